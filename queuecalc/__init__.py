@@ -1,0 +1,111 @@
+"""A queueing calculator: right in the far tail, and able to tell you whether your simulation is.
+
+Each name is imported on first use, so that a look-up does not wait for NumPy, SciPy or SymPy.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+_NAMES_BY_MODULE = {
+    "errors": "ConflictError ConvergenceError InputError IrrationalError LimitError "
+    "QueueCalcError QueueCalcWarning UndefinedError UnreachableError UnstableError",
+    "models.balking": "BalkingReneging ErlangA ErlangC MMcK",
+    "models.base": "Model Solution",
+    "models.birth_death": "BirthDeath",
+    "models.engset": "Engset",
+    "models.erlang_b": "ErlangB",
+    "models.linear_arrival": "LinearArrival",
+    "planning.dimensioning": "dimension",
+    "planning.inverses": "engset_idle_load engset_load engset_servers engset_sources erlang_b_load "
+    "erlang_b_offered_load erlang_b_servers",
+    "planning.lookups": "engset engset_time_congestion erlang_b erlang_b_derivative erlang_c log_erlang_b",
+}
+_HOMES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names.split()}
+
+if TYPE_CHECKING:
+    from queuecalc.errors import (
+        ConflictError,
+        ConvergenceError,
+        InputError,
+        IrrationalError,
+        LimitError,
+        QueueCalcError,
+        QueueCalcWarning,
+        UndefinedError,
+        UnreachableError,
+        UnstableError,
+    )
+    from queuecalc.models.balking import BalkingReneging, ErlangA, ErlangC, MMcK
+    from queuecalc.models.base import Model, Solution
+    from queuecalc.models.birth_death import BirthDeath
+    from queuecalc.models.engset import Engset
+    from queuecalc.models.erlang_b import ErlangB
+    from queuecalc.models.linear_arrival import LinearArrival
+    from queuecalc.planning.dimensioning import dimension
+    from queuecalc.planning.inverses import (
+        engset_idle_load,
+        engset_load,
+        engset_servers,
+        engset_sources,
+        erlang_b_load,
+        erlang_b_offered_load,
+        erlang_b_servers,
+    )
+    from queuecalc.planning.lookups import (
+        engset,
+        engset_time_congestion,
+        erlang_b,
+        erlang_b_derivative,
+        erlang_c,
+        log_erlang_b,
+    )
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'queuecalc' has no attribute {name!r}")
+        value = globals()[name] = getattr(_import_module(f"queuecalc.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
+
+
+__all__ = [
+    "BalkingReneging",
+    "BirthDeath",
+    "ConflictError",
+    "ConvergenceError",
+    "Engset",
+    "ErlangA",
+    "ErlangB",
+    "ErlangC",
+    "InputError",
+    "IrrationalError",
+    "LimitError",
+    "LinearArrival",
+    "MMcK",
+    "Model",
+    "QueueCalcError",
+    "QueueCalcWarning",
+    "Solution",
+    "UndefinedError",
+    "UnreachableError",
+    "UnstableError",
+    "dimension",
+    "engset",
+    "engset_idle_load",
+    "engset_load",
+    "engset_servers",
+    "engset_sources",
+    "engset_time_congestion",
+    "erlang_b",
+    "erlang_b_derivative",
+    "erlang_b_load",
+    "erlang_b_offered_load",
+    "erlang_b_servers",
+    "erlang_c",
+    "log_erlang_b",
+]

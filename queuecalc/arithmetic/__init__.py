@@ -1,0 +1,1 @@
+"""The four kinds of number, and the checks that every input passes."""

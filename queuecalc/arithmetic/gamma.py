@@ -1,0 +1,41 @@
+"""The upper incomplete gamma function to any precision, scaled as in `kernels.gamma`."""
+
+import math
+from typing import Any
+
+from queuecalc import limits
+from queuecalc.arithmetic.kinds import Number
+
+
+def upper_gamma_ratio(arithmetic: Any, shape: Number, x: Number) -> Number:
+    """Q(a, x) / d(a, x) = a Gamma(a, x) e^x / x^a, in digits or symbols, for x > 0.
+
+    mpmath's own gammainc gives up at large arguments, so the two series are summed here.
+    """
+    if arithmetic.kind == "symbolic":
+        import sympy
+
+        return shape * sympy.uppergamma(shape, x) * sympy.exp(x) / x**shape
+    arithmetic.require_approximate("the incomplete gamma function of a fractional order")
+    if shape == 0:
+        return arithmetic.zero
+    context = arithmetic.context
+    limits.enforce(math.sqrt(10 * context.dps * min(shape, x)), arithmetic.term_limit, "terms in digits", "use floats")
+    # Past the peak, the answer is about exp(-depth) of the two numbers whose difference it is.
+    depth = x - shape - shape * context.log(x / shape) if x > shape else 0
+    if depth > context.prec:  # so the asymptotic series, a/x + a(a-1)/x^2 + ..., gets small enough
+        term = total = shape / x
+        k = shape
+        while abs(term) > arithmetic.epsilon * total * (1 - shape / x):
+            k -= 1
+            term *= k / x
+            total += term
+        return total
+    with context.extraprec(int(1.5 * depth) + 60 + max(0, -context.mag(shape))):
+        term = total = context.one
+        k = shape
+        while k < x or term > context.eps * total * (1 - x / (k + 1)):
+            k += 1
+            term *= x / k
+            total += term
+        return context.exp(x + context.loggamma(shape + 1) - shape * context.log(x)) - total

@@ -1,0 +1,63 @@
+"""Root finding that works on floats and mpmath numbers alike, which SciPy's does not."""
+
+from collections.abc import Callable
+
+from queuecalc.arithmetic.kinds import Number
+from queuecalc.errors import ConvergenceError
+
+
+def narrow(function: Callable[[Number], Number], inside: Number, outside: Number, epsilon: Number) -> Number:
+    """The last point with function <= 0, on the way from `inside`, where that holds, to `outside`, where not.
+
+    The secant method, with bisection whenever three steps have not halved the bracket.
+    """
+    (previous, at_previous), (latest, at_latest) = (outside, function(outside)), (inside, function(inside))
+    if at_previous <= 0:
+        return outside
+    width = abs(outside - inside)
+    for step in range(1, 20_000):
+        low, high = min(inside, outside), max(inside, outside)
+        nudge = 2 * epsilon * max(abs(low), abs(high))
+        middle = (low + high) / 2 if not 0 < 16 * low < high else low**0.5 * high**0.5
+        if high - low <= 2 * nudge or not low < middle < high:
+            return inside
+        point = middle
+        if at_latest != at_previous and (step % 4 or high - low < width / 2):
+            secant = latest - at_latest * ((latest - previous) / (at_latest - at_previous))
+            if low <= secant <= high:  # the nudge steps over a root that the secants only approach from one side
+                point = min(max(secant, low + nudge), high - nudge)
+        if step % 4 == 0:
+            width = high - low
+        previous, at_previous, latest, at_latest = latest, at_latest, point, function(point)
+        if at_latest <= 0:
+            inside = point
+        else:
+            outside = point
+    raise ConvergenceError("the search for a root did not close")
+
+
+def rising_root(function: Callable[[Number], Number], start: Number, epsilon: Number) -> Number:
+    """The greatest x > 0 with function(x) <= 0, for a rising function that changes sign."""
+    point, is_below, factor = start, function(start) <= 0, 2
+    for _ in range(400):
+        beyond = point * factor if is_below else point / factor
+        if (function(beyond) <= 0) != is_below:
+            return narrow(function, point, beyond, epsilon) if is_below else narrow(function, beyond, point, epsilon)
+        point, factor = beyond, min(2 * factor, 1024)
+    raise ConvergenceError("no root lies within 1,000 orders of magnitude of the first guess")
+
+
+def first_whole(holds: Callable[[int], bool], failing: int, holding: int | None = None) -> int:
+    """The whole number nearest to `failing` for which `holds` is true. Without `holding`, the search goes up."""
+    if holding is None:
+        step = 1
+        while not holds(failing + step):
+            failing, step = failing + step, 2 * step
+        holding = failing + step
+    while abs(holding - failing) > 1:
+        middle = (failing + holding) // 2
+        if holds(middle):
+            holding = middle
+        else:
+            failing = middle
+    return holding

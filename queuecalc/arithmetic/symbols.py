@@ -1,0 +1,109 @@
+"""SymPy expressions, brought to a textbook's form."""
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache, reduce
+from typing import Any
+
+import sympy
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import has_symbols, is_symbolic, to_fraction
+from queuecalc.arithmetic.kinds import Arithmetic, Number
+
+_MOST_TERMS_TO_FACTOR = 40  # factoring longer polynomials is slow and seldom finds more than a common monomial
+
+
+class Symbols(Arithmetic):
+    kind, zero, one, term_limit = "symbolic", sympy.S.Zero, sympy.S.One, limits.SYMBOLIC_TERMS
+
+    def number(self, value: Any) -> Number:
+        if is_symbolic(value):
+            return value.xreplace({x: self.number(float(x)) for x in value.atoms(sympy.Float)})
+        return sympy.Rational(*to_fraction(value).as_integer_ratio())
+
+    def unrounded(self, value: Any) -> Number:
+        return self.number(value)
+
+    def exp(self, x: Number) -> Number:
+        return sympy.exp(x)
+
+    def log(self, x: Number) -> Number:
+        return sympy.log(x)
+
+    def progression(self, start: Number, step: Number, count: Number) -> Number:
+        if step == 0:
+            return self.number(start) ** count
+        if not has_symbols(count):
+            return super().progression(start, step, count)
+        if step == -1:
+            return sympy.ff(start, count)
+        return self.number(step) ** count * sympy.rf(sympy.factor(self.number(start) / step), count)
+
+    def finish(self, value: Number) -> Number:
+        """Cancel in the field of rational functions, and factor."""
+        value = sympy.S(value)
+        if value.is_Atom:
+            return value
+        field = RationalFunctions([value])
+        return field.expression(field.element(value))
+
+
+class RationalFunctions:
+    """The field in which some expressions live. Each symbol or special function in them is one generator.
+
+    Sums cancel as they are formed here, where on expression trees they would swell.
+    """
+
+    def __init__(self, expressions: Iterable[Any]) -> None:
+        leaves: set[Any] = set()
+        seen, pending = set(), list(expressions)
+        while pending:
+            if (part := pending.pop()) not in seen and not part.is_Rational:
+                seen.add(part)
+                if _is_arithmetic(part):
+                    pending.extend(part.args)
+                else:
+                    leaves.add(part)
+        self._leaves = sorted(leaves, key=sympy.default_sort_key)
+        stand_ins = [leaf if leaf.is_Symbol else sympy.Dummy() for leaf in self._leaves] or [sympy.Dummy()]
+        self.field, *generators = sympy.field(stand_ins, sympy.ZZ)
+        self._elements = dict(zip(self._leaves, generators))
+        self._restore = dict(zip(stand_ins, self._leaves))
+
+    def element(self, expression: Any) -> Any:
+        if expression not in self._elements:
+            if expression.is_Rational:
+                value = self.field(expression.p) / expression.q
+            elif expression.is_Pow:
+                value = self.element(expression.base) ** int(expression.exp)
+            elif expression.is_Mul:
+                value = math.prod(map(self.element, expression.args), start=self.field.one)
+            else:
+                value = self._sum([self.element(term) for term in expression.args])
+            self._elements[expression] = value
+        return self._elements[expression]
+
+    def _sum(self, terms: list[Any]) -> Any:
+        """Over one common denominator, so that the large cancellation is done once."""
+        denominator = reduce(lambda common, term: common.lcm(term.denom), terms, self.field.ring.one)
+        return self.field.new(sum(term.numer * denominator.exquo(term.denom) for term in terms), denominator)
+
+    def expression(self, element: Any) -> Any:
+        element = self.field(element)
+        return (_factored(element.numer) / _factored(element.denom)).xreplace(self._restore)
+
+
+def _is_arithmetic(expression: Any) -> bool:
+    return bool(expression.is_Add or expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer))
+
+
+@lru_cache(maxsize=64)
+def _factored(polynomial: Any) -> Any:
+    if len(polynomial) <= _MOST_TERMS_TO_FACTOR:
+        constant, factors = polynomial.factor_list() if polynomial else (0, [])
+        return sympy.Mul(constant, *(factor.as_expr() ** power for factor, power in factors))
+    return sympy.factor_terms(polynomial.as_expr())
+
+
+SYMBOLS = Symbols()

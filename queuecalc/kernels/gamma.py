@@ -1,0 +1,132 @@
+"""The incomplete gamma function, scaled so that it neither overflows nor cancels.
+
+With d(a, x) = x^a e^-x / Gamma(a + 1), the tails P(a, x) and Q(a, x) are d times a ratio of moderate size.
+"""
+
+import cython
+from cython.cimports.libc.math import erfc, exp, fabs, floor, lgamma, log, log1p, sqrt
+
+PI = cython.declare(cython.double, 3.141592653589793)
+LARGE_SHAPE = cython.declare(cython.double, 20.0)  # Stirling's and Temme's series are good to a float from here
+TEMME = cython.declare(cython.double[32])
+
+
+def _fill_temme_coefficients() -> None:
+    """The power series of eta / m, where eta^2 / 2 = m - log(1 + m), from m m' = eta (1 + m)."""
+    m = [0.0, 1.0]
+    for k in range(2, 34):
+        m.append(m[k - 1] / (k + 1) - sum([m[i] * m[k + 1 - i] for i in range(2, k)]) / 2)
+    TEMME[0] = 1.0
+    for k in range(1, 32):
+        TEMME[k] = -sum([m[i + 1] * TEMME[k - i] for i in range(1, k + 1)])
+
+
+_fill_temme_coefficients()
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _deviance(shape: float, x: float) -> float:
+    """a log(a / x) + x - a, by Loader's series where the direct form would cancel."""
+    v = (shape - x) / (shape + x)
+    if fabs(v) >= 0.5:
+        return shape * (log(shape / x) if x > 1e-290 else log(shape) - log(x)) + x - shape
+    power, series, odd = v, 0.0, 1.0
+    while fabs(power) > 1e-17 * v * v:
+        power *= v * v
+        odd += 2.0
+        series += power / odd
+    return (shape - x) * v + 2.0 * shape * series
+
+
+def log_poisson(shape: float, x: float) -> float:
+    """log d(a, x): the log of the Poisson probability of a at mean x > 0."""
+    if shape < LARGE_SHAPE:
+        return shape * log(x) - x - lgamma(shape + 1.0)
+    s = 1.0 / (shape * shape)
+    stirling = (1.0 / 12 - s * (1.0 / 360 - s * (1.0 / 1260 - s * (1.0 / 1680 - s / 1188)))) / shape
+    return -_deviance(shape, x) - stirling - 0.5 * log(2.0 * PI * shape)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _scaled_erfc(y: float) -> float:
+    if y < 12.0:
+        return exp(y * y) * erfc(y)
+    term, total, odd = 1.0, 1.0, 1.0
+    while fabs(term) > 1e-17:
+        term *= -odd / (2.0 * y * y)
+        total += term
+        odd += 2.0
+    return total / (y * sqrt(PI))
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _uniform_expansion(shape: float, x: float) -> float:
+    """Temme's expansion in the form of Gil, Segura and Temme (2012): constant time at any size."""
+    deviance = _deviance(shape, x)
+    sign = 1.0 if x >= shape else -1.0
+    eta = sign * sqrt(2.0 * deviance / shape)
+    n: cython.int = 15 if shape > 100.0 and fabs(eta) < 0.3 else 30
+    inverse, series, next_one, next_two = 1.0 / shape, 0.0, 0.0, 0.0
+    while n >= 0:
+        coefficient = TEMME[n + 1] + (n + 2) * inverse * next_two
+        series = series * eta + coefficient
+        next_two, next_one = next_one, coefficient
+        n -= 1
+    return (1.0 + next_two * inverse) * sqrt(0.5 * PI * shape) * _scaled_erfc(sqrt(deviance)) + sign * series
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _lower_series(shape: float, x: float) -> float:
+    term, total, k = 1.0, 1.0, shape
+    while term > 1e-17 * total:
+        k += 1.0
+        term *= x / k
+        total += term
+    return total
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _upper_fraction(shape: float, x: float) -> float:
+    """Legendre's continued fraction, from the bottom up. The depth is ample for x >= max(a, 1) off the centre."""
+    k = 24.0 + floor(130.0 / sqrt(x))
+    rest = 0.0
+    while k > 0.0:
+        rest = k * (shape - k) / (x - shape + 2.0 * k + 1.0 + rest)
+        k -= 1.0
+    return shape / (x - shape + 1.0 + rest)
+
+
+def lesser_tail(shape: float, x: float) -> float:
+    """Q(a, x) / d(a, x) if x >= a, and P(a, x) / d(a, x) otherwise."""
+    if shape >= LARGE_SHAPE and 0.31 * shape < x < 2.3 * shape:
+        return _uniform_expansion(shape, x)
+    if x < shape:
+        return _lower_series(shape, x)
+    if x < 1.0:
+        return exp(-log_poisson(shape, x)) - _lower_series(shape, x)
+    return _upper_fraction(shape, x)
+
+
+def harmonic_sum(start: float, count: float) -> float:
+    """The sum of 1 / (start + i) for i from 1 to count, by Euler-Maclaurin once the terms are smooth."""
+    total = 0.0
+    while count > 0.0 and start < 50.0:
+        start += 1.0
+        count -= 1.0
+        total += 1.0 / start
+    if count == 0.0:
+        return total
+    a, b = 1.0 / start, 1.0 / (start + count)
+    a2, b2 = a * a, b * b
+    ends = a2 * (1.0 / 12 - a2 * (1.0 / 120 - a2 / 252)) - b2 * (1.0 / 12 - b2 * (1.0 / 120 - b2 / 252))
+    return total + log1p(count * a) - 0.5 * count * a * b + ends

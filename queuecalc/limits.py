@@ -1,0 +1,23 @@
+"""The stated limits on size. Work past one is refused before it starts."""
+
+from queuecalc.errors import LimitError
+
+SERVERS = 10**9  # also sources and capacity
+DIGITS = 5_000
+FLOAT_TERMS = 200_000_000
+DIGIT_TERMS = 2_000_000
+EXACT_TERMS = 5_000
+SYMBOLIC_TERMS = 200
+LISTED_STATES = 1_000_000  # where every state's rate comes from a Python function
+TABLE_ROWS = 1_000_000
+FILE_BYTES = 2**30  # packed or unpacked
+WORKBOOK_CELLS = 20_000_000
+FORMULA_LENGTH = 500
+EXPONENT = 5_000  # of a number given as text, since 1e999999999 is a large fraction
+
+
+def enforce(size: float, limit: int, what: str, way_out: str = "") -> None:
+    """Refuse a size past its limit."""
+    if size > limit:
+        shown = f"{int(size):,}" if size < 10**18 else "more than 1e18"
+        raise LimitError(f"{what}: {shown} is past the limit of {limit:,}" + (f"; {way_out}" if way_out else ""))

@@ -1,0 +1,1 @@
+"""Birth-death, discrete and continuous Markov chains and their solvers. Knows nothing of queues."""

@@ -1,0 +1,85 @@
+"""Linear birth-death laws whose last state is a symbol, or which have none, in closed form."""
+
+from functools import cached_property
+
+import sympy
+
+from queuecalc.arithmetic.domains import has_symbols
+from queuecalc.arithmetic.kinds import Number
+from queuecalc.arithmetic.symbols import SYMBOLS
+from queuecalc.markov.laws import UNBOUNDED, Law
+from queuecalc.markov.linear import LinearRates, finite_between
+
+
+class ClosedLaw(Law):
+    """The total weight is a special function. The moments follow from it by the balance of flows."""
+
+    def __init__(self, rates: LinearRates, top: Number) -> None:
+        self.rates, self.top = rates, top
+        taken = {str(symbol) for symbol in sympy.Tuple(*rates, top).free_symbols}
+        names = [name for name in ("j", "i", "j_1", "i_1") if name not in taken]
+        self.index, self.inner_index = sympy.symbols(names[:2], integer=True, nonnegative=True)
+        self.first = 1 / self._total()
+        self.last = SYMBOLS.zero if top == UNBOUNDED else self.pmf(top)
+        self.after_first, self.before_last = 1 - self.first, 1 - self.last
+
+    def _total(self) -> Number:
+        rates, top = self.rates, self.top
+        if rates.birth_slope == 0 and rates.death_slope == 0:
+            return (1 - rates.ratio(0) ** (top + 1)) / (1 - rates.ratio(0))
+        if rates.birth_slope == 0:
+            load = rates.up(0) / rates.death_slope
+            if top == UNBOUNDED:
+                return sympy.hyper([1], [rates.death / rates.death_slope + 1], load)
+            if rates.death == 0:
+                return sympy.exp(load) * sympy.uppergamma(top + 1, load) / sympy.factorial(top)
+        return self._sum(1)
+
+    def _sum(self, factor: Number) -> Number:
+        end = sympy.oo if self.top == UNBOUNDED else self.top
+        return sympy.Sum(factor * self.rates.weight(SYMBOLS, self.index), (self.index, 0, end))
+
+    def pmf(self, state: Number) -> Number:
+        if not has_symbols(state) and state < 0:
+            return SYMBOLS.zero
+        return self.first * self.rates.weight(SYMBOLS, state)
+
+    def between(self, low: Number, high: Number) -> Number:
+        return finite_between(self, SYMBOLS, low, high)
+
+    @cached_property
+    def _closing(self) -> Number:
+        return self.rates.death_slope - self.rates.scale * self.rates.birth_slope
+
+    @cached_property
+    def _refused(self) -> Number:
+        """The flow that the top turns away."""
+        return SYMBOLS.zero if self.top == UNBOUNDED else self.rates.up(self.top) * self.last
+
+    @cached_property
+    def mean(self) -> Number:
+        if self._closing == 0:
+            return self._sum(self.index) * self.first
+        return (self.rates.up(0) - self._refused - self.rates.death * self.after_first) / self._closing
+
+    @cached_property
+    def headroom(self) -> Number:
+        return self.top - self.mean
+
+    @cached_property
+    def variance(self) -> Number:
+        if self._closing == 0:
+            return self._sum(self.index**2) * self.first - self.mean**2
+        # The flow up from k equals the flow down from k + 1. Weigh both with k + 1 and sum.
+        rates = self.rates
+        refused = 0 if self.top == UNBOUNDED else (self.top + 1) * self._refused
+        square = (rates.up(0) + (rates.up(1) - rates.death) * self.mean - refused) / self._closing
+        return square - self.mean**2
+
+    @cached_property
+    def mean_descent(self) -> Number:
+        if self.rates.death_slope == 0:
+            return self.mean / self.rates.death
+        return (
+            self._sum(sympy.Sum(1 / self.rates.down(self.inner_index), (self.inner_index, 1, self.index))) * self.first
+        )

@@ -1,0 +1,205 @@
+"""Steady-state laws of birth-death chains on 0..top, in any kind of number."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from itertools import accumulate
+from typing import Any
+
+from queuecalc.arithmetic.domains import has_symbols
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
+from queuecalc.errors import InputError, IrrationalError
+
+UNBOUNDED = math.inf
+
+
+class Law:
+    """What the models ask of a law. Each quantity is computed directly, so that a small one keeps its digits."""
+
+    first: Number  # p(0)
+    last: Number  # p(top), or 0 without a top
+    after_first: Number  # 1 - p(0)
+    before_last: Number  # 1 - p(top)
+    mean: Number
+    headroom: Number  # top - mean
+    variance: Number
+    mean_descent: Number  # the mean time to reach 0 if births stopped
+
+    def pmf(self, state: Number) -> Number:
+        raise NotImplementedError
+
+    def between(self, low: Number, high: Number) -> Number:
+        """P(low <= state <= high). `high` may be UNBOUNDED."""
+        raise NotImplementedError
+
+
+class TableLaw(Law):
+    """A law from a list of weights that starts at state `start`."""
+
+    def __init__(
+        self,
+        arithmetic: Arithmetic,
+        weights: Sequence[Number],
+        down: Callable[[int], Number] | None = None,
+        top: Number = None,
+        start: int = 0,
+    ) -> None:
+        self.arithmetic, self.weights, self.down, self.start = arithmetic, weights, down, start
+        self.top = len(weights) - 1 if top is None else top
+        self.total = self._sum(weights)
+
+    def _sum(self, terms: Iterable[Number]) -> Number:
+        if self.arithmetic.kind == "symbolic":
+            import sympy
+
+            return sympy.Add(*terms)
+        return math.fsum(terms) if self.arithmetic is FLOATS else sum(terms, self.arithmetic.zero)
+
+    def expect(self, function: Callable[[int], Number]) -> Number:
+        return self._sum(weight * function(k) for k, weight in enumerate(self.weights, self.start)) / self.total
+
+    def pmf(self, state: Number) -> Number:
+        _refuse_symbolic_state(state)
+        listed = 0 <= state - self.start < len(self.weights)
+        return self.weights[state - self.start] / self.total if listed else self.arithmetic.zero
+
+    def between(self, low: Number, high: Number) -> Number:
+        _refuse_symbolic_state(low, high)
+        return self._sum(self.weights[max(low, 0) : max(0, min(high + 1, len(self.weights)))]) / self.total
+
+    @cached_property
+    def first(self) -> Number:
+        return self.pmf(0)
+
+    @cached_property
+    def last(self) -> Number:
+        return self.arithmetic.zero if self.top == UNBOUNDED else self.pmf(self.top)
+
+    @cached_property
+    def after_first(self) -> Number:
+        return self.expect(lambda k: int(k > 0))
+
+    @cached_property
+    def before_last(self) -> Number:
+        return self.expect(lambda k: int(k < self.top))
+
+    @cached_property
+    def mean(self) -> Number:
+        return self.expect(lambda k: k)
+
+    @cached_property
+    def headroom(self) -> Number:
+        return self.expect(lambda k: self.top - k)
+
+    @cached_property
+    def variance(self) -> Number:
+        # Moments about a whole number near the mean neither cancel nor bring in large fractions.
+        centre = 0 if self.arithmetic.kind == "symbolic" else int(self.mean + self.arithmetic.one / 2)
+        return self.expect(lambda k: (k - centre) ** 2) - self.expect(lambda k: k - centre) ** 2
+
+    @cached_property
+    def mean_descent(self) -> Number:
+        assert self.down is not None
+        stays = (1 / self.down(k) for k in range(self.start + 1, self.start + len(self.weights)))
+        descents = list(accumulate(stays, initial=self._descent_from_start()))
+        return self.expect(lambda k: descents[k - self.start])
+
+    def _descent_from_start(self) -> Number:
+        return self.arithmetic.zero
+
+
+def _refuse_symbolic_state(*states: Number) -> None:
+    if has_symbols(*states):
+        raise IrrationalError("this has no closed form in a symbolic state or server count; give it as a whole number")
+
+
+def weights_from_ratios(arithmetic: Arithmetic, ratios: Sequence[Number]) -> list[Number]:
+    """Weights in proportion to 1, r0, r0 r1, ..."""
+    if arithmetic is FLOATS:  # the exponent is carried apart, so that no product leaves the range of a float
+        parts = [(0.5, 1)]
+        for ratio in ratios:
+            mantissa, exponent = math.frexp(parts[-1][0] * FLOATS.finish(ratio))
+            parts.append((mantissa, parts[-1][1] + exponent))
+        highest = max(exponent for mantissa, exponent in parts if mantissa)
+        return [math.ldexp(mantissa, exponent - highest) for mantissa, exponent in parts]
+    # Whole-number weights spare exact arithmetic a large greatest common divisor at every addition.
+    scale = math.prod(ratio.denominator for ratio in ratios) if arithmetic.kind == "exact" else 1
+    return list(accumulate(ratios, lambda weight, ratio: weight * ratio, initial=arithmetic.one * scale))
+
+
+class GeometricLaw(Law):
+    """Constant rates and no top. `spare` is death - birth, which the caller subtracts before rounding."""
+
+    def __init__(self, arithmetic: Arithmetic, birth: Number, death: Number, spare: Number) -> None:
+        self.arithmetic = arithmetic
+        self.first, self.after_first = spare / death, birth / death
+        self.last, self.before_last = arithmetic.zero, arithmetic.one
+        self.mean = birth / spare
+        self.variance = self.mean / self.first
+        self.mean_descent = self.mean / death
+
+    def _from(self, state: Number) -> Number:
+        if self.arithmetic is FLOATS and self.first < 0.5:
+            return math.exp(state * math.log1p(-self.first))  # a high power would magnify the ratio's rounding
+        return self.arithmetic.power(self.after_first, self.arithmetic.number(state))
+
+    def pmf(self, state: Number) -> Number:
+        return self.first * self._from(state)
+
+    def between(self, low: Number, high: Number) -> Number:
+        if high == UNBOUNDED:
+            return self._from(low)
+        if self.arithmetic is FLOATS and self.first < 0.5:
+            return -self._from(low) * math.expm1((high + 1 - low) * math.log1p(-self.first))
+        return self._from(low) * (1 - self._from(high + 1 - low))
+
+
+class JoinedLaw(Law):
+    """A lower law on the states below `joint`, and an upper law that counts from it.
+
+    `up` is the rate into the joint from below, and `down` the rate back. At joint 0 there is no lower law.
+    """
+
+    def __init__(self, arithmetic: Arithmetic, lower: Any, upper: Law, joint: Number, up: Number, down: Number) -> None:
+        self.arithmetic, self.lower, self.upper, self.joint = arithmetic, lower, upper, joint
+        if lower is None:
+            self.lower, self.lower_share, self.upper_share = upper, arithmetic.zero, arithmetic.one
+            return
+        rising, falling = up * lower.last, down * upper.first
+        if rising == 0 and falling == 0:
+            raise InputError("the rates differ by more than the range of a float; ask for a number of digits")
+        self.lower_share, self.upper_share = falling / (rising + falling), rising / (rising + falling)
+
+    @cached_property
+    def first(self) -> Number:
+        return self.upper.first if self.joint == 0 else self.lower_share * self.lower.first
+
+    @cached_property
+    def mean(self) -> Number:
+        return self.lower_share * self.lower.mean + self.upper_share * (self.joint + self.upper.mean)
+
+    @cached_property
+    def variance(self) -> Number:
+        if self.joint == 0:
+            return self.upper.variance
+        apart = self.lower.headroom + 1 + self.upper.mean
+        within = self.lower_share * self.lower.variance + self.upper_share * self.upper.variance
+        return within + self.lower_share * self.upper_share * apart**2
+
+    def pmf(self, state: Number) -> Number:
+        if has_symbols(state - self.joint):
+            import sympy
+
+            below = self.arithmetic.finish(self.lower_share * self.lower.pmf(state))
+            above = self.arithmetic.finish(self.upper_share * self.upper.pmf(state - self.joint))
+            return sympy.Piecewise((below, state < self.joint), (above, True))
+        if state - self.joint < 0:
+            return self.lower_share * self.lower.pmf(state)
+        return self.upper_share * self.upper.pmf(int(state - self.joint))
+
+    def between(self, low: Number, high: Number) -> Number:
+        _refuse_symbolic_state(low, high, self.joint)
+        below = self.lower_share * self.lower.between(low, min(high, self.joint - 1)) if low < self.joint else 0
+        if high < self.joint:
+            return below
+        return below + self.upper_share * self.upper.between(max(low - self.joint, 0), high - self.joint)

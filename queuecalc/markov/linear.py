@@ -1,0 +1,198 @@
+"""The shared solver of the birth-death models, whose rates are linear in the state.
+
+From k the chain moves up at scale * (birth + birth_slope * k) and down at death + death_slope * k.
+"""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import has_symbols
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
+from queuecalc.errors import LimitError
+from queuecalc.kernels.linear_law import FloatLaw
+from queuecalc.markov.laws import UNBOUNDED, Law, TableLaw, weights_from_ratios
+
+
+class LinearRates(NamedTuple):
+    birth: Number
+    birth_slope: Number
+    death: Number
+    death_slope: Number
+    scale: Number
+
+    def up(self, state: Number) -> Number:
+        return self.scale * (self.birth + self.birth_slope * state)
+
+    def down(self, state: Number) -> Number:
+        return self.death + self.death_slope * state
+
+    def ratio(self, state: Number) -> Number:
+        return self.up(state) / self.down(state + 1)
+
+    def peak(self, top: Number) -> int:
+        closing = self.death_slope - self.scale * self.birth_slope
+        if top == 0 or self.ratio(0) <= 1:
+            return 0
+        return top if closing <= 0 else min(top, int(min((self.up(0) - self.down(1)) / closing, 1e300)) + 1)
+
+    def weight(self, arithmetic: Arithmetic, state: Number) -> Number:
+        """p(state) / p(0)."""
+        births = arithmetic.progression(self.birth, self.birth_slope, state)
+        return self.scale**state * births / arithmetic.progression(self.down(1), self.death_slope, state)
+
+
+def linear_law(
+    arithmetic: Arithmetic,
+    *,
+    birth: Number,
+    birth_slope: Number = 0,
+    death: Number = 0,
+    death_slope: Number = 0,
+    scale: Number = 1,
+    top: Number = UNBOUNDED,
+) -> Any:
+    """The law of a chain that its caller knows to be stable. `birth` and `scale` may be unrounded."""
+    if arithmetic is FLOATS:
+        if top > limits.DIGIT_TERMS and (birth_slope or birth > 1e10 * death_slope):  # else it is plainly narrow
+            _refuse_wide(arithmetic, LinearRates(float(birth), birth_slope, death, death_slope, float(scale)), top)
+        if type(birth) is not Fraction and type(scale) is not Fraction:
+            return FloatLaw(birth, birth_slope, death, death_slope, scale, top)
+        birth_error = float(Fraction(birth) - Fraction(float(birth)))
+        scale_error = float(Fraction(scale) / Fraction(float(scale)) - 1) if float(scale) else 0.0
+        return FloatLaw(float(birth), birth_slope, death, death_slope, float(scale), top, birth_error, scale_error)
+    rates = LinearRates(*(arithmetic.number(x) for x in (birth, birth_slope, death, death_slope, scale)))
+    if top == UNBOUNDED and rates.death == 0:
+        return PascalLaw(arithmetic, rates)
+    if arithmetic.kind == "symbolic" and (top == UNBOUNDED or has_symbols(top)):
+        from queuecalc.markov.closed_forms import ClosedLaw
+
+        return ClosedLaw(rates, top)
+    if arithmetic.kind == "digits":
+        return WindowLaw(arithmetic, rates, top)
+    if top == UNBOUNDED and rates.up(0) != 0:
+        arithmetic.require_approximate("the sum of the infinite series")
+    return FiniteLaw(arithmetic, rates, top)
+
+
+def _refuse_wide(arithmetic: Arithmetic, rates: LinearRates, top: Number) -> None:
+    """Refuse at once a law whose weights are not negligible after as many terms as the limit allows."""
+    peak, half = rates.peak(top), arithmetic.term_limit // 4
+    if peak > 2**52:
+        limits.enforce(peak, 2**52, "the likeliest state")
+    falls = [rates.ratio(peak + half)] if peak + 2 * half < top else []
+    if peak > 2 * half:
+        falls.append(1 / rates.ratio(peak - half))
+    if falls and rates.birth_slope > 0:
+        falls.append(rates.scale * rates.birth_slope / rates.death_slope)
+    if falls and max(falls) > 0 and half * arithmetic.log(max(falls)) > arithmetic.log(arithmetic.epsilon):
+        raise LimitError(
+            f"the series needs more than {arithmetic.term_limit:,} terms, the limit in {arithmetic.kind} arithmetic: "
+            "the system is very large or all but unstable; give it a capacity or a lighter load"
+        )
+
+
+class FiniteLaw(TableLaw):
+    """A linear law in fractions or symbols, with every weight listed."""
+
+    def __init__(self, arithmetic: Arithmetic, rates: LinearRates, top: Number) -> None:
+        last = 0 if top == UNBOUNDED else top  # an unbounded law comes here only if it has no births
+        limits.enforce(last, arithmetic.term_limit, f"states in {arithmetic.kind} arithmetic", "use floats or digits")
+        super().__init__(arithmetic, weights_from_ratios(arithmetic, [*map(rates.ratio, range(last))]), rates.down, top)
+        self.rates = rates
+
+    def pmf(self, state: Number) -> Number:
+        """For a symbol, the formula that holds from 0 to the top."""
+        return self.first * self.rates.weight(self.arithmetic, state) if has_symbols(state) else super().pmf(state)
+
+
+class WindowLaw(TableLaw):
+    """A linear law in digits: the weights that matter are listed, and any other comes from gamma functions."""
+
+    def __init__(self, arithmetic: Arithmetic, rates: LinearRates, top: Number) -> None:
+        _refuse_wide(arithmetic, rates, top)
+        self.rates, self.peak = rates, rates.peak(top)
+        limit = rates.scale * rates.birth_slope / rates.death_slope if rates.birth_slope > 0 else 0
+        below = self._side(arithmetic, (1 / rates.ratio(k) for k in range(self.peak - 1, -1, -1)), 0)
+        above = self._side(arithmetic, (rates.ratio(k) for k in range(self.peak, min(top, 2**62))), limit)
+        super().__init__(arithmetic, [*below[::-1], arithmetic.one, *above], rates.down, top, self.peak - len(below))
+
+    @staticmethod
+    def _side(arithmetic: Arithmetic, ratios: Iterable[Number], limit: Number) -> list[Number]:
+        weights, weight = [], arithmetic.one
+        for ratio in ratios:
+            weight *= ratio
+            weights.append(weight)
+            if weight <= arithmetic.epsilon * weights[0] * (1 - max(ratio, limit)):
+                break
+        return weights
+
+    def pmf(self, state: Number) -> Number:
+        if not 0 <= state <= self.top or 0 <= state - self.start < len(self.weights):
+            return super().pmf(state)
+        return self.rates.weight(self.arithmetic, state) / self.rates.weight(self.arithmetic, self.peak) / self.total
+
+    def between(self, low: Number, high: Number) -> Number:
+        return _summed_between(self, self.arithmetic, self.rates, max(low, 0), min(high, self.top))
+
+    def _descent_from_start(self) -> Number:
+        rates, context = self.rates, self.arithmetic.context  # type: ignore[attr-defined]
+        if self.start == 0 or rates.death_slope == 0:
+            return self.start / rates.down(1)
+        offset = rates.down(1) / rates.death_slope
+        return (context.digamma(offset + self.start) - context.digamma(offset)) / rates.death_slope
+
+
+def _summed_between(law: Law, arithmetic: Arithmetic, rates: LinearRates, low: int, high: Number) -> Number:
+    if low > high:
+        return arithmetic.zero
+    part = WindowLaw(
+        arithmetic, rates._replace(birth=rates.birth + rates.birth_slope * low, death=rates.down(low)), high - low
+    )
+    return law.pmf(low + part.peak) * part.total
+
+
+class PascalLaw(Law):
+    """The unbounded law with deaths in proportion to the state: Pascal's, or Poisson's without a birth slope."""
+
+    def __init__(self, arithmetic: Arithmetic, rates: LinearRates) -> None:
+        self.arithmetic, self.rates = arithmetic, rates
+        self.last, self.before_last = arithmetic.zero, arithmetic.one
+        self.gap = 1 - rates.scale * rates.birth_slope / rates.death_slope
+        self.mean = rates.up(0) / rates.death_slope / self.gap
+        self.variance = self.mean / self.gap
+
+    @cached_property
+    def first(self) -> Number:
+        if self.rates.birth_slope == 0:
+            return self.arithmetic.exp(-self.mean)
+        return self.arithmetic.power(self.gap, self.rates.birth / self.rates.birth_slope)
+
+    @cached_property
+    def after_first(self) -> Number:
+        return self.between(1, UNBOUNDED)
+
+    def pmf(self, state: Number) -> Number:
+        if not has_symbols(state) and state < 0:
+            return self.arithmetic.zero
+        return self.first * self.rates.weight(self.arithmetic, state)
+
+    def between(self, low: Number, high: Number) -> Number:
+        if self.arithmetic.kind == "digits":
+            return _summed_between(self, self.arithmetic, self.rates, max(low, 0), high)
+        return finite_between(self, self.arithmetic, low, high)
+
+
+def finite_between(law: Law, arithmetic: Arithmetic, low: Number, high: Number) -> Number:
+    """P(low <= state <= high) by a finite sum, in the kinds of number where a subtraction loses nothing."""
+    if high == UNBOUNDED:
+        return 1 - finite_between(law, arithmetic, 0, low - 1)
+    if has_symbols(low, high):
+        import sympy
+
+        index = sympy.Symbol("i", integer=True, nonnegative=True)
+        return sympy.Sum(law.pmf(index), (index, low, high))
+    limits.enforce(high - low, arithmetic.term_limit, f"terms in {arithmetic.kind} arithmetic", "use floats or digits")
+    return sum((law.pmf(k) for k in range(max(low, 0), high + 1)), arithmetic.zero)

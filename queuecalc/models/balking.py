@@ -1,0 +1,333 @@
+"""M/M/c with balking and reneging, of which Erlang C, Erlang A and M/M/c/K are cases.
+
+The law is two laws joined: Erlang's for 0 to c - 1 present, and that of the queue while every server is busy,
+whose weights (arrival_rate p)^j / prod(c service_rate + r renege_rate) sum to a confluent hypergeometric 1F1.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import COUNT, POSITIVE_RATE, PROBABILITY, RATE, STATE, TIME, has_symbols, to_fraction
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.errors import ConflictError, IrrationalError, UndefinedError, UnstableError
+from queuecalc.markov.birth_death import ListedLaw
+from queuecalc.markov.laws import UNBOUNDED, GeometricLaw, JoinedLaw, Law
+from queuecalc.markov.linear import linear_law
+from queuecalc.models import virtual_wait
+from queuecalc.models.base import cached, function_of, measure, parameter, probability, ratio_of
+from queuecalc.models.birth_death import ByState, is_function
+from queuecalc.models.population import BirthDeathModel, PopulationSolution, Rates
+from queuecalc.models.waiting_times import WaitingTimes
+
+_JOINING = ByState(PROBABILITY)
+
+
+class BalkingReneging(BirthDeathModel):
+    """M/M/c where an arrival that finds every server busy may balk, and a waiting customer may renege.
+
+    `join_probability` may be a function of the number present. It is asked only when every server is busy.
+
+    >>> model = BalkingReneging(arrival_rate=12, service_rate=1, servers=10, join_probability=0.8, renege_rate=0.5)
+    >>> round(model.solve().service_level(0.25), 6)
+    0.533127
+    """
+
+    arrival_rate: Any = parameter(RATE, "Arrivals per unit time.")
+    service_rate: Any = parameter(POSITIVE_RATE, "The rate of one server: 1 / mean service time.")
+    servers: Any = parameter(COUNT, "Servers (agents).")
+    join_probability: Any = parameter(_JOINING, "Share who join when every server is busy.", default=1)
+    renege_rate: Any = parameter(RATE, "The rate at which one waiting customer leaves: 1 / mean patience.", default=0)
+    capacity: Any = parameter(COUNT, "Servers and waiting places together; unlimited if left out.", default=None)
+
+    def _check_together(self) -> None:
+        if self.capacity is not None and not has_symbols(self.capacity, self.servers) and self.capacity < self.servers:
+            raise ConflictError(
+                f"capacity ({self.capacity}) counts servers and waiting places together, "
+                f"so it must be at least servers ({self.servers})"
+            )
+        if self.renege_rate == 0:
+            if self.servers == 0 and self.capacity != 0:
+                raise UnstableError("with servers 0 and no reneging, no one ever leaves; add servers")
+            if self.capacity is None and not is_function(self.join_probability):
+                require_stable(self.arrival_rate, self.service_rate, self.servers, self.join_probability)
+
+    def _numbers(self) -> Iterable[Any]:
+        if not is_function(self.join_probability):
+            return self.__dict__.values()
+        if has_symbols(self.servers, self.capacity):
+            raise IrrationalError("with a function for join_probability, servers and capacity must be numbers")
+        return [*self.__dict__.values(), self.join_probability(int(self.servers))]
+
+    def solve(self, *, digits: int | None = None) -> "BalkingRenegingSolution":
+        return BalkingRenegingSolution(self, choose(self._numbers(), digits))
+
+    def _rates(self, arithmetic: Arithmetic) -> Rates:
+        arrival, service, renege = map(arithmetic.number, (self.arrival_rate, self.service_rate, self.renege_rate))
+        servers, joins = (
+            arithmetic.count(self.servers),
+            _JOINING.as_function("join_probability", self.join_probability, arithmetic),
+        )
+        return (
+            lambda k: arrival if k < servers else arrival * joins(k),
+            lambda k: min(k, servers) * service + max(k - servers, 0) * renege,
+            servers
+            if has_symbols(servers)
+            else UNBOUNDED
+            if self.capacity is None
+            else arithmetic.count(self.capacity),
+        )
+
+
+def require_stable(arrival_rate: Any, service_rate: Any, servers: Any, join_probability: Any = 1) -> None:
+    """Refuse a patient queue whose load reaches its servers, as floats or as the decimals that were typed."""
+    if has_symbols(arrival_rate, service_rate, servers, join_probability):
+        return
+    values = (arrival_rate, join_probability, service_rate)
+    if all(type(x) in (int, float) for x in values):
+        load = arrival_rate * join_probability / service_rate
+        if load < servers * (1 - 1e-12):
+            return
+        is_unstable = load >= servers * (1 - 4 * FLOATS.epsilon)  # 1/180 times 1800 is 10, give or take a rounding
+    else:
+        load = to_fraction(arrival_rate) * to_fraction(join_probability) / to_fraction(service_rate)
+        is_unstable = load >= to_fraction(servers)
+    if is_unstable:
+        raise UnstableError(
+            f"the queue is unstable: the load that joins it ({float(load):.10g} erlangs) must be below servers "
+            f"({servers}); add servers, or give the customers a patience (renege_rate) or the queue a capacity"
+        )
+
+
+def ErlangC(*, arrival_rate: Any, service_rate: Any, servers: Any) -> BalkingReneging:
+    """Erlang C (M/M/c): everyone waits until served."""
+    return BalkingReneging(arrival_rate=arrival_rate, service_rate=service_rate, servers=servers)
+
+
+def ErlangA(*, arrival_rate: Any, service_rate: Any, servers: Any, renege_rate: Any) -> BalkingReneging:
+    """Erlang A (M/M/c+M): a waiting customer leaves after an exponential patience."""
+    return BalkingReneging(
+        arrival_rate=arrival_rate, service_rate=service_rate, servers=servers, renege_rate=renege_rate
+    )
+
+
+def MMcK(*, arrival_rate: Any, service_rate: Any, servers: Any, capacity: Any) -> BalkingReneging:
+    """M/M/c/K: arrivals that find `capacity` present are refused."""
+    return BalkingReneging(arrival_rate=arrival_rate, service_rate=service_rate, servers=servers, capacity=capacity)
+
+
+class BalkingRenegingSolution(PopulationSolution, WaitingTimes):
+    _law: JoinedLaw
+
+    def _prepare(self) -> None:
+        arithmetic, model = self._arithmetic, self.model
+        number = arithmetic.number
+        self._arrival_rate, self._renege_rate = number(model.arrival_rate), number(model.renege_rate)
+        self._service_rate = number(model.service_rate)
+        servers = self._servers = arithmetic.count(model.servers)
+        self._drain = servers * self._service_rate
+        self._places = UNBOUNDED if model.capacity is None else arithmetic.count(model.capacity) - servers
+        self._joins: Callable[[int], Number] | None = None
+        if is_function(model.join_probability):
+            by_present = _JOINING.as_function("join_probability", model.join_probability, arithmetic)
+            self._joins = lambda waiting: by_present(servers + waiting)
+        else:
+            self._join_probability = number(model.join_probability)
+        self._queue = self._queue_law()
+        free = None
+        if servers != 0:
+            free = linear_law(arithmetic, birth=self._arrival_rate, death_slope=self._service_rate, top=servers - 1)
+        self._law = JoinedLaw(arithmetic, free, self._queue, servers, self._arrival_rate, self._drain)
+
+    def _queue_law(self) -> Any:
+        """The law of the number waiting, given that every server is busy."""
+        arithmetic, model, joins = self._arithmetic, self.model, self._joins
+        if joins is not None:
+            return ListedLaw(
+                arithmetic,
+                lambda waiting: self._arrival_rate * joins(waiting),
+                lambda waiting: self._drain + waiting * self._renege_rate,
+                self._places,
+            )
+        if self._places != UNBOUNDED or self._renege_rate != 0:
+            return self._linear_queue(self._drain, self._places)
+        inflow = self._arrival_rate * self._join_probability
+        spare = self._drain - inflow
+        if arithmetic.epsilon is not None and spare < self._drain / 100:
+            arrival, joining, service = map(
+                arithmetic.unrounded, (model.arrival_rate, model.join_probability, model.service_rate)
+            )
+            spare = arithmetic.number(self._servers * service - arrival * joining)
+        return GeometricLaw(arithmetic, inflow, self._drain, spare)
+
+    def _linear_queue(self, drain: Number, top: Number) -> Law:
+        return linear_law(
+            self._arithmetic,
+            birth=self._arrival_rate,
+            scale=self._join_probability,
+            death=drain,
+            death_slope=self._renege_rate,
+            top=top,
+        )
+
+    def _of_those_finding_room(self, share: Callable[[Number], Number]) -> Number:
+        """The share of all arrivals that find every server busy and a place free, weighed by the chance to join."""
+        joins = self._joins
+        if joins is None:
+            return self._law.upper_share * self._queue.before_last * share(self._join_probability)
+        return self._law.upper_share * self._queue.expect(lambda j: share(joins(j)) if j < self._places else 0)
+
+    @cached
+    def _queued_share(self) -> Number:
+        return self._of_those_finding_room(lambda joins: joins)
+
+    @cached
+    def _joined_share(self) -> Number:
+        return self._law.lower_share + self._queued_share
+
+    @cached
+    def _served_after_waiting(self) -> Number:
+        """The share of all arrivals, from the rate at which servers take customers out of the queue."""
+        return self._per_arrival(self._drain * self._law.upper_share * self._queue.after_first)
+
+    def _per_arrival(self, flow: Number) -> Number:
+        if self._arrival_rate == 0 and self._servers != 0:
+            return self._arithmetic.zero
+        return ratio_of(flow, self._arrival_rate, "there are neither arrivals nor servers")
+
+    @probability
+    def all_busy_probability(self) -> Number:
+        """The share of arrivals that find no free server."""
+        return self._law.upper_share
+
+    @probability
+    def time_congestion(self) -> Number:
+        """The share of time that every server is busy."""
+        return self._law.upper_share
+
+    @probability
+    def blocking(self) -> Number:
+        """The share of arrivals that are refused because the capacity is reached."""
+        return self._law.upper_share * self._queue.last
+
+    @probability
+    def balk_probability(self) -> Number:
+        """The share of arrivals that could join the queue and do not."""
+        if self._joins is None and self._arithmetic.kind == "digits":
+            balks = self._arithmetic.number(1 - self._arithmetic.unrounded(self.model.join_probability))
+            return self._of_those_finding_room(lambda joins: balks)
+        return self._of_those_finding_room(lambda joins: 1 - joins)
+
+    @probability
+    def renege_probability(self) -> Number:
+        """The share of all arrivals that join and leave unserved."""
+        return self._per_arrival(self._renege_rate * self._law.upper_share * self._queue.mean)
+
+    @probability
+    def served_probability(self) -> Number:
+        """The share of all arrivals that are served."""
+        return self._law.lower_share + self._served_after_waiting
+
+    @measure
+    def mean_in_queue(self) -> Number:
+        """The time average of the number waiting."""
+        return self._law.upper_share * self._queue.mean
+
+    @measure
+    def mean_wait(self) -> Number:
+        """The mean time in the queue of those who join, served or not."""
+        return ratio_of(self._per_arrival(self.mean_in_queue), self._joined_share, "no one joins")
+
+    @measure
+    def mean_wait_served(self) -> Number:
+        """The mean wait of those who are served: a call centre's speed of answer."""
+        waited = self._per_arrival(self._drain * self._law.upper_share * self._queue.mean_descent)
+        return ratio_of(waited, self.served_probability, "no one is served")
+
+    @measure
+    def mean_response_time(self) -> Number:
+        """The mean time in the system of those who join, served or not."""
+        return self.mean_wait + self.served_probability / self._joined_share / self._service_rate
+
+    @measure
+    def load(self) -> Number:
+        """The offered load in erlangs."""
+        return self._arrival_rate / self._service_rate
+
+    @measure
+    def carried_load(self) -> Number:
+        """The mean number of busy servers."""
+        return self.load * self.served_probability if self._arrival_rate != 0 else self._arithmetic.zero
+
+    @probability
+    def occupancy(self) -> Number:
+        """The share of time that a server is busy."""
+        return ratio_of(self.carried_load, self._servers, "servers is 0")
+
+    @measure
+    def throughput(self) -> Number:
+        """Customers served per unit time."""
+        return self.carried_load * self._service_rate
+
+    @measure
+    def loss_rate(self) -> Number:
+        """Customers lost per unit time: refused, balked or reneged."""
+        return self._arrival_rate * (self.blocking + self.balk_probability) + self._renege_rate * self.mean_in_queue
+
+    @function_of(STATE)
+    def arrival_pmf(self, k: Any) -> Number:
+        """The share of arrivals that find k present."""
+        return self.pmf(k)
+
+    @function_of(TIME)
+    def service_level(self, time: Any) -> Number:
+        """The share of all arrivals whose service starts within the time."""
+        if self._served_after_waiting == 0 or time == 0:
+            return self._law.lower_share
+        # Those who outlast their wait move up the queue as if there were one more way to leave it.
+        within, _ = self._virtual_wait(self._arithmetic.number(time), of_served=True)
+        return self._law.lower_share + self._served_after_waiting * within
+
+    def _wait(self, time: Number) -> tuple[Number, Number]:
+        if self._joined_share == 0:
+            raise UndefinedError("no one joins, so the wait is not defined")
+        at_once, queued = self._law.lower_share / self._joined_share, self._queued_share / self._joined_share
+        if queued == 0 or time == 0:
+            return at_once, queued
+        arithmetic, exponent = self._arithmetic, -self._renege_rate * time
+        within, beyond = (0, 1) if self._servers == 0 else self._virtual_wait(time, of_served=False)
+        stays = arithmetic.exp(exponent)
+        return at_once + queued * (stays * within - arithmetic.expm1(exponent)), queued * stays * beyond
+
+    def _virtual_wait(self, time: Number, *, of_served: bool) -> tuple[Number, Number]:
+        arithmetic, queue, joins = self._arithmetic, self._queue, self._joins
+        drain = self._drain + self._renege_rate * int(of_served)
+        if isinstance(queue, GeometricLaw):
+            return -arithmetic.expm1(-queue.first * drain * time), arithmetic.exp(-queue.first * drain * time)
+        if joins is None and self._places == UNBOUNDED:
+            inflow = self._arrival_rate * self._join_probability
+            return virtual_wait.behind_unlimited_queue(arithmetic, inflow, drain, self._renege_rate, time)
+        if has_symbols(self._places):
+            raise IrrationalError("the waiting time has no closed form in a symbolic capacity; give it a value")
+        if joins is None:
+            limits.enforce(self._places, limits.LISTED_STATES, "waiting places in a waiting-time distribution")
+            law = self._linear_queue(drain, self._places - 1)
+            ahead = [law.pmf(j) for j in range(self._places)]
+        else:
+            shares = queue.far_probabilities()  # a long wait is likeliest behind an unlikely queue
+            ahead = shares[1:] if of_served else [share * joins(j) for j, share in enumerate(shares[:-1])]
+            total = sum(ahead)
+            ahead = [weight / total for weight in ahead]
+        while len(ahead) > 1 and ahead[-1] == 0:
+            ahead.pop()
+        return virtual_wait.behind_listed_queue(arithmetic, ahead, drain, self._renege_rate, time)
+
+    def _wait_quantile(self, level: Number, rest: Number) -> Number:
+        if not isinstance(self._queue, GeometricLaw) or self._arithmetic.kind != "symbolic":
+            return super()._wait_quantile(level, rest)
+        import sympy
+
+        time = sympy.log(self._arithmetic.finish(self._wait(0)[1] / rest)) / (self._queue.first * self._drain)
+        return sympy.Piecewise(
+            (self._arithmetic.finish(time), self._arithmetic.finish(self._wait(0)[1]) > rest), (0, True)
+        )

@@ -1,0 +1,135 @@
+"""Engset: a finite number of sources, and no queue.
+
+p(x) is in proportion to C(sources, x) idle_load^x. An arriving source sees the law of the other sources.
+"""
+
+from typing import Any
+
+from queuecalc.arithmetic.domains import COUNT, LOAD, POSITIVE_COUNT, STATE, has_symbols
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.arithmetic.roots import rising_root
+from queuecalc.errors import ConvergenceError, InputError, UnstableError
+from queuecalc.kernels import engset as kernel
+from queuecalc.markov.laws import Law
+from queuecalc.markov.linear import linear_law
+from queuecalc.models.base import cached, function_of, measure, parameter, probability
+from queuecalc.models.population import BirthDeathModel, LossSolution, Rates
+
+
+class Engset(BirthDeathModel):
+    """Engset: a finite number of sources, whose blocked calls are lost. Give either idle_load or load.
+
+    >>> round(Engset(sources=40, servers=10, idle_load=0.1).solve().blocking, 7)
+    0.001546
+    """
+
+    sources: Any = parameter(POSITIVE_COUNT, "Sources (subscribers).")
+    servers: Any = parameter(COUNT, "Servers (trunks).")
+    idle_load: Any = parameter(LOAD, "Attempt rate of one idle source times the mean holding time.", default=None)
+    load: Any = parameter(LOAD, "Total offered traffic in erlangs, as in printed tables.", default=None)
+
+    def _check_together(self) -> None:
+        if (self.idle_load is None) == (self.load is None):
+            raise InputError("give either idle_load (of one idle source) or load (the total), and not both")
+        is_comparable = self.load is not None and not has_symbols(*self._numbers())
+        if is_comparable and self.sources <= self.servers and self.load >= self.sources:
+            raise UnstableError(
+                f"{self.sources} sources that are never blocked cannot offer load {self.load}; "
+                "lower load below sources, or add sources"
+            )
+
+    def solve(self, *, digits: int | None = None) -> "EngsetSolution":
+        return EngsetSolution(self, choose(self._numbers(), digits))
+
+    def _rates(self, arithmetic: Arithmetic) -> Rates:
+        solution = EngsetSolution(self, arithmetic, is_working=True)
+        sources, top = solution._sources, _reachable(solution._sources, solution._servers)
+        return lambda k: (sources - k) * solution.idle_load, arithmetic.number, top
+
+
+def _reachable(sources: Number, servers: Number) -> Number:
+    """The most servers that can be busy. Symbols are taken to mean fewer servers than sources."""
+    return servers if has_symbols(sources, servers) else min(sources, servers)
+
+
+def busy_law(arithmetic: Arithmetic, sources: Number, servers: Number, idle_load: Number) -> Law:
+    top = _reachable(sources, servers)
+    return linear_law(arithmetic, birth=sources, birth_slope=-1, death_slope=1, scale=idle_load, top=top)
+
+
+class EngsetSolution(LossSolution):
+    def _prepare(self) -> None:
+        arithmetic, model = self._arithmetic, self.model
+        self._sources, self._servers = arithmetic.count(model.sources), arithmetic.count(model.servers)
+        self._idle_load = self._find_idle_load() if model.idle_load is None else arithmetic.number(model.idle_load)
+
+    def _find_idle_load(self) -> Number:
+        """The fixed point of idle_load = load / (sources - load (1 - blocking)), unrounded where that matters."""
+        arithmetic, sources, servers = self._arithmetic, self._sources, self._servers
+        load = arithmetic.number(self.model.load)
+        if load == 0 or _reachable(sources - 1, servers) != servers:
+            unrounded = arithmetic.unrounded(self.model.load)
+            return unrounded / (sources - unrounded)
+        arithmetic.require_approximate("Engset from a total load, a fixed point,")
+        if arithmetic is FLOATS:
+            idle_load, blocking = kernel.from_load(sources, servers, load)
+            if idle_load < 0:
+                raise ConvergenceError(f"no idle load was found for load {load}; ask for a number of digits")
+            if idle_load * blocking * servers > 0.01:
+                return idle_load
+            # Far in the tail the blocking is a high power of the idle load, which one more step gives unrounded.
+            unrounded = arithmetic.unrounded(load)
+            return unrounded / (sources - unrounded * (1 - arithmetic.unrounded(blocking)))
+
+        def excess(idle_load: Number) -> Number:
+            admitted = busy_law(arithmetic, sources - 1, servers, idle_load).before_last
+            return idle_load * (sources - load * admitted) - load
+
+        return rising_root(excess, load / (sources - min(load, servers)), arithmetic.epsilon)
+
+    @cached
+    def _law(self) -> Law:  # type: ignore[override]
+        return busy_law(self._arithmetic, self._sources, self._servers, self._idle_load)
+
+    @cached
+    def _arrival_law(self) -> Law:
+        return busy_law(self._arithmetic, self._sources - 1, self._servers, self._idle_load)
+
+    @probability
+    def blocking(self) -> Number:
+        """Call congestion: the share of attempts that are refused."""
+        can_fill = _reachable(self._sources - 1, self._servers) == self._servers
+        return self._arrival_law.last if can_fill else self._arithmetic.zero
+
+    @probability
+    def time_congestion(self) -> Number:
+        """The share of time that every server is busy."""
+        can_fill = _reachable(self._sources, self._servers) == self._servers
+        return self._law.last if can_fill else self._arithmetic.zero
+
+    @probability
+    def all_busy_probability(self) -> Number:
+        """The share of arrivals that find no free server."""
+        return self.blocking
+
+    @measure
+    def idle_load(self) -> Number:
+        """The attempt rate of one idle source times the mean holding time."""
+        return self._arithmetic.number(self._idle_load)
+
+    @measure
+    def load(self) -> Number:
+        """The total offered load: attempts per mean holding time."""
+        if self.model.load is not None:
+            return self._arithmetic.number(self.model.load)
+        return self.idle_load * (self._sources - _reachable(self._sources, self._servers) + self._law.headroom)
+
+    @measure
+    def throughput(self) -> Number:
+        """Calls carried per mean holding time."""
+        return self.mean_in_system
+
+    @function_of(STATE)
+    def arrival_pmf(self, k: Any) -> Number:
+        """The share of attempts that find k servers busy."""
+        return self._arrival_law.pmf(self._arithmetic.count(k))

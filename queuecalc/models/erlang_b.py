@@ -1,0 +1,186 @@
+"""Erlang B: Poisson arrivals, no queue, and any holding-time distribution.
+
+B = (A^n / n!) / sum of A^k / k! for k <= n. For real n, B = A^n e^-A / Gamma(n + 1, A).
+"""
+
+from typing import Any
+
+from queuecalc.arithmetic.domains import LOAD, POSITIVE_TIME, PROBABILITY, REAL_COUNT, STATE, has_symbols
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.arithmetic.roots import rising_root
+from queuecalc.errors import InputError, UndefinedError, UnstableError
+from queuecalc.kernels import erlang as kernel
+from queuecalc.markov.laws import Law
+from queuecalc.markov.linear import linear_law
+from queuecalc.models.base import cached, function_of, measure, parameter, probability
+from queuecalc.models.population import BirthDeathModel, LossSolution, Rates
+
+
+class ErlangB(BirthDeathModel):
+    """Erlang B: calls that find every server busy are lost.
+
+    >>> round(ErlangB(load=10, servers=15).solve().blocking, 6)
+    0.036497
+    """
+
+    load: Any = parameter(LOAD, "Offered traffic in erlangs, first attempts only.")
+    servers: Any = parameter(REAL_COUNT, "Servers (trunks); need not be whole.")
+    retry: Any = parameter(PROBABILITY, "Share of blocked calls that come back (extended Erlang B).", default=0)
+
+    def _check_together(self) -> None:
+        if self.retry == 1 and not has_symbols(self.load, self.servers) and self.load >= self.servers:
+            raise UnstableError(
+                f"with retry 1 no call is ever lost, so load ({self.load}) must be below servers ({self.servers}); "
+                "add servers or lower retry"
+            )
+
+    def solve(self, *, digits: int | None = None) -> "ErlangBSolution":
+        return ErlangBSolution(self, choose(self._numbers(), digits))
+
+    def _rates(self, arithmetic: Arithmetic) -> Rates:
+        solution = ErlangBSolution(self, arithmetic, is_working=True)
+        return lambda k: solution.total_load, arithmetic.number, solution._whole_servers
+
+    def slotted_chain(self, *, slot: Any) -> Any:
+        """The DTMC that moves once in each slot: up with load * slot, down with k * slot.
+
+        `slot` is in mean holding times. Every slot short enough to give a chain gives exactly Erlang's law.
+        """
+        slot = POSITIVE_TIME.check("slot", slot)
+        arithmetic = choose([*self._numbers(), slot])
+        chain = self.replace(load=arithmetic.number(self.load)).chain()
+        rate = 1 / arithmetic.number(slot)
+        if not has_symbols(rate, self.load) and rate < (fastest := max(chain.exit_rates())):
+            raise InputError(f"slot {slot} is so long that a row's probabilities pass 1; use at most {1 / fastest}")
+        return chain.uniformized(rate=rate)
+
+
+def is_whole(servers: Any) -> bool:
+    return has_symbols(servers) or servers == int(servers)
+
+
+def blocked_and_admitted(arithmetic: Arithmetic, load: Number, servers: Number) -> tuple[Number, Number]:
+    """B and 1 - B, each to full relative accuracy."""
+    if arithmetic is FLOATS:
+        if 0 < servers < 0.01 and load > 0:  # here the kernel's 1 - B is a small difference
+            precise = choose([], digits=17)
+            pair = blocked_and_admitted(precise, precise.number(load), precise.number(servers))
+            return float(pair[0]), float(pair[1])
+        return kernel.erlang_b(load, servers), kernel.erlang_b_complement(load, servers)
+    if is_whole(servers):
+        law = linear_law(arithmetic, birth=load, death_slope=1, top=arithmetic.count(servers))
+        return law.last, law.before_last
+    if load == 0:
+        return arithmetic.zero, arithmetic.one
+    from queuecalc.arithmetic.gamma import upper_gamma_ratio
+
+    odds = upper_gamma_ratio(arithmetic, servers, load)
+    return 1 / (1 + odds), odds / (1 + odds)
+
+
+class ErlangBSolution(LossSolution):
+    def _prepare(self) -> None:
+        self._servers = self._arithmetic.number(self.model.servers)
+        self._blocked, self._admitted = blocked_and_admitted(self._arithmetic, self.total_load, self._servers)
+
+    @property
+    def _whole_servers(self) -> Number:
+        if not is_whole(self._servers):
+            raise UndefinedError(f"servers is {self.model.servers}, but states need a whole number of servers")
+        return self._arithmetic.count(self._servers)
+
+    @cached
+    def _law(self) -> Law:  # type: ignore[override]
+        return linear_law(self._arithmetic, birth=self.total_load, death_slope=1, top=self._whole_servers)
+
+    @probability
+    def blocking(self) -> Number:
+        """The share of attempts that are refused."""
+        return self._blocked
+
+    @probability
+    def time_congestion(self) -> Number:
+        """The share of time that every server is busy. Poisson arrivals make it equal to the blocking."""
+        return self._blocked
+
+    @probability
+    def all_busy_probability(self) -> Number:
+        """The share of arrivals that find no free server."""
+        return self._blocked
+
+    @measure
+    def total_load(self) -> Number:
+        """The offered load with repeated attempts: A = load / (1 - retry * B(A))."""
+        arithmetic = self._arithmetic
+        load, retry = arithmetic.number(self.model.load), arithmetic.number(self.model.retry)
+        if retry == 0 or load == 0:
+            return load
+        arithmetic.require_approximate("extended Erlang B, a fixed point,")
+        gives_up = arithmetic.number(1 - arithmetic.unrounded(self.model.retry))
+
+        def excess(total: Number) -> Number:
+            blocked, admitted = blocked_and_admitted(arithmetic, total, self._servers)
+            if blocked < 0.5:
+                return (total - load) - retry * total * blocked
+            return total * (gives_up + retry * admitted) - load
+
+        return max(load, rising_root(excess, load, arithmetic.epsilon / 2))
+
+    @measure
+    def lost_load(self) -> Number:
+        """The load that is refused, in erlangs."""
+        return self.total_load * self._blocked
+
+    @measure
+    def mean_in_system(self) -> Number:
+        """The time average of the number of calls in progress."""
+        return self.total_load * self._admitted
+
+    @measure
+    def throughput(self) -> Number:
+        """Calls carried per mean holding time."""
+        return self.mean_in_system
+
+    @function_of(STATE)
+    def arrival_pmf(self, k: Any) -> Number:
+        """The share of arrivals that find k calls in progress."""
+        return self.pmf(k)
+
+    def derivative(self, by: str) -> Number:
+        """The derivative of the blocking by "load" or by "servers", for plain Erlang B."""
+        if by not in ("load", "servers"):
+            raise InputError(f'by must be "load" or "servers", not {by!r}')
+        if self.model.retry != 0:
+            raise UndefinedError("derivatives are given for plain Erlang B only; leave retry at 0")
+        if self._arithmetic is FLOATS and (by == "servers" or not is_whole(self._servers)):
+            return FLOATS.finish(float(self.model.solve(digits=17).derivative(by)))
+        return self._evaluate(ErlangBSolution._by_load if by == "load" else ErlangBSolution._by_servers, False)
+
+    def _by_load(self) -> Number:
+        load, servers = self.total_load, self._servers
+        if load == 0:
+            if 0 < servers < 1:
+                raise UndefinedError("at load 0 the blocking of less than one server rises infinitely steeply")
+            return self._arithmetic.one * int(servers == 1)
+        idle_servers = self._law.headroom if is_whole(servers) else servers - self.mean_in_system
+        return self._blocked * idle_servers / load
+
+    def _by_servers(self) -> Number:
+        arithmetic: Any = self._arithmetic
+        load, servers = self.total_load, self._servers
+        if load == 0:
+            if servers == 0:
+                raise UndefinedError("at load 0 the blocking jumps from 1 to 0 as servers leaves 0")
+            return arithmetic.zero
+        if arithmetic.kind == "symbolic":
+            import sympy
+
+            n = sympy.Dummy(positive=True)
+            return sympy.diff(load**n * sympy.exp(-load) / sympy.uppergamma(n + 1, load), n).subs(n, servers)
+        arithmetic.require_approximate("the derivative by servers")
+        # A forward difference in twice the digits has an error far below the last digit.
+        doubled = type(arithmetic)(2 * arithmetic.context.dps)
+        load, servers = doubled.number(self.model.load), doubled.number(self.model.servers)
+        step = doubled.number(arithmetic.epsilon) * max(servers, 1)
+        here, there = (blocked_and_admitted(doubled, load, n)[0] for n in (servers, servers + step))
+        return (there - here) / step

@@ -1,0 +1,133 @@
+"""The linear arrival rate model of peaked traffic: births at alpha + (k - alpha) beta, deaths at k service_rate.
+
+Without a limit on servers the law is Pascal's, with shape alpha (1 - beta) / beta and ratio beta / service_rate.
+"""
+
+from typing import Any, Self
+
+from queuecalc.arithmetic.domains import BELOW_ONE, COUNT, LOAD, POSITIVE_AMOUNT, POSITIVE_RATE, STATE, has_symbols
+from queuecalc.arithmetic.kinds import Arithmetic, Number, choose
+from queuecalc.errors import InputError, UnstableError
+from queuecalc.markov.laws import UNBOUNDED, Law
+from queuecalc.markov.linear import linear_law
+from queuecalc.models.base import cached, function_of, measure, parameter, probability, ratio_of
+from queuecalc.models.population import BirthDeathModel, LossSolution, Rates
+
+
+class LinearArrival(BirthDeathModel):
+    """The Pascal law: the arrival rate rises with the number present. With servers, a loss system.
+
+    >>> LinearArrival(alpha=150, beta=0.5).solve().variance_in_system
+    300.0
+    """
+
+    alpha: Any = parameter(LOAD, "The arrival rate when alpha are present; the mean if service_rate is 1.")
+    beta: Any = parameter(BELOW_ONE, "What each one present adds to the arrival rate; 0 is Poisson.")
+    service_rate: Any = parameter(POSITIVE_RATE, "The rate at which one call ends.", default=1)
+    servers: Any = parameter(COUNT, "Servers; unlimited if left out.", default=None)
+
+    def _check_together(self) -> None:
+        if not has_symbols(self.beta, self.service_rate) and self.beta >= self.service_rate:
+            raise UnstableError(
+                f"beta ({self.beta}) must be below service_rate ({self.service_rate}), "
+                "or the offered traffic grows without end; lower beta"
+            )
+
+    @classmethod
+    def from_moments(cls, *, mean: Any, variance: Any, servers: Any = None) -> Self:
+        """The model whose offered traffic has this mean and variance."""
+        mean, variance = POSITIVE_AMOUNT.check("mean", mean), POSITIVE_AMOUNT.check("variance", variance)
+        if not has_symbols(mean, variance) and variance < mean:
+            raise InputError(f"variance ({variance}) must be at least the mean ({mean}); for smooth traffic use Engset")
+        arithmetic = choose([mean, variance])
+        mean, variance = arithmetic.number(mean), arithmetic.number(variance)
+        return cls(alpha=mean, beta=(variance - mean) / variance, servers=servers)
+
+    def solve(self, *, digits: int | None = None) -> "LinearArrivalSolution":
+        return LinearArrivalSolution(self, choose(self._numbers(), digits))
+
+    def _rates(self, arithmetic: Arithmetic) -> Rates:
+        s = LinearArrivalSolution(self, arithmetic, is_working=True)
+        return lambda k: arithmetic.number(s._birth) + k * s._beta, lambda k: k * s._service_rate, s._top
+
+
+class LinearArrivalSolution(LossSolution):
+    def _prepare(self) -> None:
+        arithmetic, model = self._arithmetic, self.model
+        beta = arithmetic.unrounded(model.beta)
+        self._birth = arithmetic.unrounded(model.alpha) * (1 - beta)
+        self._beta, self._service_rate = arithmetic.number(model.beta), arithmetic.number(model.service_rate)
+        self._spare = arithmetic.number(arithmetic.unrounded(model.service_rate) - beta)
+        self._top = UNBOUNDED if model.servers is None else arithmetic.count(model.servers)
+
+    def _law_from(self, birth: Number) -> Law:
+        return linear_law(
+            self._arithmetic, birth=birth, birth_slope=self._beta, death_slope=self._service_rate, top=self._top
+        )
+
+    @cached
+    def _law(self) -> Law:  # type: ignore[override]
+        return self._law_from(self._birth)
+
+    @cached
+    def _arrival_law(self) -> Law:
+        """Weighing each state by its arrival rate adds 1 to the Pascal shape."""
+        return self._law_from(self._birth + self._arithmetic.unrounded(self.model.beta) * int(self._birth != 0))
+
+    @probability
+    def blocking(self) -> Number:
+        """Call congestion: the share of attempts that are refused."""
+        return self._arithmetic.zero if self._top == UNBOUNDED else self._arrival_law.last
+
+    @probability
+    def time_congestion(self) -> Number:
+        """The share of time that every server is busy."""
+        return self._arithmetic.zero if self._top == UNBOUNDED else self._law.last
+
+    @probability
+    def traffic_congestion(self) -> Number:
+        """The share of the offered load that is not carried."""
+        if self._top == UNBOUNDED:
+            return self._arithmetic.zero
+        birth = self._arithmetic.number(self._birth)
+        return ratio_of((birth + self._top * self._beta) * self._law.last, birth, "alpha is 0")
+
+    @probability
+    def all_busy_probability(self) -> Number:
+        """The share of arrivals that find no free server."""
+        return self.blocking
+
+    @measure
+    def load(self) -> Number:
+        """The offered load: the mean number present if there were no limit on servers."""
+        return self._arithmetic.number(self._birth) / self._spare
+
+    @measure
+    def peakedness(self) -> Number:
+        """Z, the variance of the offered traffic over its mean."""
+        return self._service_rate / self._spare
+
+    @measure
+    def excess_variance(self) -> Number:
+        """D, the variance of the offered traffic less its mean."""
+        return self.load * self._beta / self._spare
+
+    @measure
+    def mean_in_system(self) -> Number:
+        """The time average of the number present."""
+        return self.load if self._top == UNBOUNDED else self._law.mean
+
+    @measure
+    def variance_in_system(self) -> Number:
+        """The variance of the number present."""
+        return self.load * self.peakedness if self._top == UNBOUNDED else self._law.variance
+
+    @measure
+    def throughput(self) -> Number:
+        """Calls carried per unit time."""
+        return self.mean_in_system * self._service_rate
+
+    @function_of(STATE)
+    def arrival_pmf(self, k: Any) -> Number:
+        """The share of arrivals that find k present."""
+        return self._arrival_law.pmf(self._arithmetic.count(k))
