@@ -1,0 +1,1 @@
+"""Dimensioning and staffing: the models run backwards."""

@@ -1,0 +1,48 @@
+"""Arrays as arguments."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from queuecalc.arithmetic.domains import Domain, as_array, element_name, is_array, refuse_text
+from queuecalc.errors import InputError
+
+
+def elementwise(function: Callable[..., Any], digits: int | None, **arguments: Any) -> Any:
+    """Call a function of scalars on each element of the broadcast arguments. An error names the element."""
+
+    def call(case: Mapping[str, Any]) -> Any:
+        return function(**{name: x if digits is not None else refuse_text(name, x) for name, x in case.items()})
+
+    if not any(map(is_array, arguments.values())):
+        return call(arguments)
+    import numpy as np
+
+    for name, value in arguments.items():
+        as_array(name, value)
+    arrays = broadcast({name: np.asarray(value, dtype=object) for name, value in arguments.items()})
+    results = []
+    for index in np.ndindex(arrays[0].shape):
+        try:
+            results.append(call({name: array[index] for name, array in zip(arguments, arrays)}))
+        except InputError as error:
+            raise type(error)(f"at element {element_name('', index)}: {error}") from None
+    return np.array(results).reshape(arrays[0].shape)
+
+
+def plain_arrays(**arguments: tuple[Domain, Any]) -> Any:
+    """The checked arguments as float arrays of one shape; None if none is an array or one needs another kind."""
+    if not any(is_array(value) for _, value in arguments.values()):
+        return None
+    if any(as_array(name, value).dtype.kind not in "iuf" for name, (_, value) in arguments.items()):
+        return None
+    return broadcast({name: domain.check_array(name, value) for name, (domain, value) in arguments.items()})
+
+
+def broadcast(arrays: Mapping[str, Any]) -> Any:
+    import numpy as np
+
+    try:
+        return np.broadcast_arrays(*arrays.values())
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
+        raise InputError(f"the shapes do not broadcast: {shapes}; for a table make one of them a column") from None

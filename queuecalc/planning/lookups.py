@@ -1,0 +1,143 @@
+"""One-call answers. Every argument is a keyword, and may be an array, broadcast as NumPy does.
+
+Each function first tries the case of plain numbers in range, which goes straight to a kernel. Anything else takes
+the general path, where bad input gets its error.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from queuecalc.arithmetic.domains import LOAD, REAL_COUNT, has_symbols
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.errors import UndefinedError, UnstableError
+from queuecalc.kernels import engset as engset_kernel
+from queuecalc.kernels import erlang as erlang_kernel
+from queuecalc.models.engset import Engset
+from queuecalc.models.erlang_b import ErlangB, blocked_and_admitted
+from queuecalc.planning.broadcasting import elementwise, plain_arrays
+
+_PLAIN = frozenset((int, float))
+_erlang_b = erlang_kernel.erlang_b
+
+
+def erlang_b(*, load: Any, servers: Any, retry: Any = 0, digits: int | None = None) -> Any:
+    """The share of calls that `servers` trunks refuse at `load` erlangs: (A^n / n!) / sum of A^k / k!.
+
+    Servers need not be whole. `retry` is the share of blocked calls that come back (extended Erlang B).
+
+    >>> round(erlang_b(load=10, servers=15), 10)
+    0.0364969455
+    """
+    is_plain = type(retry) is int and not retry and digits is None
+    if is_plain and type(load) in _PLAIN and type(servers) in _PLAIN and 0 <= load < 1e300 and 0 <= servers <= 1e9:
+        return _erlang_b(load, servers)
+    if is_plain and (answer := _in_one_loop(erlang_kernel.erlang_b_each, load, servers)) is not None:
+        return answer
+    return elementwise(
+        lambda **case: ErlangB(**case).solve(digits=digits).blocking, digits, load=load, servers=servers, retry=retry
+    )
+
+
+def log_erlang_b(*, load: Any, servers: Any, digits: int | None = None) -> Any:
+    """The natural logarithm of Erlang B, for blocking too small for a float.
+
+    >>> round(log_erlang_b(load=1, servers=1000), 4)
+    -5913.1282
+    """
+
+    def formula(arithmetic: Arithmetic, load: Number, servers: Number) -> Number:
+        if load == 0 and servers != 0:
+            raise UndefinedError("at load 0 the blocking is 0, which has no logarithm; use erlang_b")
+        if arithmetic is FLOATS:
+            return erlang_kernel.log_erlang_b(load, servers)
+        blocked, admitted = blocked_and_admitted(arithmetic, load, servers)
+        if arithmetic.kind == "digits" and admitted < 0.5:
+            return arithmetic.context.log1p(-admitted)  # type: ignore[attr-defined]
+        return arithmetic.log(arithmetic.finish(blocked) if arithmetic.kind == "symbolic" else blocked)
+
+    return _of_load_and_servers(formula, load, servers, digits)
+
+
+def erlang_b_derivative(*, load: Any, servers: Any, by: str, digits: int | None = None) -> Any:
+    """The derivative of Erlang B by "load" or by "servers".
+
+    >>> round(erlang_b_derivative(load=10, servers=15, by="load"), 8)
+    0.0195805
+    """
+    return elementwise(
+        lambda **case: ErlangB(**case).solve(digits=digits).derivative(by), digits, load=load, servers=servers
+    )
+
+
+def erlang_c(*, load: Any, servers: Any, digits: int | None = None) -> Any:
+    """The share of arrivals that must wait in M/M/c: n B / (n - A + A B). The load must be below the servers.
+
+    >>> round(erlang_c(load=10, servers=14), 10)
+    0.1741319336
+    """
+    if digits is None and type(load) in _PLAIN and type(servers) in _PLAIN and 0 <= load < servers <= 1e9:
+        return erlang_kernel.erlang_c(load, servers)
+    if digits is None and (answer := _in_one_loop(erlang_kernel.erlang_c_each, load, servers, stable=True)) is not None:
+        return answer
+
+    def formula(arithmetic: Arithmetic, load: Number, servers: Number) -> Number:
+        if not has_symbols(load, servers) and load >= servers:
+            raise UnstableError(
+                f"the queue is unstable: load ({float(load):.10g}) must be below servers ({float(servers):.10g}); "
+                "add servers, or use ErlangA or MMcK, where customers leave"
+            )
+        if arithmetic is FLOATS:
+            return erlang_kernel.erlang_c(load, servers)
+        blocked, _ = blocked_and_admitted(arithmetic, load, servers)
+        return servers * blocked / (servers - load + load * blocked)
+
+    return _of_load_and_servers(formula, load, servers, digits)
+
+
+def engset(*, sources: Any, servers: Any, idle_load: Any = None, load: Any = None, digits: int | None = None) -> Any:
+    """Engset's call congestion: the share of attempts that are refused. Give either `idle_load` or the total `load`.
+
+    >>> round(engset(sources=10, servers=5, load=2), 10)
+    0.0163499624
+    """
+    if digits is None and type(sources) is int and type(servers) is int and 0 <= servers < sources <= 1e9:
+        if load is None and type(idle_load) in _PLAIN and 0 <= idle_load < 1e100:
+            return engset_kernel.time_congestion(sources - 1, servers, idle_load)
+        if idle_load is None and type(load) in _PLAIN and 1e-100 < load < 1e100 and servers <= 500:
+            found, blocking = engset_kernel.from_load(sources, servers, load)
+            if found > 0:
+                return blocking
+    return _engset_measure("blocking", digits, sources=sources, servers=servers, idle_load=idle_load, load=load)
+
+
+def engset_time_congestion(
+    *, sources: Any, servers: Any, idle_load: Any = None, load: Any = None, digits: int | None = None
+) -> Any:
+    """The share of time that every server is busy in Engset's model. Give either `idle_load` or the total `load`.
+
+    >>> round(engset_time_congestion(sources=40, servers=10, idle_load=0.1), 10)
+    0.0018741499
+    """
+    return _engset_measure("time_congestion", digits, sources=sources, servers=servers, idle_load=idle_load, load=load)
+
+
+def _engset_measure(name: str, digits: int | None, **arguments: Any) -> Any:
+    return elementwise(lambda **case: getattr(Engset(**case).solve(digits=digits), name), digits, **arguments)
+
+
+def _of_load_and_servers(formula: Callable[..., Number], load: Any, servers: Any, digits: int | None) -> Any:
+    def one(load: Any, servers: Any) -> Number:
+        values = LOAD.check("load", load), REAL_COUNT.check("servers", servers)
+        return choose(values, digits).evaluate(lambda working: formula(working, *map(working.number, values)))
+
+    return elementwise(one, digits, load=load, servers=servers)
+
+
+def _in_one_loop(kernel: Callable[..., None], load: Any, servers: Any, *, stable: bool = False) -> Any:
+    """The answers for arrays of ordinary numbers, or None if the general path must take them."""
+    arrays = plain_arrays(load=(LOAD, load), servers=(REAL_COUNT, servers))
+    if arrays is None or (stable and (arrays[0] >= arrays[1]).any()):
+        return None
+    loads, counts = (array.flatten() for array in arrays)
+    kernel(loads, counts, loads)
+    return loads.reshape(arrays[0].shape)
