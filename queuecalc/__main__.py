@@ -1,0 +1,3 @@
+from queuecalc.cli.main import main
+
+main(prog_name="queuecalc")

@@ -1,0 +1,152 @@
+"""One case of a model command: solve for what was left out, and gather the measures."""
+
+import typing
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from queuecalc.cli.model_inputs import ModelInputs
+from queuecalc.cli.options import assignments, flag
+from queuecalc.cli.values import Input, ValueReader, split_list
+from queuecalc.errors import InputError
+from queuecalc.planning.targets import Target, is_share, measure_of, split_measure
+
+_TARGETS = [
+    "blocking",
+    "time_congestion",
+    "all_busy_probability",
+    "balk_probability",
+    "renege_probability",
+    "service_level",
+    "mean_wait",
+    "mean_wait_served",
+    "mean_response_time",
+    "mean_in_queue",
+    "occupancy",
+    "carried_load",
+]
+WITHIN = Input("within", "time", "The time in which the service level is counted, such as 20s.")
+
+
+def unit_of(measure: str) -> str:
+    if is_share(measure):
+        return "probability"
+    if measure.startswith(("mean_wait", "wait_quantile")) or measure.endswith("_time"):
+        return "time"
+    return "load" if measure.endswith("load") else "rate" if measure.endswith(("rate", "throughput")) else "number"
+
+
+def target_inputs(inputs: ModelInputs) -> list[Input]:
+    """The usual targets that this model has measures for. Any other goes through --at-most and --at-least."""
+    solution = typing.get_type_hints(inputs.model.solve)["return"]
+    names = [name for name in _TARGETS if hasattr(solution, name) and name not in inputs.fields]
+    if inputs.entry.fields:  # a special case has no use for the measures of what it leaves out
+        absent = {"blocking", "balk_probability", *["renege_probability"] * ("renege_rate" not in inputs.fields)}
+        names = [name for name in names if name not in absent]
+    words = {
+        name: f"Target: {name.replace('_', ' ')} at {'least' if name == 'service_level' else 'most'} this."
+        for name in names
+    }
+    return [Input(name, unit_of(name), words[name], is_target=True) for name in names] + [WITHIN] * (
+        "service_level" in names
+    )
+
+
+class Cases:
+    """Everything about a command's run that is the same for each case."""
+
+    def __init__(self, inputs: ModelInputs, given: Mapping[str, Any], reader: ValueReader) -> None:
+        self.inputs, self.given, self.reader = inputs, given, reader
+        self.targets = [input for input in target_inputs(inputs) if input.is_target]
+        self.shown = {text: self._measure("show", text) for text in split_list(given["show"])} if given["show"] else {}
+        self.other_targets = []
+        for option in ("at_most", "at_least"):
+            for key, text in assignments(option, given[option]).items():
+                name, argument = self._measure(option, key)
+                bound = reader.value(Input(option, unit_of(name), "", is_target=True), text)
+                self.other_targets.append(Target(name, bound, option == "at_most", argument))
+        self.headline: str | None = None  # what a traffic table shows in its cells
+        self.approximations: set[str] = set()
+
+    def _measure(self, option: str, text: str) -> tuple[str, Any]:
+        name, argument = split_measure(text.replace("-", "_", text.partition("(")[0].count("-")))
+        unit = (
+            "probability" if name.endswith("quantile") else "time" if name.startswith(("wait", "service")) else "number"
+        )
+        return name, self.reader.value(Input(option, unit, ""), argument)
+
+    def row(self, case: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The case's inputs, and its answers: first what was solved for, then the measures."""
+        convert, digits = self.reader.convert, self.given["digits"]
+        fields = {name: convert(value) for name, value in self.inputs.to_fields(case).items()}
+        typed = {name: convert(value) for name, value in case.items()}
+        targets = self.other_targets + [
+            Target(t.name, typed.pop(t.name), t.name != "service_level", self._within(t.name, typed))
+            for t in self.targets
+            if t.name in case
+        ]
+        answers = {}
+        if targets:
+            vary = self._unknown(fields)
+            fields[vary] = answers[vary] = self._solve_for(vary, fields, targets)
+            answers |= self.inputs.in_planners_terms(vary, answers[vary], typed)
+            if isinstance(fields[vary], int):
+                fields[vary] = convert(Fraction(fields[vary]))
+        self.inputs.require(fields, "; or leave out just one of them and give a target (see --help)")
+        solution = self.inputs.model(**fields).solve(digits=digits)
+        answers |= self._measures(solution, typed)
+        self.headline = self.headline or next(iter(answers))
+        if solution.approximation:
+            self.approximations.add(solution.approximation)
+            answers["approximation"] = solution.approximation
+        inputs = typed | fields | {f"target_{target.measure}": target.bound for target in targets}
+        return {name: value for name, value in inputs.items() if name not in answers or name in typed}, answers
+
+    def _within(self, target: str, typed: Mapping[str, Any]) -> Any:
+        if target == "service_level" and "within" not in typed:
+            raise InputError("--service-level needs --within, the time in which calls are to be answered, such as 20s")
+        return typed["within"] if target == "service_level" else None
+
+    def _unknown(self, fields: Mapping[str, Any]) -> str:
+        missing = self.inputs.missing(fields)
+        if chosen := self.given["solve_for"]:
+            vary = chosen.replace("-", "_")
+            vary = {"handle_time": "service_rate", "patience": "renege_rate"}.get(vary, vary)
+            if vary in fields:
+                raise InputError(f"{flag(vary)} is to be solved for, so leave its value out")
+            self.inputs.require({**fields, vary: None})
+            return vary
+        if len(missing) > 1:
+            self.inputs.require(fields, "; only one of them can be solved for")
+        optional = [name for name in ("servers", "ports") if name in self.inputs.fields and name not in fields]
+        if not missing and not optional:
+            raise InputError(
+                "every quantity is given, so the target has nothing to decide; leave one out, or use --solve-for"
+            )
+        return (missing or optional)[0]
+
+    def _solve_for(self, vary: str, fields: dict[str, Any], targets: list[Target]) -> Any:
+        from queuecalc.planning.dimensioning import solve_for
+
+        whole = False if self.given["fractional"] else None
+        return solve_for(self.inputs.model, fields, vary, targets, whole=whole, digits=self.given["digits"])
+
+    def _measures(self, solution: Any, typed: Mapping[str, Any]) -> dict[str, Any]:
+        if "state" in typed:
+            names = [name for name in ("pmf", "arrival_pmf", "cdf", "tail") if hasattr(solution, name)] or ["pmf"]
+            return {name: measure_of(solution, name, typed["state"]) for name in names}
+        if "time" in typed:
+            return self._transient(solution.model, typed["time"], typed.get("initial", 0))
+        if self.shown:
+            return {
+                text: measure_of(solution, name, typed.get("within") if name == "service_level" and x is None else x)
+                for text, (name, x) in self.shown.items()
+            }
+        measures = {"service_level": solution.service_level(typed["within"])} if "within" in typed else {}
+        measures |= solution.as_dict()
+        return measures
+
+    def _transient(self, model: Any, time: Any, initial: Any) -> dict[str, Any]:
+        if not hasattr(model, "transient"):
+            raise InputError(f"{self.inputs.command} has no transient answers")
+        return model.transient(initial=initial, time=time, digits=self.given["digits"])

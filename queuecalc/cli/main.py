@@ -1,0 +1,79 @@
+"""The `queuecalc` command. Each subcommand is imported only when it runs."""
+
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import Any
+
+import click
+
+import queuecalc
+from queuecalc.cli.catalog import MODELS
+from queuecalc.errors import QueueCalcError, QueueCalcWarning
+
+_TASKS: tuple[str, ...] = ()
+
+
+class LazyGroup(click.Group):
+    def __init__(self, *args: Any, names: Sequence[str], build: Callable[[str], click.Command], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.names, self.build = names, build
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.names)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return self.build(cmd_name) if cmd_name in self.names else None
+
+
+class _Root(LazyGroup):
+    def invoke(self, ctx: click.Context) -> Any:
+        """Errors and notes go to standard error, as plain sentences."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", QueueCalcWarning)
+            warnings.showwarning = lambda message, *_, **__: click.echo(f"note: {message}", err=True)
+            try:
+                return super().invoke(ctx)
+            except QueueCalcError as error:
+                click.echo(f"error: {error}", err=True)
+                ctx.exit(2)
+            except KeyboardInterrupt:
+                click.echo("interrupted", err=True)
+                ctx.exit(130)  # click's own 1 would read as verify's "inconsistent"
+
+
+def _build(name: str) -> click.Command:
+    if name in MODELS:
+        return import_module("queuecalc.cli.solve").command_for(name)
+    return import_module(f"queuecalc.cli.{name.replace('-', '_')}").command
+
+
+def _show_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        from queuecalc.kernels import are_compiled
+
+        kernels = "compiled kernels" if are_compiled() else "interpreted kernels: reinstall with a C compiler for speed"
+        click.echo(f"queuecalc {queuecalc.__version__} ({kernels})")
+        ctx.exit()
+
+
+@click.group(
+    "queuecalc",
+    cls=_Root,
+    names=[*MODELS, *_TASKS],
+    build=_build,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+@click.option(
+    "--version", is_flag=True, expose_value=False, is_eager=True, callback=_show_version, help="Show the version."
+)
+def main() -> None:
+    """A queueing calculator. Give a model's quantities, or leave one out and give a target.
+
+    \b
+    Examples:
+      queuecalc erlang-b --load 50 --blocking 1%
+      queuecalc erlang-b --servers 1:20 --blocking 0.1%,1%,2%
+    """
+    sys.set_int_max_str_digits(0)  # exact answers can run to many thousands of digits

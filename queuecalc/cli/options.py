@@ -1,0 +1,116 @@
+"""The options that several commands share, and where results and notes go."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from queuecalc.errors import InputError
+from queuecalc.files.writing import FORMATS, Sheet, render, shown, write_sheet
+
+if TYPE_CHECKING:
+    from queuecalc.files.grids import ReadOptions
+
+
+def flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def option(name: str, help: str, metavar: str | None = None, **settings: Any) -> click.Option:
+    return click.Option([flag(name), name], help=help, metavar=metavar, **settings)
+
+
+def build_command(name: str, summary: str, examples: Iterable[str], params: list[Any], run: Any) -> click.Command:
+    """A command whose function takes every option in one mapping."""
+    lines = "".join(f"\n  queuecalc {example}" for example in examples)
+    return click.Command(
+        name,
+        params=params,
+        callback=lambda **given: run(given),
+        help=f"{summary}\n\n\b\nExample:{lines}",
+        short_help=summary.split("\n")[0].split(". ")[0],
+        no_args_is_help=True,
+    )
+
+
+def output_options(*, plot: bool = True) -> list[click.Option]:
+    options = [
+        option("format", "How to write the result.", type=click.Choice(FORMATS)),
+        option("output", "Write the result to a .csv, .xlsx, .json, .md or .txt file.", "FILE"),
+    ]
+    return options + [option("plot", "Draw a picture: .png, .svg or .pdf.", "FILE")] * plot
+
+
+def number_options() -> list[click.Option]:
+    return [
+        option("exact", "Answer in exact fractions.", is_flag=True),
+        option("digits", "Answer with this many correct digits.", "N", type=int),
+        option("symbolic", "Answer in formulas; values may be names such as A or 2*mu.", is_flag=True),
+        option("latex", "Write the answers in LaTeX.", is_flag=True),
+    ]
+
+
+def kind_of(given: Mapping[str, Any]) -> str:
+    """The kind of number that the options ask for."""
+    kinds = [
+        kind for kind in ("exact", "digits", "symbolic") if given.get(kind) is not None and given[kind] is not False
+    ]
+    if len(kinds) > 1:
+        raise InputError(f"choose one of {' and '.join(map(flag, kinds))}")
+    return kinds[0] if kinds else "float"
+
+
+def file_options(*, columns: bool = True) -> list[click.Option]:
+    options = [
+        option("sheet", "The sheet of a workbook.", "NAME"),
+        option("encoding", "The file's code page, such as cp1250.", "NAME"),
+        option("delimiter", "What separates the file's cells.", type=click.Choice([",", ";", "|", "tab", "space"])),
+        option("decimal", "The file's decimal mark.", type=click.Choice([".", ",", "point", "comma"])),
+    ]
+    if columns:
+        options.append(option("date_order", "How to read 01/02/2024.", type=click.Choice(["dmy", "mdy"])))
+        options.append(option("column", "The column that holds a quantity; repeatable.", "NAME=HEADER", multiple=True))
+    return options
+
+
+def read_options(given: Mapping[str, Any]) -> "ReadOptions":
+    from queuecalc.files.grids import ReadOptions
+
+    spelled = {"tab": "\t", "space": " ", "point": ".", "comma": ","}
+    return ReadOptions(
+        sheet=given["sheet"],
+        encoding=given["encoding"],
+        delimiter=spelled.get(given["delimiter"], given["delimiter"]),
+        decimal=spelled.get(given["decimal"], given["decimal"]),
+        date_order=given.get("date_order"),
+        columns={name.replace("-", "_"): x for name, x in assignments("column", given.get("column", ())).items()},
+    )
+
+
+def assignments(name: str, texts: Iterable[str]) -> dict[str, str]:
+    """The values of a repeated NAME=VALUE option."""
+    pairs = [text.partition("=") for text in texts]
+    for key, equals, _ in pairs:
+        if not equals:
+            raise InputError(f"{flag(name)} takes NAME=VALUE, not {key!r}")
+    return {key.strip(): value.strip() for key, _, value in pairs}
+
+
+def note(*texts: str) -> None:
+    for text in texts:
+        click.echo(f"note: {shown(text)}", err=True)
+
+
+def is_for_the_eye(given: Mapping[str, Any]) -> bool:
+    """Whether the result is laid out for a reader, and not as one row for each case."""
+    if given["format"] is not None:
+        return given["format"] in ("table", "markdown")
+    return given["output"] is None or given["output"].lower().endswith((".md", ".txt"))
+
+
+def emit(sheet: Sheet, given: Mapping[str, Any], default: str = "table") -> None:
+    if given["output"] is None:
+        click.echo(render(sheet, given["format"] or default), nl=False)
+    else:
+        write_sheet(sheet, given["output"], given["format"])
+        note(f"wrote {given['output']}")

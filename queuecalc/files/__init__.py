@@ -1,0 +1,1 @@
+"""Tables, chains and simulation records, in and out."""

@@ -1,0 +1,67 @@
+"""From a path to bytes, and from bytes to text: the one place that opens users' files."""
+
+import codecs
+import os
+import sys
+from pathlib import Path
+
+from queuecalc import limits
+from queuecalc.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """The file's content, unpacked if it is gzip. "-" is standard input."""
+    try:
+        if path == "-":
+            data = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+        else:
+            size = Path(path).stat().st_size
+            limits.enforce(size, limits.FILE_BYTES, f"bytes in {path}", "split the file")
+            with open(path, "rb") as stream:
+                data = stream.read((size or limits.FILE_BYTES) + 1)  # a pipe has no size
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if data.startswith(b"\x1f\x8b"):
+        data = _unpack(data, path)
+    limits.enforce(len(data), limits.FILE_BYTES, f"bytes in {path}", "split the file")
+    return data
+
+
+def _unpack(data: bytes, path: object) -> bytes:
+    import gzip
+    import io
+    import zlib
+
+    limits.enforce(int.from_bytes(data[-4:], "little"), limits.FILE_BYTES, f"unpacked bytes in {path}")
+    try:
+        return gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"cannot unpack {path}: {error}") from None
+
+
+def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
+    """The text with \\n for every line end. A mark in the file outranks `encoding`."""
+    found = next((codec for mark, codec in _MARKS if data.startswith(mark)), encoding)
+    if found is None and data[:400].count(0) > len(data[:400]) // 4:
+        found = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(found or "utf-8")
+    except LookupError:
+        raise InputError(f"there is no encoding {encoding!r}; try one such as utf-8 or cp1250") from None
+    except UnicodeError as error:
+        if found is not None:
+            raise InputError(f"{name} is not valid {found} ({error}); name its code page with --encoding") from None
+        text = data.decode("cp1252", errors="surrogateescape").translate({0xDC00 + i: i for i in range(128, 160)})
+        notes.append(f"{name} is not UTF-8 and was read as Windows-1252; --encoding names another code page")
+    text = text.rstrip("\x1a\0") if text.endswith(("\x1a", "\0")) else text
+    if "\0" in text:
+        raise InputError(f"{name} is not a text file; save it as CSV or .xlsx")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text

@@ -1,0 +1,36 @@
+import json
+import shlex
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from queuecalc.cli.main import main
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+class Shell:
+    """Runs the command line in this process. Any exception that escapes it fails the test."""
+
+    def __call__(self, line):
+        return CliRunner().invoke(main, shlex.split(line), catch_exceptions=False)
+
+    def rows(self, line):
+        result = self(f"{line} --format json")
+        assert result.exit_code == 0, result.stderr
+        return json.loads(result.stdout)
+
+    def error(self, line):
+        result = self(line)
+        assert (result.exit_code, result.stdout) == (2, "")
+        return result.stderr
+
+
+@pytest.fixture
+def shell(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return Shell()
