@@ -11,12 +11,17 @@ __version__ = "0.1.0"
 _NAMES_BY_MODULE = {
     "errors": "ConflictError ConvergenceError InputError IrrationalError LimitError "
     "QueueCalcError QueueCalcWarning UndefinedError UnreachableError UnstableError",
+    "files.chains": "read_chain",
+    "markov.ctmc": "CTMC",
+    "markov.dtmc": "DTMC",
     "models.balking": "BalkingReneging ErlangA ErlangC MMcK",
     "models.base": "Model Solution",
     "models.birth_death": "BirthDeath",
+    "models.common_source": "CommonSource",
     "models.engset": "Engset",
     "models.erlang_b": "ErlangB",
     "models.linear_arrival": "LinearArrival",
+    "models.retrial": "RetrialQueue",
     "planning.dimensioning": "dimension",
     "planning.inverses": "engset_idle_load engset_load engset_servers engset_sources erlang_b_load "
     "erlang_b_offered_load erlang_b_servers",
@@ -37,12 +42,17 @@ if TYPE_CHECKING:
         UnreachableError,
         UnstableError,
     )
+    from queuecalc.files.chains import read_chain
+    from queuecalc.markov.ctmc import CTMC
+    from queuecalc.markov.dtmc import DTMC
     from queuecalc.models.balking import BalkingReneging, ErlangA, ErlangC, MMcK
     from queuecalc.models.base import Model, Solution
     from queuecalc.models.birth_death import BirthDeath
+    from queuecalc.models.common_source import CommonSource
     from queuecalc.models.engset import Engset
     from queuecalc.models.erlang_b import ErlangB
     from queuecalc.models.linear_arrival import LinearArrival
+    from queuecalc.models.retrial import RetrialQueue
     from queuecalc.planning.dimensioning import dimension
     from queuecalc.planning.inverses import (
         engset_idle_load,
@@ -74,8 +84,11 @@ else:
 
 
 __all__ = [
+    "CTMC",
+    "DTMC",
     "BalkingReneging",
     "BirthDeath",
+    "CommonSource",
     "ConflictError",
     "ConvergenceError",
     "Engset",
@@ -90,6 +103,7 @@ __all__ = [
     "Model",
     "QueueCalcError",
     "QueueCalcWarning",
+    "RetrialQueue",
     "Solution",
     "UndefinedError",
     "UnreachableError",
@@ -108,4 +122,5 @@ __all__ = [
     "erlang_b_servers",
     "erlang_c",
     "log_erlang_b",
+    "read_chain",
 ]

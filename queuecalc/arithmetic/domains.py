@@ -177,3 +177,4 @@ COUNT = Domain("a whole number, 0 or more", "number", high=limits.SERVERS, whole
 POSITIVE_COUNT = Domain("a whole number, 1 or more", "number", low=1, high=limits.SERVERS, whole=True)
 REAL_COUNT = Domain(_NOT_NEGATIVE, "number", high=limits.SERVERS)
 STATE = Domain("a whole number, 0 or more", "number", whole=True)
+SIGNED = Domain("a finite number", "number", low=-math.inf, above_low=True)

@@ -110,7 +110,7 @@ class Exact(Arithmetic):
             self.require_approximate("a result with a logarithm in it")
         return self.zero
 
-    def power(self, base: Fraction, exponent: Fraction) -> Fraction:
+    def power(self, base: Number, exponent: Number) -> Number:
         if exponent.denominator != 1:
             self.require_approximate("a result with a fractional power in it")
         limits.enforce(abs(exponent), self.term_limit, "the exponent in exact arithmetic", "use floats")

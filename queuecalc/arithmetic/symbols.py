@@ -84,10 +84,19 @@ class RationalFunctions:
             self._elements[expression] = value
         return self._elements[expression]
 
+    def _common_denominator(self, terms: Iterable[Any]) -> Any:
+        return reduce(lambda common, each: common.lcm(each), {term.denom for term in terms}, self.field.ring.one)
+
     def _sum(self, terms: list[Any]) -> Any:
         """Over one common denominator, so that the large cancellation is done once."""
-        denominator = reduce(lambda common, term: common.lcm(term.denom), terms, self.field.ring.one)
+        denominator = self._common_denominator(terms)
         return self.field.new(sum(term.numer * denominator.exquo(term.denom) for term in terms), denominator)
+
+    def without_denominators(self, terms: Any) -> Any:
+        """Polynomials in the same proportions as an array of elements."""
+        denominator, cleared = self._common_denominator(terms), terms.copy()
+        cleared[:] = [self.field.raw_new(term.numer * denominator.exquo(term.denom)) for term in terms]
+        return cleared
 
     def expression(self, element: Any) -> Any:
         element = self.field(element)

@@ -34,4 +34,6 @@ MODELS = {
         summary="M/M/c with balking, reneging and a capacity.",
     ),
     "linear-arrival": Entry("LinearArrival", "--alpha 150 --beta 0.5 --show 'variance_in_system,tail(200)'"),
+    "common-source": Entry("CommonSource", "--sources 40 --servers 10 --idle-load 0.1"),
+    "retrial": Entry("RetrialQueue", "--sources 10 --servers 3 --request-rate 0.5 --service-rate 1 --retry-rate 0.4"),
 }

@@ -46,7 +46,9 @@ def _cells(sheet: Any, name: str) -> list[list[Any]]:
         count += len(row) + 1
         limits.enforce(count, limits.WORKBOOK_CELLS, f"cells in {name}", "save it as CSV")
         rows.append(["" if cell is None else cell for cell in row])
-    return rows
+    width = max(map(len, rows), default=0)
+    limits.enforce(width * len(rows), limits.WORKBOOK_CELLS, f"cells in {name}", "save it as CSV")
+    return [row + [""] * (width - len(row)) for row in rows]
 
 
 def workbook_bytes(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> bytes:

@@ -10,7 +10,7 @@ from queuecalc.arithmetic.domains import has_symbols
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
 from queuecalc.errors import InputError, IrrationalError
 
-UNBOUNDED = math.inf
+UNBOUNDED: Number = math.inf
 
 
 class Law:

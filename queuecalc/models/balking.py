@@ -17,7 +17,8 @@ from queuecalc.markov.linear import linear_law
 from queuecalc.models import virtual_wait
 from queuecalc.models.base import cached, function_of, measure, parameter, probability, ratio_of
 from queuecalc.models.birth_death import ByState, is_function
-from queuecalc.models.population import BirthDeathModel, PopulationSolution, Rates
+from queuecalc.models.markovian import BirthDeathModel, Rates
+from queuecalc.models.population import PopulationSolution
 from queuecalc.models.waiting_times import WaitingTimes
 
 _JOINING = ByState(PROBABILITY)

@@ -3,14 +3,11 @@
 import dataclasses
 import functools
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, ClassVar, Self, dataclass_transform
+from typing import Any, ClassVar, Self, dataclass_transform
 
 from queuecalc.arithmetic.domains import Domain, as_array, element_name, is_array, is_symbolic
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.errors import InputError, IrrationalError, UndefinedError
-
-if TYPE_CHECKING:
-    from queuecalc.markov.ctmc import CTMC
 
 
 def parameter(domain: Any, help: str, *, default: Any = dataclasses.MISSING) -> Any:
@@ -54,10 +51,6 @@ class Model:
     def solve(self, *, digits: int | None = None) -> "Solution":
         """The steady state: in floats, exactly if a parameter is a Fraction, in symbols if one is, or to `digits`."""
         raise NotImplementedError
-
-    def chain(self, *, tail_bound: float = 1e-15, initial: int = 0) -> "CTMC":
-        """The model's Markov chain."""
-        raise InputError(f"{type(self).__name__} is not a Markov chain in the number present, so it has none to give")
 
 
 class cached:

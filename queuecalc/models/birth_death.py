@@ -9,7 +9,8 @@ from queuecalc.errors import InputError
 from queuecalc.markov.birth_death import ListedLaw
 from queuecalc.markov.laws import UNBOUNDED
 from queuecalc.models.base import function_of, measure, parameter, ratio_of
-from queuecalc.models.population import BirthDeathModel, PopulationSolution, Rates
+from queuecalc.models.markovian import BirthDeathModel, Rates
+from queuecalc.models.population import PopulationSolution
 
 
 class ByState:

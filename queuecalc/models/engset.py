@@ -13,7 +13,8 @@ from queuecalc.kernels import engset as kernel
 from queuecalc.markov.laws import Law
 from queuecalc.markov.linear import linear_law
 from queuecalc.models.base import cached, function_of, measure, parameter, probability
-from queuecalc.models.population import BirthDeathModel, LossSolution, Rates
+from queuecalc.models.markovian import BirthDeathModel, Rates
+from queuecalc.models.population import LossSolution
 
 
 class Engset(BirthDeathModel):
@@ -88,7 +89,7 @@ class EngsetSolution(LossSolution):
         return rising_root(excess, load / (sources - min(load, servers)), arithmetic.epsilon)
 
     @cached
-    def _law(self) -> Law:  # type: ignore[override]
+    def _law(self) -> Law:
         return busy_law(self._arithmetic, self._sources, self._servers, self._idle_load)
 
     @cached

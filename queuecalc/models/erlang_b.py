@@ -13,7 +13,8 @@ from queuecalc.kernels import erlang as kernel
 from queuecalc.markov.laws import Law
 from queuecalc.markov.linear import linear_law
 from queuecalc.models.base import cached, function_of, measure, parameter, probability
-from queuecalc.models.population import BirthDeathModel, LossSolution, Rates
+from queuecalc.models.markovian import BirthDeathModel, Rates
+from queuecalc.models.population import LossSolution
 
 
 class ErlangB(BirthDeathModel):
@@ -90,7 +91,7 @@ class ErlangBSolution(LossSolution):
         return self._arithmetic.count(self._servers)
 
     @cached
-    def _law(self) -> Law:  # type: ignore[override]
+    def _law(self) -> Law:
         return linear_law(self._arithmetic, birth=self.total_load, death_slope=1, top=self._whole_servers)
 
     @probability

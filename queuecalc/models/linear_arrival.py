@@ -11,7 +11,8 @@ from queuecalc.errors import InputError, UnstableError
 from queuecalc.markov.laws import UNBOUNDED, Law
 from queuecalc.markov.linear import linear_law
 from queuecalc.models.base import cached, function_of, measure, parameter, probability, ratio_of
-from queuecalc.models.population import BirthDeathModel, LossSolution, Rates
+from queuecalc.models.markovian import BirthDeathModel, Rates
+from queuecalc.models.population import LossSolution
 
 
 class LinearArrival(BirthDeathModel):
@@ -66,7 +67,7 @@ class LinearArrivalSolution(LossSolution):
         )
 
     @cached
-    def _law(self) -> Law:  # type: ignore[override]
+    def _law(self) -> Law:
         return self._law_from(self._birth)
 
     @cached

@@ -1,20 +1,13 @@
 """The measures of the number present, shared by every model that knows its law."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from queuecalc import limits
-from queuecalc.arithmetic.domains import BELOW_ONE, COUNT, OPEN_PROBABILITY, STATE, has_symbols
-from queuecalc.arithmetic.kinds import Arithmetic, Number, choose
+from queuecalc.arithmetic.domains import BELOW_ONE, STATE, has_symbols
+from queuecalc.arithmetic.kinds import Number
 from queuecalc.arithmetic.roots import first_whole
 from queuecalc.errors import IrrationalError
 from queuecalc.markov.laws import UNBOUNDED, Law
-from queuecalc.models.base import Model, Solution, function_of, measure, probability, ratio_of
-
-if TYPE_CHECKING:
-    from queuecalc.markov.ctmc import CTMC
-
-Rates = tuple[Callable[[int], Number], Callable[[int], Number], Number]
+from queuecalc.models.base import Solution, function_of, measure, probability, ratio_of
 
 
 class PopulationSolution(Solution):
@@ -71,44 +64,3 @@ class LossSolution(PopulationSolution):
     def occupancy(self) -> Number:
         """The share of time that a server is busy."""
         return ratio_of(self.carried_load, self._arithmetic.number(self.model.servers or 0), "servers is 0 or None")
-
-
-class BirthDeathModel(Model):
-    """A model whose number present moves by one at a time."""
-
-    def _rates(self, arithmetic: Arithmetic) -> Rates:
-        """The rates up and down from each state, and the last state."""
-        raise NotImplementedError
-
-    def chain(self, *, tail_bound: float = 1e-15, initial: int = 0) -> "CTMC":
-        """The chain of the number present. Where the model has only a load, time is in mean holding times.
-
-        An infinite chain is cut where the steady state's share of the states left out, among the states from
-        `initial` up, is at most `tail_bound`. A run that starts at or below `initial` is past the cut with no
-        greater probability at any time. The chain's `tail_bound` is the share that the cut really leaves out.
-        """
-        from queuecalc.markov.ctmc import CTMC
-
-        tail_bound, initial = OPEN_PROBABILITY.check("tail_bound", tail_bound), COUNT.check("initial", initial)
-        arithmetic = choose(self._numbers())
-        up, down, top = self._rates(arithmetic)
-        if has_symbols(top) or (top == UNBOUNDED and arithmetic.kind == "symbolic"):
-            raise IrrationalError("a chain needs a number of states; give servers or capacity as a whole number")
-        dropped = 0.0
-        if top == UNBOUNDED:
-            top, dropped = _cut(up, down, int(initial), tail_bound)
-        limits.enforce(top, limits.LISTED_STATES, "states in the chain")
-        chain = CTMC.from_transitions(
-            [move for k in range(top) for move in ((k, k + 1, up(k)), (k + 1, k, down(k + 1)))], states=range(top + 1)
-        )
-        chain.tail_bound = dropped
-        return chain
-
-
-def _cut(up: Callable[[int], Number], down: Callable[[int], Number], initial: int, bound: float) -> tuple[int, float]:
-    from queuecalc.arithmetic.kinds import FLOATS
-    from queuecalc.markov.birth_death import ListedLaw
-
-    law = ListedLaw(FLOATS, lambda k: float(up(initial + k)), lambda k: float(down(initial + k)))
-    extra = first_whole(lambda k: law.between(k + 1, UNBOUNDED) <= bound, -1)
-    return initial + extra, law.between(extra + 1, UNBOUNDED)

@@ -1,0 +1,296 @@
+"""What discrete and continuous chains share. Both are solved from their moves between distinct states."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from scipy import sparse
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import POSITIVE_COUNT, PROBABILITY, RATE, SIGNED, has_symbols
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.errors import InputError
+from queuecalc.markov import structure
+from queuecalc.markov.exploration import Rules, explore
+from queuecalc.markov.matrices import Moves, check_signs, check_sums
+from queuecalc.markov.rates import FieldRates, FloatRates
+from queuecalc.markov.results import ChainResult, finished
+
+
+class Chain:
+    """The base of CTMC and DTMC.
+
+    `states` names the rows. `labels` are named lists of states and `rewards` named vectors; a chain from a file or
+    a model brings its own. `tail_bound` is the probability left out if an infinite chain was cut.
+    """
+
+    _is_discrete: ClassVar[bool]
+
+    def __init__(self, matrix: Any, *, states: Iterable[Hashable] | None = None) -> None:
+        self._adopt(Moves.from_matrix(matrix), states, is_matrix=True)
+
+    @classmethod
+    def _of(cls, moves: Moves, states: Iterable[Hashable] | None, *, is_matrix: bool = False) -> Self:
+        chain = cls.__new__(cls)
+        chain._adopt(moves, states, is_matrix=is_matrix)
+        return chain
+
+    def _adopt(self, moves: Moves, states: Iterable[Hashable] | None, *, is_matrix: bool) -> None:
+        size = len(moves.diagonal)
+        self.states: list[Any] = list(range(size) if states is None else states)
+        if len(self.states) != size or (states is not None and len(self._index) != size):
+            raise InputError(f"states must be {size} different names, one for each row")
+        check_signs(moves, self.states, is_discrete=self._is_discrete)
+        if is_matrix or self._is_discrete:
+            check_sums(moves, self.states, is_discrete=self._is_discrete)
+        self._moves = moves
+        self._kind = FLOATS if moves.exact is None else choose(moves.exact.values())
+        self.labels: dict[str, list[Any]] = {}
+        self.rewards: dict[str, Sequence[Number]] = {}
+        self.tail_bound = 0.0
+
+    @classmethod
+    def from_transitions(
+        cls, transitions: Iterable[tuple[Any, Any, Any]], *, states: Iterable[Any] | None = None
+    ) -> Self:
+        """From (source, target, rate or probability) triples. In a DTMC, a state with no moves is absorbing."""
+        index = {state: place for place, state in enumerate(() if states is None else states)}
+        known, sources, targets, values = len(index), [], [], []
+        for source, target, value in transitions:
+            sources.append(index.setdefault(source, len(index)))
+            targets.append(index.setdefault(target, len(index)))
+            is_plain = type(value) in (int, float) and 0 <= value < math.inf
+            values.append(value if is_plain else RATE.check(f"the move from {source!r} to {target!r}", value))
+        if not index or (states is not None and len(index) > known):
+            raise InputError(
+                f"the state {list(index)[known]!r} is not among the states" if index else "there are no moves"
+            )
+        moves = Moves.from_entries(len(index), sources, targets, values)
+        chain = cls._of(moves.with_absorbing_rows() if cls._is_discrete else moves, index)
+        chain._kind = choose(values)
+        return chain
+
+    @classmethod
+    def from_rules(cls, *, initial: Hashable, moves: Rules, max_states: int = 2_000_000) -> Self:
+        """Every state that `initial` leads to, in the order found. `moves(state)` gives (next state, rate) pairs."""
+        max_states = POSITIVE_COUNT.check("max_states", max_states)
+        limits.enforce(max_states, limits.CHAIN_STATES, "max_states")
+        return cls.from_transitions(explore(initial, moves, max_states))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {len(self.states):,} states>"
+
+    @cached_property
+    def _index(self) -> dict[Any, int]:
+        return {state: place for place, state in enumerate(self.states)}
+
+    def index(self, state: Any) -> int:
+        """A state's place in every vector."""
+        if not isinstance(state, Hashable) or state not in self._index:
+            raise InputError(f"there is no state {state!r}; the states begin {', '.join(map(repr, self.states[:5]))}")
+        return self._index[state]
+
+    def _rates(self, digits: int | None = None, method: str | None = None, also: Sequence[Any] = ()) -> Any:
+        """The moves in the kind of number that the chain, `digits` and the other inputs call for."""
+        if digits is not None and has_symbols(*(self._moves.exact or {}).values()):
+            raise InputError("digits cannot be combined with symbols; give the symbols values, or leave digits out")
+        return self._rates_in(choose([self._kind.one, *also], digits), method, also)
+
+    def _rates_in(self, arithmetic: Arithmetic, method: str | None = None, also: Sequence[Any] = ()) -> Any:
+        moves = self._moves
+        if arithmetic is FLOATS:
+            return FloatRates(moves.matrix, method)
+        if method not in (None, "gth"):
+            raise InputError(f"{arithmetic.kind} arithmetic has only the method 'gth'; leave the method out")
+        limits.enforce(len(self.states), arithmetic.term_limit, f"states in {arithmetic.kind} arithmetic", "use floats")
+        entries = {(i, j): value for (i, j), value in moves.entries().items() if i != j}
+        sources, targets = [i for i, _ in entries], [j for _, j in entries]
+        return FieldRates.of(arithmetic, len(self.states), sources, targets, list(entries.values()), also)
+
+    @cached_property
+    def _classes(self) -> tuple[list[np.ndarray], np.ndarray]:
+        labels, is_closed = structure.classes(self._moves.matrix)
+        return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1]), is_closed
+
+    @cached_property
+    def _closed(self) -> list[np.ndarray]:
+        return [members for members, is_closed in zip(*self._classes) if is_closed]
+
+    @cached_property
+    def _is_recurrent(self) -> np.ndarray:
+        return np.bincount(np.concatenate(self._closed), minlength=len(self.states)) > 0
+
+    def communicating_classes(self) -> list[list[Any]]:
+        """The sets of states that lead to one another."""
+        return [[self.states[i] for i in members] for members in self._classes[0]]
+
+    def closed_classes(self) -> list[list[Any]]:
+        """The communicating classes that are never left. An absorbing state is one by itself."""
+        return [[self.states[i] for i in members] for members in self._closed]
+
+    def _start(self, initial: Any) -> list[Any]:
+        """The probabilities at the start, from a state, a mapping of states to probabilities, or a vector."""
+        if isinstance(initial, Mapping | list | np.ndarray):
+            given = (
+                initial if isinstance(initial, Mapping) else dict(zip(self.states, self._per_state("initial", initial)))
+            )
+        else:
+            given = {initial: 1}
+        start: list[Any] = [0] * len(self.states)
+        for state, share in given.items():
+            start[self.index(state)] = PROBABILITY.check(f"the initial probability of {state!r}", share)
+        if not has_symbols(*given.values()) and abs((total := sum(map(float, given.values()))) - 1) > 1e-9:
+            raise InputError(f"the initial probabilities add up to {total:.10g}, not 1")
+        return start
+
+    def _per_state(self, name: str, values: Any) -> list[Any]:
+        if not hasattr(values, "__len__") or len(values) != len(self.states):
+            raise InputError(f"{name} must have one value for each of the {len(self.states)} states")
+        return values.tolist() if isinstance(values, np.ndarray) else list(values)
+
+    def _indicator(self, rates: Any, members: Any) -> np.ndarray:
+        vector = rates.vector()
+        vector[members] = [rates.one] if vector.dtype == object else 1
+        return vector
+
+    def _stationary(self, rates: Any, start: list[Any] | None = None) -> tuple[np.ndarray, dict[str, Any]]:
+        """The long-run law in working numbers, and how it was found."""
+        shares, parts = [rates.one], []
+        if len(self._closed) > 1:
+            if start is None:
+                firsts = ", ".join(repr(self.states[members[0]]) for members in self._closed[:5])
+                raise InputError(
+                    f"the chain has {len(self._closed)} closed classes (those of {firsts}), so the long run depends on "
+                    "the start; give an initial state, or ask for stationary_by_class"
+                )
+            entered, passing = rates.vector(start), np.flatnonzero(~self._is_recurrent)
+            if (entered[passing] != 0).any():
+                times, part = rates.vector(), rates.among(passing)
+                exits = rates.outflow(self._indicator(rates, self._is_recurrent))[passing]
+                times[passing] = part.solve(exits, entered[passing], left=True)
+                entered, parts = entered + rates.inflow(times), [part]
+            shares = [entered[members].sum() for members in self._closed]
+        law = rates.vector()
+        for members, share in zip(self._closed, shares):
+            if share != 0:
+                parts.append(rates.among(members))
+                law[members] = parts[-1].stationary() if len(shares) == 1 else parts[-1].stationary() * [share]
+        method = max(parts, key=lambda part: part.size).method
+        return _at_most_one(law), {"method": method, "residual": max(part.residual for part in parts)}
+
+    def stationary(self, initial: Any = None, *, method: str | None = None, digits: int | None = None) -> ChainResult:
+        """The long-run share of time in each state. A chain with several closed classes needs `initial`.
+
+        `method` is "gth", "sparse" or "iterative"; left out, the chain's structure decides.
+        """
+        start = None if initial is None else self._start(initial)
+        rates = self._rates(digits, method, start or ())
+        law, facts = self._stationary(rates, start)
+        return finished(rates, law, **facts)
+
+    def stationary_by_class(self, *, method: str | None = None, digits: int | None = None) -> list[ChainResult]:
+        """One stationary law for each of the closed classes, in their order."""
+        limits.enforce(
+            len(self._closed) * len(self.states),
+            limits.DENSE_STATES**2,
+            "numbers in the answer",
+            "give an initial state",
+        )
+        return [self.stationary(self.states[members[0]], method=method, digits=digits) for members in self._closed]
+
+    def absorption_probabilities(self, *, method: str | None = None, digits: int | None = None) -> ChainResult:
+        """A row for each starting state, with its probability of ending in each of the closed classes."""
+        limits.enforce(len(self._closed) * len(self.states), limits.DENSE_STATES**2, "numbers in the answer")
+        rates, passing = self._rates(digits, method), np.flatnonzero(~self._is_recurrent)
+        ends = np.stack([self._indicator(rates, members) for members in self._closed], axis=1)
+        part = rates.among(passing)
+        if len(passing):
+            into = np.stack([rates.outflow(end)[passing] for end in ends.T], axis=1)
+            ends[passing] = part.solve(into.sum(axis=1), into, left=False)
+        return finished(rates, _at_most_one(ends), method=part.method, residual=part.residual)
+
+    def absorption_times(self, *, method: str | None = None, digits: int | None = None) -> ChainResult:
+        """From each state, the mean time until a closed class is entered. A DTMC counts steps."""
+        return self._times_to(self._is_recurrent, self._rates(digits, method))
+
+    def mean_first_passage(self, to: Any, *, method: str | None = None, digits: int | None = None) -> ChainResult:
+        """From each state, the mean time to reach a state, a label, or any of a list or set of states.
+
+        It is 0 from a target, and infinite from where the target may never be reached.
+        """
+        is_label = isinstance(to, str) and to in self.labels and to not in self._index
+        targets = self.labels[to] if is_label else to if isinstance(to, list | set | range) else [to]
+        is_target = np.zeros(len(self.states), dtype=bool)
+        is_target[[self.index(state) for state in targets]] = True
+        return self._times_to(is_target, self._rates(digits, method))
+
+    def _times_to(self, is_target: np.ndarray, rates: Any) -> ChainResult:
+        is_sure = structure.sure_to_reach(self._moves.matrix, is_target)
+        times, on_the_way = rates.vector(), np.flatnonzero(is_sure & ~is_target)
+        part = rates.among(on_the_way)
+        if len(on_the_way):
+            exits = rates.outflow(self._indicator(rates, is_target))[on_the_way]
+            times[on_the_way] = part.solve(exits, self._indicator(part, slice(None)), left=False)
+        times[~is_sure] = math.inf
+        return finished(rates, times, method=part.method, residual=part.residual)
+
+    def _reward(self, reward: Any) -> list[Any]:
+        if isinstance(reward, str):
+            if reward not in self.rewards and reward not in self.labels:
+                names = ", ".join([*self.rewards, *self.labels]) or "none"
+                raise InputError(f"there is no reward or label {reward!r}; the chain has {names}")
+            reward = self.rewards[reward] if reward in self.rewards else dict.fromkeys(self.labels[reward], 1)
+        if isinstance(reward, Mapping):
+            by_place = {self.index(state): value for state, value in reward.items()}
+            reward = [by_place.get(place, 0) for place in range(len(self.states))]
+        values = list(map(reward, self.states)) if callable(reward) else self._per_state("the reward", reward)
+        return [int(x) if isinstance(x, bool | np.bool_) else SIGNED.check("each reward", x) for x in values]
+
+    def long_run_reward(
+        self, reward: Any, initial: Any = None, *, method: str | None = None, digits: int | None = None
+    ) -> Number:
+        """The long-run mean of a function of the state, a vector, a mapping, or a reward or label by its name."""
+        values, start = self._reward(reward), None if initial is None else self._start(initial)
+        rates = self._rates(
+            digits, method, [*(() if isinstance(reward, str) and self._kind is FLOATS else values), *(start or ())]
+        )
+        return rates.finish((self._stationary(rates, start)[0] * rates.vector(values)).sum())
+
+    def flows(
+        self, initial: Any = None, *, method: str | None = None, digits: int | None = None
+    ) -> dict[tuple[Any, Any], Number]:
+        """The long-run number of moves per unit time, or per step, for each (source, target) of distinct states."""
+        start = None if initial is None else self._start(initial)
+        rates = self._rates(digits, method, start or ())
+        law, (sources, targets, values) = self._stationary(rates, start)[0], rates.moves()
+        return {(self.states[i], self.states[j]): rates.finish(law[i] * x) for i, j, x in zip(sources, targets, values)}
+
+    def transitions(self) -> list[tuple[Any, Any, Number]]:
+        """Every (source, target, rate or probability). A DTMC's moves from a state to itself are among them."""
+        entries = sorted(self._moves.entries().items())
+        convert = float if self._kind is FLOATS else self._kind.number
+        return [(self.states[i], self.states[j], convert(x)) for (i, j), x in entries if self._is_discrete or i != j]
+
+    def matrix(self) -> Any:
+        """The generator or transition matrix: sparse if the chain is and holds floats, and else an array."""
+        rates = self._rates()
+        diagonal = self._diagonal(rates)
+        if self._kind is FLOATS:
+            return rates.matrix + (sparse.diags_array(diagonal) if sparse.issparse(rates.matrix) else np.diag(diagonal))
+        return np.asarray(finished(rates, rates.dense(diagonal)))
+
+    def _diagonal(self, rates: Any) -> np.ndarray:
+        raise NotImplementedError
+
+    def diagram(self, format: str = "graphviz") -> str:
+        """The state diagram as "graphviz" or "mermaid" text."""
+        from queuecalc.markov.diagrams import draw
+
+        limits.enforce(len(self.states), limits.DIAGRAM_STATES, "states in a diagram")
+        return draw(self.states, self.transitions(), format)
+
+
+def _at_most_one(probabilities: np.ndarray) -> np.ndarray:
+    return probabilities if probabilities.dtype == object else np.minimum(probabilities, 1.0)

@@ -1,0 +1,103 @@
+"""Markov chains in continuous time."""
+
+from typing import Any
+
+import numpy as np
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import POSITIVE_RATE, TIME, has_symbols, is_array
+from queuecalc.arithmetic.kinds import FLOATS
+from queuecalc.errors import InputError, IrrationalError
+from queuecalc.markov.chain import Chain
+from queuecalc.markov.dtmc import DTMC
+from queuecalc.markov.matrices import Moves
+from queuecalc.markov.results import ChainResult, finished
+from queuecalc.markov.transient import after_time
+
+_MOST_STATES_IN_CLOSED_FORM = 8
+
+
+class CTMC(Chain):
+    """A chain from its generator: nested lists, NumPy, SciPy sparse or SymPy. The diagonal may be left at 0.
+
+    >>> CTMC([[-1, 1], [3, -3]]).stationary()
+    array([0.75, 0.25])
+    """
+
+    _is_discrete = False
+
+    def _diagonal(self, rates: Any) -> np.ndarray:
+        return -rates.totals
+
+    def exit_rates(self) -> np.ndarray:
+        """The total rate out of each state."""
+        rates = self._rates()
+        return np.asarray(finished(rates, rates.totals))
+
+    def transient(
+        self, initial: Any, time: Any, *, method: str | None = None, digits: int | None = None
+    ) -> ChainResult:
+        """The law at a time after the start, with its `error_bound`. A list of times gives a row for each.
+
+        `initial` is a state, a mapping of states to probabilities, or a vector. `method` is "uniformization",
+        "squaring" or "krylov"; left out, the least work decides.
+        """
+        start, times = self._start(initial), [TIME.check("time", t) for t in (time if is_array(time) else [time])]
+        limits.enforce(
+            len(times) * len(self.states), limits.DENSE_STATES**2, "numbers in the answer", "ask for fewer times"
+        )
+        rates = self._rates(digits, also=[*start, *times])
+        if rates.arithmetic.kind == "symbolic":
+            laws = self._in_closed_form(rates, start, times)
+            return finished(rates.arithmetic, laws if is_array(time) else laws[0], method="closed form", error_bound=0)
+        law, now, bound = rates.vector(start), rates.arithmetic.zero, 0.0
+        laws, methods = np.empty((len(times), rates.size), dtype=law.dtype), set()
+        for row, moment in sorted(enumerate(map(rates.arithmetic.number, times)), key=lambda pair: pair[1]):
+            law, error, used = after_time(rates, law, moment - now, method)
+            laws[row], now, bound = law, moment, bound + error
+            methods.add(used)
+        return finished(
+            rates, laws if is_array(time) else laws[0], method=", ".join(sorted(methods)), error_bound=bound
+        )
+
+    def _in_closed_form(self, rates: Any, start: list[Any], times: list[Any]) -> np.ndarray:
+        import sympy
+
+        limits.enforce(rates.size, _MOST_STATES_IN_CLOSED_FORM, "states of a symbolic transient law", "use floats")
+        generator = sympy.Matrix(finished(rates, rates.dense(-rates.totals)).tolist())
+        x, t = sympy.Dummy(), sympy.Dummy(positive=True)
+        polynomial = generator.charpoly(x)
+        factors = sympy.factor_list(sympy.numer(sympy.together(polynomial.as_expr())))[1]
+        if any(sympy.degree(factor, polynomial.gen) > 2 for factor, _ in factors):
+            raise IrrationalError("this chain's eigenvalues have no short closed form; give the symbols values")
+        law = sympy.Matrix([list(map(rates.arithmetic.number, start))]) * (generator * t).exp()
+        return np.array([list(law.subs(t, rates.arithmetic.number(time))) for time in times], dtype=object)
+
+    def jump_chain(self) -> DTMC:
+        """The DTMC of the states visited. An absorbing state stays where it is."""
+        rates = self._rates()
+        is_absorbing = rates.totals == 0
+        return self._discrete(
+            rates, rates.totals + self._indicator(rates, is_absorbing), self._indicator(rates, is_absorbing)
+        )
+
+    def uniformized(self, rate: Any = None) -> DTMC:
+        """The DTMC I + Q / rate. The rate is at least every exit rate, and the largest of them if left out."""
+        rates = self._rates(also=[] if rate is None else [POSITIVE_RATE.check("rate", rate)])
+        totals = list(finished(rates, rates.totals))
+        if has_symbols(*totals) and rate is None:
+            raise InputError("symbolic exit rates cannot be compared; give the rate")
+        rate = (max(totals) or 1) if rate is None else rate
+        if not has_symbols(rate, *totals) and rates.arithmetic.number(rate) < max(totals):
+            raise InputError(f"rate ({rate}) must be at least the largest exit rate, {max(totals)}")
+        divisors = rates.vector([rate] * rates.size)
+        return self._discrete(rates, divisors, (divisors - rates.totals) / divisors)
+
+    def _discrete(self, rates: Any, divisors: np.ndarray, stays: np.ndarray) -> DTMC:
+        (sources, targets, values), each = rates.moves(), np.arange(rates.size)
+        values = np.concatenate([values / divisors[sources], stays])
+        values = values if rates.arithmetic is FLOATS else finished(rates, values).tolist()
+        moves = Moves.from_entries(rates.size, np.r_[sources, each].tolist(), np.r_[targets, each].tolist(), values)
+        chain = DTMC._of(moves, self.states)
+        chain.labels, chain.rewards, chain.tail_bound = dict(self.labels), dict(self.rewards), self.tail_bound
+        return chain

@@ -1,0 +1,76 @@
+"""Markov chains in discrete time."""
+
+from typing import Any
+
+import numpy as np
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import STATE, has_symbols, is_array
+from queuecalc.arithmetic.kinds import FLOATS
+from queuecalc.errors import InputError
+from queuecalc.markov import structure
+from queuecalc.markov.chain import Chain
+from queuecalc.markov.matrices import Moves
+from queuecalc.markov.results import ChainResult, finished
+from queuecalc.markov.transient import after_steps, by_squaring
+
+
+class DTMC(Chain):
+    """A chain from its transition matrix, with one row for each state left.
+
+    >>> from fractions import Fraction
+    >>> list(DTMC([[Fraction(2, 5), Fraction(3, 5)], [0.5, 0.5]]).stationary())
+    [Fraction(5, 11), Fraction(6, 11)]
+    """
+
+    _is_discrete = True
+
+    def _adopt(self, moves: Moves, states: Any, *, is_matrix: bool) -> None:
+        super()._adopt(moves, states, is_matrix=is_matrix)
+        self._moves = moves.with_rows_scaled()
+
+    def _diagonal(self, rates: Any) -> np.ndarray:
+        return self._moves.diagonal if rates.arithmetic is FLOATS else rates.vector([1] * rates.size) - rates.totals
+
+    def transient(self, initial: Any, steps: Any, *, digits: int | None = None) -> ChainResult:
+        """The law after a number of steps. A list of numbers gives a row for each.
+
+        `initial` is a state, a mapping of states to probabilities, or a vector.
+        """
+        start, counts = self._start(initial), [STATE.check("steps", n) for n in (steps if is_array(steps) else [steps])]
+        if has_symbols(*counts):
+            raise InputError("steps must be a whole number, not a symbol")
+        rates = self._rates(digits, also=start)
+        law, now, stays = rates.vector(start), 0, self._stays(rates)
+        laws = np.empty((len(counts), rates.size), dtype=law.dtype)
+        for row, count in sorted(enumerate(map(int, counts)), key=lambda pair: pair[1]):
+            laws[row] = law = after_steps(rates, stays, law, count - now)
+            now = count
+        bound = min(2, 2 * now * (rates.size + 2) * (rates.arithmetic.epsilon or 0))
+        return finished(rates, laws if is_array(steps) else laws[0], method="steps", error_bound=bound)
+
+    def _stays(self, rates: Any) -> np.ndarray:
+        """In digits, 1 less the rest would lose a small probability of staying."""
+        if rates.arithmetic.kind != "digits":
+            return self._diagonal(rates)
+        entries = self._moves.entries()
+        return rates.vector([entries.get((i, i), 0) for i in range(rates.size)])
+
+    def n_step(self, steps: Any, *, digits: int | None = None) -> np.ndarray:
+        """The matrix of probabilities of going from each state to each in this many steps."""
+        limits.enforce(
+            len(self.states), 2_000, "states in an n-step matrix", "ask for the transient law from one state"
+        )
+        if self._kind is FLOATS and digits is None:
+            return by_squaring(
+                self._rates(), self._moves.diagonal, np.eye(len(self.states)), int(STATE.check("steps", steps))
+            )
+        return np.array([self.transient({state: 1}, steps, digits=digits) for state in self.states])
+
+    def period(self, state: Any = None) -> int:
+        """The period of a state, or of the one closed class. It is 0 for a state that is never returned to."""
+        if state is None and len(self._closed) > 1:
+            raise InputError(f"the chain has {len(self._closed)} closed classes; name a state")
+        place = self._closed[0][0] if state is None else self.index(state)
+        members = next(members for members in self._classes[0] if place in members)
+        return 1 if self._moves.diagonal[members].any() else structure.period(self._moves.matrix[members][:, members])

@@ -1,0 +1,37 @@
+"""Finding the states and moves of a chain from its rules."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from typing import Any
+
+from queuecalc.errors import InputError, LimitError
+from queuecalc.progress import Progress
+
+Rules = Callable[[Any], Iterable[tuple[Any, Any]]]
+
+
+def explore(initial: Hashable, moves: Rules, max_states: int) -> Iterator[tuple[Any, Any, Any]]:
+    """Every (source, target, rate), breadth first. A move at rate 0 is none."""
+    found, seen = [initial], {initial}
+    yield initial, initial, 0  # so that a state without moves is still a state
+    with Progress("exploring states"):
+        for state in found:
+            given = moves(state)
+            for move in given.items() if type(given) is not list and isinstance(given, Mapping) else given or ():
+                try:
+                    target, rate = move
+                    is_new = target not in seen
+                except (TypeError, ValueError):
+                    raise InputError(
+                        f"moves({state!r}) gave {move!r}; it must give (hashable state, rate) pairs"
+                    ) from None
+                if rate == 0:
+                    continue
+                if is_new:
+                    seen.add(target)
+                    found.append(target)
+                    if len(found) > max_states:
+                        raise LimitError(
+                            f"the rules reach more than {max_states:,} states, such as {repr(target)[:60]}; "
+                            "bound them, or raise max_states"
+                        )
+                yield state, target, rate

@@ -1,0 +1,191 @@
+"""From a user's matrix to the checked moves of a chain."""
+
+import warnings
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import SIGNED, has_symbols, is_symbolic, to_fraction
+from queuecalc.arithmetic.kinds import choose
+from queuecalc.errors import InputError, QueueCalcWarning
+
+_NOISE = 1e-12
+
+
+class Moves(NamedTuple):
+    """A matrix, its diagonal apart. Where its entries are not plain floats, `exact` has them as given."""
+
+    matrix: Any  # floats, dense or compressed by rows; a symbolic entry is 1 here, to show the structure
+    diagonal: np.ndarray
+    exact: dict[tuple[int, int], Any] | None = None
+
+    @classmethod
+    def from_entries(cls, size: int, sources: Sequence[int], targets: Sequence[int], values: Any) -> "Moves":
+        """Entries for the same pair of states add up."""
+        limits.enforce(size, limits.CHAIN_STATES, "states in the chain")
+        if isinstance(values, np.ndarray) or all(type(value) in (int, float) for value in values):
+            return cls.from_matrix(sparse.coo_array((np.array(values, float), (sources, targets)), shape=(size, size)))
+        exact: dict[tuple[int, int], Any] = {}
+        for key, value in zip(zip(sources, targets), values):
+            value = SIGNED.check(f"the entry in row {key[0]}, column {key[1]}", value)
+            value = value if is_symbolic(value) or hasattr(value, "_mpf_") else to_fraction(value)
+            exact[key] = exact[key] + value if key in exact else value
+        exact = {key: value for key, value in exact.items() if value != 0}
+        shadows = np.array([_shadow(value) for value in exact.values()], dtype=float)
+        return cls.from_entries(size, [i for i, _ in exact], [j for _, j in exact], shadows)._replace(exact=exact)
+
+    @classmethod
+    def from_matrix(cls, matrix: Any) -> "Moves":
+        if hasattr(matrix, "free_symbols"):
+            matrix = matrix.tolist()
+        if not sparse.issparse(matrix):
+            matrix = _as_array(matrix)
+        if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1] or matrix.shape[0] == 0:
+            raise InputError(f"the matrix must be square and not empty, but its shape is {matrix.shape}")
+        limits.enforce(matrix.shape[0], limits.CHAIN_STATES, "states in the chain")
+        if matrix.dtype == object:
+            sources, targets = np.nonzero(matrix != 0)
+            return cls.from_entries(len(matrix), sources.tolist(), targets.tolist(), matrix[sources, targets].tolist())
+        if matrix.dtype.kind not in "iuf":
+            raise InputError(f"the matrix must hold real numbers, not {matrix.dtype}")
+        diagonal = matrix.diagonal().astype(float)
+        if sparse.issparse(matrix):
+            matrix = sparse.csr_array(matrix, dtype=float, copy=True)
+            matrix.sum_duplicates()
+            matrix.indices, matrix.indptr = matrix.indices.astype(np.intc), matrix.indptr.astype(np.intc)
+            matrix.data[
+                matrix.indices == np.repeat(np.arange(len(diagonal), dtype=np.intc), np.diff(matrix.indptr))
+            ] = 0
+            matrix.eliminate_zeros()
+        else:
+            matrix = np.array(matrix, dtype=float, order="C")
+            np.fill_diagonal(matrix, 0)
+        return cls(matrix, diagonal)
+
+    def entries(self) -> dict[tuple[int, int], Any]:
+        """Every entry that is not zero, the diagonal's too."""
+        if self.exact is not None:
+            return self.exact
+        whole = sparse.coo_array(sparse.csr_array(self.matrix) + sparse.diags_array(self.diagonal))
+        return dict(zip(zip(whole.row.tolist(), whole.col.tolist()), whole.data.tolist()))
+
+    def with_absorbing_rows(self) -> "Moves":
+        """With 1 on the diagonal of each empty row."""
+        is_empty = (np.asarray(abs(self.matrix).sum(axis=1)) == 0) & (self.diagonal == 0)
+        exact = None if self.exact is None else self.exact | {(i, i): 1 for i in np.flatnonzero(is_empty).tolist()}
+        return Moves(self.matrix, self.diagonal + is_empty, exact)
+
+    def with_rows_scaled(self) -> "Moves":
+        """With each row that misses 1 by rounding scaled to it."""
+        sums = np.asarray(self.matrix.sum(axis=1)) + self.diagonal
+        if self.exact is None:
+            scales = np.where(np.abs(sums - 1) > _NOISE, 1 / sums, 1)
+            is_dense = not sparse.issparse(self.matrix)
+            matrix = (
+                self.matrix * scales[:, None]
+                if is_dense
+                else sparse.csr_array(sparse.diags_array(scales) @ self.matrix)
+            )
+            return Moves(matrix, self.diagonal * scales)
+        if has_symbols(*self.exact.values()):
+            return self
+        totals: list[Any] = [0] * len(sums)
+        for (row, _), value in self.exact.items():
+            totals[row] += value
+        scaled = {key: value / totals[key[0]] if totals[key[0]] != 1 else value for key, value in self.exact.items()}
+        return self._replace(exact=None).with_rows_scaled()._replace(exact=scaled)
+
+    def row(self, state: int) -> list[float]:
+        entries = sparse.csr_array(self.matrix[[state]]).data.tolist()
+        return entries + [float(self.diagonal[state])] * bool(self.diagonal[state])
+
+
+def _shadow(value: Any) -> float:
+    if has_symbols(value):
+        return -1.0 if value.is_negative else 1.0
+    return (-1 if value < 0 else 1) * float(min(max(abs(value), 1e-300), 1e300))
+
+
+def _as_array(rows: Any) -> np.ndarray:
+    try:
+        array = np.asarray(rows)
+    except ValueError:
+        lengths = [len(row) if hasattr(row, "__len__") else 1 for row in rows]
+        row = next((index for index, length in enumerate(lengths) if length != len(rows)), 0)
+        raise InputError(
+            f"the matrix must be square, but row {row} of {len(rows)} has {lengths[row]} entries"
+        ) from None
+    return array.astype(object) if array.dtype.kind == "U" else array
+
+
+def check_signs(moves: Moves, states: Sequence[Any], *, is_discrete: bool) -> None:
+    values = moves.matrix.data if sparse.issparse(moves.matrix) else moves.matrix
+    what = "probability" if is_discrete else "rate"
+    if values.size and not (values.min() >= 0 and values.max() < np.inf):
+        entries = sparse.coo_array(moves.matrix)
+        bad = np.flatnonzero(~(entries.data >= 0) | np.isinf(entries.data))[0]
+        i, j = int(entries.row[bad]), int(entries.col[bad])
+        value = entries.data[bad] if moves.exact is None else moves.exact[i, j]
+        raise InputError(f"row {states[i]!r}: the {what} to {states[j]!r} is {value}, but must be finite and 0 or more")
+    for i in np.flatnonzero(~np.isfinite(moves.diagonal) | (is_discrete & (moves.diagonal < 0))):
+        if not has_symbols((moves.exact or {}).get((i, i))):
+            hint = "; a matrix with a negative diagonal is a generator, for a CTMC" * bool(moves.diagonal[i] < 0)
+            raise InputError(f"row {states[i]!r} has {moves.diagonal[i]:g} on the diagonal{hint}")
+
+
+def rows_off(moves: Moves, total: int, *, axis: int = 1) -> tuple[list[int], list[int], Any]:
+    """The rows that miss the total by more than rounding, those that miss it by rounding alone, and all the sums."""
+    if moves.exact is not None and has_symbols(*moves.exact.values()):
+        arithmetic = choose(moves.exact.values())
+        sums: Any = [arithmetic.zero] * len(moves.diagonal)
+        for key, value in moves.exact.items():
+            sums[key[1 - axis]] += arithmetic.number(value)
+        sums = list(map(arithmetic.finish, sums))
+        return [row for row, value in enumerate(sums) if value != total], [], sums
+    others = np.asarray(moves.matrix.sum(axis=axis))
+    sums, scales = others + moves.diagonal, np.maximum(others, np.abs(moves.diagonal)) if total == 0 else 1.0
+    misses = np.abs(sums - total) / np.maximum(scales, 1e-300)
+    wrong, rounded = [], []
+    for row in np.flatnonzero(misses > _NOISE).tolist():
+        is_near = misses[row] < 1e-6 or (axis == 1 and misses[row] < 0.0201 and _is_rounding(moves.row(row), total))
+        (rounded if is_near else wrong).append(row)
+        if wrong:
+            break
+    return wrong, rounded, sums
+
+
+def _is_rounding(entries: list[float], total: int) -> bool:
+    """Whether half a unit in each entry's last printed place explains the miss. Whole numbers are taken as exact."""
+    decimals = [Decimal(repr(entry)).normalize() for entry in entries]
+    last_place = min(int(x.as_tuple().exponent) for x in decimals)
+    digits = max(len(x.as_tuple().digits) for x in decimals)
+    slack = sum(Decimal(10) ** max(last_place, x.adjusted() - digits + 1) for x in decimals) / 2
+    return last_place < 0 and digits > 1 and abs(sum(decimals) - total) < slack
+
+
+def check_sums(moves: Moves, states: Sequence[Any], *, is_discrete: bool) -> None:
+    total = int(is_discrete)
+    wrong, rounded, sums = rows_off(moves, total)
+    if not is_discrete and (wrong or not moves.diagonal.any()) and not rows_off(moves, 1)[0]:
+        raise InputError(
+            "every row adds up to 1, so this is a matrix of probabilities, for a DTMC; "
+            "if they are rates, put minus each row's total on the diagonal"
+        )
+    if not is_discrete and not moves.diagonal.any():  # the diagonal was left out
+        return
+    if wrong:
+        value = sums[wrong[0]]
+        problem = f"row {states[wrong[0]]!r} adds up to {value if is_symbolic(value) else f'{value:.10g}'}, not {total}"
+        if not rows_off(moves, total, axis=0)[0]:
+            raise InputError(
+                f"{problem}, but every column does: the matrix looks transposed; give one row for each state left"
+            )
+        raise InputError(problem + ("" if is_discrete else "; correct the diagonal, or leave all of it at 0"))
+    if rounded:
+        mended = "the rows were scaled to 1" if is_discrete else "the diagonal was recomputed"
+        note = f"row {states[rounded[0]]!r} adds up to {sums[rounded[0]]:.6g}, which was taken as rounding; {mended}"
+        warnings.warn(note, QueueCalcWarning, stacklevel=4)

@@ -1,0 +1,268 @@
+"""The rates between distinct states in one kind of number, and the linear equations that they pose.
+
+`FloatRates` and `FieldRates` have the same methods, so that each question about a chain is answered once.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from queuecalc import limits
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.errors import ConvergenceError, InputError, LimitError
+from queuecalc.markov.field_reduction import FieldReduction
+from queuecalc.markov.reduction import DenseReduction, OutOfRange, Plan, Reduction, SparseReduction, TooMuchFill
+
+METHODS = ("gth", "sparse", "iterative")
+_WORST_RESIDUAL = 1e-10
+
+
+class FloatRates:
+    """`matrix` is dense or compressed by rows, with nothing on its diagonal. Without a method, structure decides."""
+
+    arithmetic: Arithmetic = FLOATS
+    one: Number = 1.0
+
+    def __init__(self, matrix: Any, method: str | None = None) -> None:
+        if method not in (None, *METHODS):
+            raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+        self.matrix, self.size, self.chosen = matrix, matrix.shape[0], method
+        self.method, self.residual = method or "gth", 0.0
+
+    def vector(self, values: Sequence[Any] | None = None) -> np.ndarray:
+        return np.zeros(self.size) if values is None else np.array(values, dtype=float)
+
+    def finish(self, value: Number) -> Number:
+        return FLOATS.finish(float(value))
+
+    @cached_property
+    def totals(self) -> np.ndarray:
+        return np.asarray(self.matrix.sum(axis=1))
+
+    def inflow(self, x: np.ndarray) -> np.ndarray:
+        return x @ self.matrix
+
+    def outflow(self, x: np.ndarray) -> np.ndarray:
+        return self.matrix @ x
+
+    @property
+    def count(self) -> int:
+        return int(self.matrix.nnz if sparse.issparse(self.matrix) else np.count_nonzero(self.matrix))
+
+    def moves(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        entries = sparse.coo_array(self.matrix)
+        return entries.row, entries.col, entries.data
+
+    def dense(self, diagonal: np.ndarray, *, with_moves: bool = True) -> np.ndarray:
+        return np.asarray(np.diag(diagonal) + self.matrix) if with_moves else np.diag(diagonal)
+
+    def among(self, states: np.ndarray) -> "FloatRates":
+        return self if len(states) == self.size else FloatRates(self.matrix[states][:, states], self.chosen)
+
+    @cached_property
+    def _plan(self) -> Plan | None:
+        """Settles the method, and gives the order of a sparse elimination if that is the one."""
+        if self.chosen == "gth" and sparse.issparse(self.matrix):
+            limits.enforce(self.size, limits.DENSE_STATES, "states for the method 'gth'", "leave the method out")
+        if self.chosen in ("gth", "iterative") or (self.chosen is None and not sparse.issparse(self.matrix)):
+            return None
+        try:
+            widest, most_numbers = (8_000, 1.2e9) if self.chosen else (3_000, 4e8)
+            plan, self.method = Plan(sparse.csr_array(self.matrix), widest, most_numbers), "sparse"
+        except TooMuchFill:
+            if self.chosen:
+                raise LimitError(
+                    "a direct solve of this chain would fill the memory; use the method 'iterative'"
+                ) from None
+            plan, self.method = None, "iterative"
+        return plan
+
+    @property
+    def is_iterative(self) -> bool:
+        return self._plan is None and self.method == "iterative"
+
+    def reduction(self, exits: np.ndarray, root: int | None = None) -> Reduction:
+        if self._plan is not None:
+            return SparseReduction(self._plan, exits, root)
+        return DenseReduction(self.matrix.toarray() if sparse.issparse(self.matrix) else self.matrix, exits, root)
+
+    def stationary(self) -> np.ndarray:
+        """Of an irreducible chain."""
+        if self.size == 1:
+            return np.ones(1)
+        if self.is_iterative:
+            from queuecalc.markov.iteration import balance
+
+            weights = balance(self.matrix.T, self.totals)
+        else:
+            with np.errstate(over="ignore", invalid="ignore"):
+                weights = self._weights()
+        x = weights / weights.max()
+        x /= x.sum()
+        self._check(x * self.totals, self.inflow(x))
+        return x
+
+    def _weights(self) -> np.ndarray:
+        """The time in each state between visits to a root. Any root will do unless it is too rare for a float."""
+        try:
+            return self._weights_from(0)
+        except OutOfRange:
+            pass
+        try:  # a chain that leaks slowly has no rare exits, and shows where the mass gathers
+            return self._weights_from(int(self.reduction(1e-13 * self.totals).solve_left(self.totals).argmax()))
+        except OutOfRange:
+            return self._with_unbounded_exponents().stationary().astype(float)
+
+    def _weights_from(self, root: int) -> np.ndarray:
+        at_root = self.vector()
+        at_root[root] = 1
+        reduction = self.reduction(self.vector(), root)
+        weights = reduction.solve_left(self.inflow(at_root))
+        weights[root] = 1
+        flows = weights * self.totals
+        # A flow that underflows is harmless only if what it leads to soon comes back, and is not a second well.
+        if flows.min() < 1e-280 * flows.max() and reduction.solve_right(self.totals * (1 - at_root)).max() > 1e12:
+            raise OutOfRange
+        return weights
+
+    def _with_unbounded_exponents(self) -> "FieldRates":
+        limits.enforce(self.count, limits.DIGIT_TERMS, "moves of a chain whose rare events are past a float's range")
+        (sources, targets, values), arithmetic = self.moves(), choose([], digits=1)
+        self.method = "gth, in mpmath for its range"
+        return FieldRates.of(arithmetic, self.size, sources, targets, [arithmetic.one * x for x in values.tolist()])
+
+    def solve(self, exits: np.ndarray, given: np.ndarray, *, left: bool) -> np.ndarray:
+        """x (D - rates) = given, or (D - rates) x = given for each of its columns. Nothing given is negative."""
+        totals, flow = self.totals + exits, self.inflow if left else self.outflow
+        if self.is_iterative:
+            from queuecalc.markov.iteration import balance
+
+            columns = given.reshape(self.size, -1).T.copy()
+            x = np.transpose([balance(self.matrix.T if left else self.matrix, totals, b) for b in columns]).reshape(
+                given.shape
+            )
+        else:
+            with np.errstate(over="ignore", invalid="ignore"):
+                try:
+                    reduction = self.reduction(exits)
+                    x = reduction.solve_left(given) if left else reduction.solve_right(given)
+                except OutOfRange:
+                    wide = self._with_unbounded_exponents()
+                    x = wide.solve(exits.astype(object) * wide.one, given.astype(object) * wide.one, left=left).astype(
+                        float
+                    )
+        if not np.isfinite(x).all():
+            raise InputError("a mean time is past the range of a float; ask for a number of digits")
+        self._check((x.T * totals).T, flow(x) + given)
+        return x
+
+    def _check(self, outflow: np.ndarray, inflow: np.ndarray) -> None:
+        """The residual is the worst imbalance of any state, relative to that state's own flow."""
+        floor = max(1e-280 * max(outflow.max(), self.totals.max()), 5e-324)
+        self.residual = float(np.max(np.abs(outflow - inflow) / np.maximum(outflow, floor)))
+        if not self.residual <= _WORST_RESIDUAL:
+            raise ConvergenceError(f"the solution is out of balance by {self.residual:.1e}; ask for a number of digits")
+
+
+class FieldRates:
+    """Fractions, mpmath numbers or rational functions, in arrays of objects."""
+
+    method = "gth"
+
+    def __init__(self, arithmetic: Arithmetic, size: int, sources: Any, targets: Any, values: Any, field: Any) -> None:
+        self.arithmetic, self.size, self.field = arithmetic, size, field
+        self.sources, self.targets, self.values = np.asarray(sources, int), np.asarray(targets, int), values
+        self.one = arithmetic.one if field is None else field.field.one
+        self.residual: Number = 0
+
+    @classmethod
+    def of(
+        cls, arithmetic: Arithmetic, size: int, sources: Any, targets: Any, values: Any, also: Any = ()
+    ) -> "FieldRates":
+        """`also` are other inputs, whose symbols the field must hold too."""
+        limits.enforce(size, arithmetic.term_limit, f"states in {arithmetic.kind} arithmetic", "use floats")
+        field = None
+        if arithmetic.kind == "symbolic":
+            from queuecalc.arithmetic.symbols import RationalFunctions
+
+            field = RationalFunctions(map(arithmetic.number, (*values, *also)))
+        rates = cls(arithmetic, size, sources, targets, None, field)
+        rates.values = rates.vector(values)
+        return rates
+
+    def vector(self, values: Sequence[Any] | None = None) -> np.ndarray:
+        numbers = [self.arithmetic.zero] * self.size if values is None else list(map(self.arithmetic.number, values))
+        vector = np.empty(len(numbers), dtype=object)
+        vector[:] = numbers if self.field is None else [self.field.element(number) for number in numbers]
+        return vector
+
+    def finish(self, value: Number) -> Number:
+        return self.arithmetic.finish(value) if self.field is None else self.field.expression(value)
+
+    def _summed(self, indices: np.ndarray, terms: np.ndarray) -> np.ndarray:
+        sums = self.vector()
+        np.add.at(sums, indices, terms)
+        return sums
+
+    @cached_property
+    def totals(self) -> np.ndarray:
+        return self._summed(self.sources, self.values)
+
+    def inflow(self, x: np.ndarray) -> np.ndarray:
+        return self._summed(self.targets, x[self.sources] * self.values)
+
+    def outflow(self, x: np.ndarray) -> np.ndarray:
+        return self._summed(self.sources, x[self.targets] * self.values)
+
+    @property
+    def count(self) -> int:
+        return len(self.values)
+
+    def moves(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return self.sources, self.targets, self.values
+
+    def dense(self, diagonal: np.ndarray, *, with_moves: bool = True) -> np.ndarray:
+        matrix = np.tile(self.vector(), (self.size, 1))
+        if with_moves:
+            matrix[self.sources, self.targets] = self.values
+        np.fill_diagonal(matrix, diagonal)
+        return matrix
+
+    def among(self, states: np.ndarray) -> "FieldRates":
+        if len(states) == self.size:
+            return self
+        index = np.full(self.size, -1)
+        index[states] = np.arange(len(states))
+        sources, targets = index[self.sources], index[self.targets]
+        kept = (sources >= 0) & (targets >= 0)
+        return FieldRates(self.arithmetic, len(states), sources[kept], targets[kept], self.values[kept], self.field)
+
+    def _reduction(self, exits: np.ndarray) -> FieldReduction:
+        return FieldReduction(zip(self.sources.tolist(), self.targets.tolist(), self.values), exits, self.one)
+
+    def stationary(self) -> np.ndarray:
+        weights = self._reduction(self.vector()).solve_left(self.vector())
+        if self.field is not None:  # polynomials add without a cancellation at each step
+            weights = self.field.without_denominators(weights)
+        self._check(weights * self.totals, self.inflow(weights))
+        total = weights.sum()
+        return np.frompyfunc(lambda weight: weight / total, 1, 1)(weights)
+
+    def solve(self, exits: np.ndarray, given: np.ndarray, *, left: bool) -> np.ndarray:
+        reduction = self._reduction(exits)
+        solve, flow = (reduction.solve_left, self.inflow) if left else (reduction.solve_right, self.outflow)
+        x = given.copy()
+        for column in x.reshape(self.size, -1).T:
+            supply, column[:] = column.copy(), solve(column)
+            self._check(column * (self.totals + exits), flow(column) + supply)
+        return x
+
+    def _check(self, outflow: np.ndarray, inflow: np.ndarray) -> None:
+        gaps = [(out, out - into) for out, into in zip(outflow, inflow) if out - into != 0]
+        if gaps and self.arithmetic.epsilon is not None:
+            self.residual = max(abs(gap / out) for out, gap in gaps)
+        if gaps and (self.arithmetic.epsilon is None or self.residual > 10**10 * self.arithmetic.epsilon):
+            raise ConvergenceError("the solution does not balance the chain's equations")

@@ -1,0 +1,34 @@
+"""The arrays that a chain returns."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+
+class ChainResult(np.ndarray):
+    """An array in the order of the chain's states, which also says how it was found.
+
+    `residual` is the worst imbalance of any state's equation, relative to that state's own flow. `error_bound`
+    belongs to transient answers, and bounds the sum of the absolute errors at any one time. Whatever is computed
+    from this array is a plain one.
+    """
+
+    method: str | None = None
+    residual: Any = None
+    error_bound: Any = None
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return array[()] if return_scalar else array.view(np.ndarray)
+
+    def __repr__(self) -> str:
+        return repr(self.view(np.ndarray))
+
+
+def finished(rates: Any, values: np.ndarray, **facts: Any) -> ChainResult:
+    """Working values in the form that the user receives."""
+    if values.dtype == object:
+        values = np.frompyfunc(lambda x: x if x is math.inf else rates.finish(x), 1, 1)(values)
+    result = values.view(ChainResult)
+    vars(result).update(facts)
+    return result

@@ -1,0 +1,57 @@
+"""What a chain's graph alone decides: its classes, its period, and which states lead where."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+
+def classes(matrix: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Each state's communicating class, numbered by first state, and which classes are closed."""
+    size = matrix.shape[0]
+    if not sparse.issparse(matrix) and _spreads_quickly(matrix) and _spreads_quickly(matrix.T):
+        return np.zeros(size, dtype=int), np.ones(1, dtype=bool)
+    from scipy.sparse.csgraph import connected_components
+
+    graph = sparse.csr_array(matrix)
+    count, labels = connected_components(graph, connection="strong")
+    labels = np.argsort(np.argsort(np.unique(labels, return_index=True)[1]))[labels]
+    is_closed = np.ones(count, dtype=bool)
+    if count > 1:
+        sources = np.repeat(labels, np.diff(graph.indptr))
+        is_closed[sources[sources != labels[graph.indices]]] = False
+    return labels, is_closed
+
+
+def _spreads_quickly(matrix: np.ndarray) -> bool:
+    """Whether the first state reaches all in a few steps. That spares a full matrix its conversion to a graph."""
+    reached = matrix[0] > 0
+    reached[0] = True
+    for _ in range(4):
+        if reached.all():
+            return True
+        reached |= reached.astype(float) @ matrix > 0
+    return False
+
+
+def steps_from(matrix: Any, starts: np.ndarray) -> np.ndarray:
+    """The least number of moves from any of the starts to each state; infinite where there is no way."""
+    from scipy.sparse.csgraph import dijkstra
+
+    if len(starts) == 0:
+        return np.full(matrix.shape[0], np.inf)
+    return dijkstra(sparse.csr_array(matrix), indices=starts, unweighted=True, min_only=True)
+
+
+def period(matrix: Any) -> int:
+    """Of an irreducible chain without self-loops: the greatest common divisor of its cycles' lengths."""
+    steps, moves = steps_from(matrix, np.array([0])).astype(int), sparse.coo_array(matrix)
+    return int(np.gcd.reduce(steps[moves.row] + 1 - steps[moves.col])) if moves.nnz else 0
+
+
+def sure_to_reach(matrix: Any, is_target: np.ndarray) -> np.ndarray:
+    """Which states reach a target with probability 1: those from which no state that cannot is met first."""
+    backward = (sparse.diags_array((~is_target).astype(float)) @ sparse.csr_array(matrix)).T.tocsr()
+    backward.eliminate_zeros()
+    hopeless = np.flatnonzero(np.isinf(steps_from(backward, np.flatnonzero(is_target))))
+    return np.isinf(steps_from(backward, hopeless))

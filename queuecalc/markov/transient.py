@@ -1,0 +1,209 @@
+"""The law of a chain after a time or a number of steps.
+
+Uniformization and squaring work on positive numbers only, so small probabilities keep their digits. The rational
+Krylov method, for chains both stiff and large, is accurate in absolute terms alone.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from queuecalc.arithmetic.kinds import FLOATS, Number
+from queuecalc.errors import ConvergenceError, InputError, LimitError
+from queuecalc.kernels.linear_law import FloatLaw
+from queuecalc.kernels.sweeps import weighted_steps
+from queuecalc.progress import Progress
+
+METHODS = ("uniformization", "squaring", "krylov")
+_MOST_FLOAT_WORK, _MOST_OBJECT_WORK = 2e11, 3e7  # multiplications: a few minutes of either
+_MOST_STATES_SQUARED = 4_000
+_KRYLOV_TOLERANCE, _KRYLOV_SIZE, _SHIFT = 1e-11, 60, 10
+
+
+def after_time(rates: Any, start: np.ndarray, time: Number, method: str | None) -> tuple[np.ndarray, Number, str]:
+    """The law, a bound on the sum of its errors, and the method used."""
+    if method not in (None, *METHODS):
+        raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    jumps = float(rates.totals.max() * time)
+    if jumps == 0:
+        return start, 0.0, method or METHODS[0]
+    rates.arithmetic.require_approximate("a transient probability")
+    FLOATS.finish(jumps)
+    in_floats = rates.arithmetic is FLOATS
+    work = {"uniformization": (jumps + 40 * math.sqrt(jumps) + 200) * (rates.count + rates.size)}
+    if method == "squaring" or _may_square(rates):
+        work["squaring"] = _squaring_work(rates, 2 * (20 + math.log2(jumps + rates.size)))
+    if in_floats and (method == "krylov" or (method is None and min(work.values()) > 1e10 and not rates.is_iterative)):
+        return *_krylov(rates, start, time), "krylov"
+    method = method or min(work, key=work.__getitem__)
+    if work.get(method, math.inf) > (_MOST_FLOAT_WORK if in_floats else _MOST_OBJECT_WORK):
+        raise LimitError(
+            f"the chain makes about {jumps:.1e} jumps in that time, too many for {method} at its size; shorten the time"
+        )
+    if method == "uniformization":
+        return *_uniformized(rates, start, time), method
+    # Two runs with unrelated roundings measure the error, where a worst-case bound would be far too wide.
+    first, second = (_squared(rates, start, time, slack) for slack in (1, 3))
+    return first, 4 * np.abs(first - second).sum() + 100 * rates.size * rates.arithmetic.epsilon, method
+
+
+def _may_square(rates: Any) -> bool:
+    """A sparse chain stays sparse, unless it is small enough for that to mean nothing."""
+    is_sparse = rates.arithmetic is FLOATS and sparse.issparse(rates.matrix)
+    return bool(rates.size <= (500 if is_sparse else _MOST_STATES_SQUARED))
+
+
+def _squaring_work(rates: Any, products: float) -> float:
+    return float(products * rates.size**3 / (30 if rates.arithmetic is FLOATS else 1))  # BLAS is that much quicker
+
+
+def _one_step(rates: Any, stays: np.ndarray, rate: float) -> sparse.csr_array:
+    """The moves into each state, as `weighted_steps` wants them."""
+    return sparse.csr_array((sparse.csr_array(rates.matrix) / rate + sparse.diags_array(stays)).T)
+
+
+def _run_steps(step: sparse.csr_array, start: np.ndarray, count: int, weights_of: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The law after `count` steps, and the weighted sum of the laws on the way."""
+    x, scratch, total = start.copy(), np.empty_like(start), np.zeros_like(start)
+    pointers, sources, chunk = (
+        step.indptr.astype(np.intc),
+        step.indices.astype(np.intc),
+        min(10**6, 10**8 // step.nnz + 1),
+    )
+    with Progress("stepping", count) as progress:
+        for first in range(0, count, chunk):
+            weighted_steps(
+                pointers, sources, step.data, weights_of(first, min(first + chunk, count)), x, scratch, total
+            )
+            progress.advance(chunk)
+    return x, total
+
+
+def _uniformized(rates: Any, start: np.ndarray, time: Number) -> tuple[np.ndarray, Number]:
+    """The laws after 0, 1, 2, ... jumps, weighed by Poisson's law until its tail is below every probability."""
+    arithmetic, rate = rates.arithmetic, 1.02 * rates.totals.max()  # the margin keeps 1 - total / rate accurate
+    stays, mean = 1 - rates.totals / rate, rate * time
+    if arithmetic is FLOATS:
+        poisson, spread = FloatLaw(mean, 0.0, 0.0, 1.0, 1.0, math.inf), 40 * math.sqrt(mean)
+        count, step = int(mean + spread + 250), _one_step(rates, stays, rate)
+
+        def weights(first: int, last: int) -> np.ndarray:
+            return np.zeros(last - first) if last < mean - spread else np.array([*map(poisson.pmf, range(first, last))])
+
+        law = _run_steps(step, start, count, weights)[1]
+        return law / law.sum(), 2 * count * (int(np.diff(step.indptr).max()) + 5) * arithmetic.epsilon
+    x, weight, law, count, reached = start, arithmetic.exp(-mean), 0 * start, 0, -1
+    while True:
+        law, x, count = law + x * weight, x * stays + rates.inflow(x) / rate, count + 1
+        weight *= mean / count
+        positive = [p for p in law if p]
+        if count > mean and len(positive) == reached and weight * count < arithmetic.epsilon * min(positive):
+            return law, count * rates.size * arithmetic.epsilon
+        reached = len(positive)
+
+
+def _stochastic(matrix: np.ndarray) -> np.ndarray:
+    """Rounding moves the row sums from 1, and each squaring would double that drift."""
+    matrix = matrix / matrix.sum(axis=1)[:, None]
+    if matrix.dtype != object:
+        matrix[matrix < 1e-305] = 0
+    return matrix
+
+
+def _squared(rates: Any, start: np.ndarray, time: Number, slack: int) -> np.ndarray:
+    """A Taylor series over a short time, squared until it covers the whole."""
+    rate = (1 + slack) * rates.totals.max()
+    squarings = int(math.log2(float(rate * time) + rates.size)) + 1 + slack
+    scaled = rates.dense(rate - rates.totals) * (time / 2**squarings)
+    matrix = term = rates.dense(rates.vector([1] * rates.size), with_moves=False)
+    order, size = 0, rates.one
+    while size > rates.arithmetic.epsilon / 1000:
+        order += 1
+        term, size = term @ scaled / order, size / (2 * order)
+        matrix = matrix + term
+    for _ in range(squarings):
+        matrix = _stochastic(matrix)
+        matrix = matrix @ matrix
+    return start @ _stochastic(matrix)
+
+
+def _krylov(rates: Any, start: np.ndarray, time: float) -> tuple[np.ndarray, float]:
+    """Arnoldi's method on the resolvent, in which fast rates do no harm. Steps are shortened until it converges."""
+    law, error, left, step = start, 0.0, time, time
+    with Progress("stepping", time) as progress:
+        for _ in range(500):
+            step = min(step, left)
+            if (result := _krylov_step(rates, law, step)) is None:
+                step /= 4
+                continue
+            law, error, left = result[0], error + result[1], left - step
+            progress.advance(step)
+            if left <= 0:
+                return law, error
+            step *= 2
+    raise ConvergenceError("the Krylov method did not converge; use the method 'uniformization'")
+
+
+def _first_column_of_exp(resolvent: np.ndarray) -> np.ndarray:
+    """The exponential of the generator that has this resolvent."""
+    from scipy.linalg import expm
+
+    values, vectors = np.linalg.eig(resolvent)
+    if np.abs(values).min() > 1e-4:
+        return expm(_SHIFT * (np.eye(len(values)) - np.linalg.inv(resolvent)))[:, 0]
+    # Rates so fast would cost expm its accuracy. In the eigenvalues they simply decay to nothing.
+    decays = np.where(np.abs(values) > 1e-4, np.exp(_SHIFT * (1 - 1 / values)), 0)
+    return (vectors @ (decays * np.linalg.pinv(vectors)[:, 0])).real
+
+
+def _krylov_step(rates: Any, start: np.ndarray, time: float) -> tuple[np.ndarray, float] | None:
+    shift = _SHIFT / time
+    resolvent = rates.reduction(np.full(rates.size, shift))
+    basis, projected = np.zeros((_KRYLOV_SIZE + 1, rates.size)), np.zeros((_KRYLOV_SIZE + 1, _KRYLOV_SIZE))
+    length, previous = np.linalg.norm(start), [start, start]
+    basis[0] = start / length
+    for size in range(1, _KRYLOV_SIZE + 1):
+        vector = shift * resolvent.solve_left(basis[size - 1])
+        for _ in range(2):
+            overlaps = basis[:size] @ vector
+            vector -= overlaps @ basis[:size]
+            projected[:size, size - 1] += overlaps
+        projected[size, size - 1] = rest = np.linalg.norm(vector)
+        with np.errstate(all="ignore"):
+            law = length * _first_column_of_exp(projected[:size, :size]) @ basis[:size]
+            change = max(np.abs(law - earlier).sum() for earlier in previous) * (rest > 1e-14)
+            error = change + abs(law.sum() - 1) + np.abs(law[law < 0]).sum()
+        if error < _KRYLOV_TOLERANCE and (size > 3 or rest <= 1e-14):
+            law = np.maximum(law, 0)
+            return law / law.sum(), 10 * _KRYLOV_TOLERANCE
+        if rest <= 1e-14:
+            break
+        basis[size], previous = vector / rest, [previous[1], law]
+    return None
+
+
+def by_squaring(rates: Any, stays: np.ndarray, start: np.ndarray, steps: int) -> np.ndarray:
+    matrix = rates.dense(stays)
+    for bit in reversed(f"{steps:b}"):
+        start, matrix = start @ matrix if bit == "1" else start, _stochastic(matrix @ matrix)
+    return start
+
+
+def after_steps(rates: Any, stays: np.ndarray, start: np.ndarray, steps: int) -> np.ndarray:
+    """Step by step, or by squaring where that is less work."""
+    work, in_floats = steps * (rates.count + rates.size), rates.arithmetic is FLOATS
+    if rates.arithmetic.epsilon is not None and _may_square(rates) and _squaring_work(rates, steps.bit_length()) < work:
+        return by_squaring(rates, stays, start, steps)
+    is_growing = rates.arithmetic.epsilon is None and steps > rates.arithmetic.term_limit
+    if is_growing or work > (_MOST_FLOAT_WORK if in_floats else _MOST_OBJECT_WORK):
+        raise LimitError(
+            f"{steps:,} steps are too many for this chain in {rates.arithmetic.kind} arithmetic; ask for fewer"
+        )
+    if in_floats:
+        law = _run_steps(_one_step(rates, stays, 1), start, steps, lambda first, last: np.zeros(last - first))[0]
+        return law / law.sum()
+    for _ in range(steps):
+        start = start * stays + rates.inflow(start)
+    return start

@@ -1,0 +1,227 @@
+"""Weisschuh's common-source simulation (CSS) of a finite number of sources, and how far it is from Engset.
+
+One arrival is pending at any time. It is drawn at each arrival, with the rate of the sources then idle, and is
+not redrawn when a call ends. Time is in mean holding times, so the paper's epsilon is 1 and its alpha is idle_load.
+"""
+
+from math import comb
+from typing import TYPE_CHECKING, Any
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_LOAD, STATE, has_symbols
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.arithmetic.roots import rising_root
+from queuecalc.errors import ConflictError, InputError
+from queuecalc.markov.laws import Law, TableLaw
+from queuecalc.models.base import cached, function_of, measure, parameter, probability, ratio_of
+from queuecalc.models.engset import busy_law
+from queuecalc.models.markovian import MarkovModel, solved_chain
+from queuecalc.models.population import LossSolution
+
+if TYPE_CHECKING:
+    from queuecalc.markov.ctmc import CTMC
+    from queuecalc.markov.dtmc import DTMC
+
+_MOST_SERVERS = {"float": 3_000, "digits": 500, "exact": 60, "symbolic": 12}
+
+
+class CommonSource(MarkovModel):
+    """Common-source simulation: the shortcut that stands in for Engset's finite sources.
+
+    >>> round(CommonSource(sources=40, servers=10, idle_load=0.1).solve().correction_factor, 7)
+    1.0519708
+    """
+
+    sources: Any = parameter(POSITIVE_COUNT, "Sources.")
+    servers: Any = parameter(POSITIVE_COUNT, "Servers (trunks).")
+    idle_load: Any = parameter(POSITIVE_LOAD, "Attempt rate of one idle source times the mean holding time.")
+
+    def _check_together(self) -> None:
+        if has_symbols(self.sources, self.servers):
+            raise InputError("sources and servers must be numbers here; idle_load may be a symbol")
+        if self.sources <= self.servers:
+            raise ConflictError(
+                f"sources ({self.sources}) must exceed servers ({self.servers}): once every source is busy "
+                "the common source stops for ever; add sources, or use Engset"
+            )
+
+    def solve(self, *, digits: int | None = None) -> "CommonSourceSolution":
+        return CommonSourceSolution(self, choose(self._numbers(), digits))
+
+    def imbedded_chain(self, *, as_printed: bool = False) -> "DTMC":
+        """The DTMC of the number that each arrival finds: equations (7a) and (8).
+
+        `as_printed` uses the alternating sum of (7a), which cancels in floats and so needs fractions or symbols.
+        """
+        from queuecalc.markov.dtmc import DTMC
+
+        arithmetic, sources, servers = choose(self._numbers()), int(self.sources), int(self.servers)
+        idle_load = arithmetic.number(self.idle_load)
+        if not as_printed:
+            return DTMC(_Imbedded(arithmetic, sources, servers, idle_load).matrix)
+        if arithmetic is FLOATS:
+            raise InputError("(7a) as printed loses every digit in floats; give idle_load as a Fraction or a symbol")
+        limits.enforce(servers, _MOST_SERVERS[arithmetic.kind], f"servers in {arithmetic.kind} arithmetic")
+
+        def printed(busy: int, j: int) -> Number:
+            rate = (sources - busy) * idle_load
+            terms = (comb(busy - j, z) * (-1) ** z / (j + z + rate) for z in range(busy - j + 1))
+            return arithmetic.finish(comb(busy, j) * rate * sum(terms))
+
+        return DTMC([[printed(min(i + 1, servers), j) for j in range(servers + 1)] for i in range(servers + 1)])
+
+    def _chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> "CTMC":
+        """A state is (busy now, busy when the pending arrival was drawn)."""
+        from queuecalc.markov.ctmc import CTMC
+
+        sources, servers, idle_load = int(self.sources), int(self.servers), arithmetic.number(self.idle_load)
+        limits.enforce(servers**2 // 2, limits.LISTED_STATES, "states in the chain")
+
+        def moves(state: tuple[int, int]) -> list[tuple[tuple[int, int], Number]]:
+            busy, drawn_at = state
+            return [
+                ((busy - 1, drawn_at), busy),
+                (self._state_with(min(busy + 1, servers)), (sources - drawn_at) * idle_load),
+            ]
+
+        return CTMC.from_rules(initial=(0, 0), moves=moves)
+
+    def _state_with(self, present: int) -> tuple[int, int]:
+        return present, present
+
+    def _counts(self, state: tuple[int, int]) -> dict[str, int]:
+        return super()._counts(state[0])
+
+
+class _Imbedded:
+    """Equations (7a) to (10), with (7a) as the product that does not cancel."""
+
+    def __init__(self, arithmetic: Arithmetic, sources: int, servers: int, idle_load: Number) -> None:
+        import numpy as np
+
+        limits.enforce(servers, _MOST_SERVERS[arithmetic.kind], f"servers in {arithmetic.kind} arithmetic")
+        self.arithmetic = arithmetic
+        # stays[i, j]: the mean time with j busy, between an arrival that finds i and the next.
+        self.stays = np.full((servers + 1, servers + 1), arithmetic.zero)
+        self.matrix = self.stays.copy()
+        for found in range(servers + 1):
+            busy = min(found + 1, servers)
+            rate, counts = (sources - busy) * idle_load, np.arange(busy, -1, -1).astype(self.stays.dtype)
+            reached = np.multiply.accumulate(np.r_[[arithmetic.one], (counts / (counts + rate))[:-1]])
+            self.stays[found, busy::-1] = reached / (counts + rate)
+            self.matrix[found, : busy + 1] = self.stays[found, : busy + 1] * rate
+
+    @cached
+    def found(self) -> list[Number]:
+        from queuecalc.markov.dtmc import DTMC
+
+        return list(solved_chain(DTMC(self.matrix), self.arithmetic).values())
+
+    @cached
+    def at_arrivals(self) -> TableLaw:
+        return TableLaw(self.arithmetic, self.found)
+
+    @cached
+    def in_time(self) -> TableLaw:
+        return TableLaw(self.arithmetic, (self.found @ self.stays).tolist())
+
+
+class CommonSourceSolution(LossSolution):
+    """The paper holds the arrival law of CSS against Engset's time average, and the plain names follow it.
+
+    The names that begin with time_ compare the two time averages.
+    """
+
+    _law: TableLaw
+
+    def _prepare(self) -> None:
+        self._counts = int(self.model.sources), int(self.model.servers)
+        self._idle_load = self._arithmetic.number(self.model.idle_load)
+        self._imbedded = self._with_factor(1)
+        self._law = self._imbedded.in_time
+        self._engset = busy_law(self._arithmetic, *self._counts, self._idle_load)
+
+    def _with_factor(self, factor: Number) -> _Imbedded:
+        return _Imbedded(self._arithmetic, *self._counts, factor * self._idle_load)
+
+    def _factor(self, law_name: str) -> Number:
+        self._arithmetic.require_approximate("the factor k")
+
+        def excess(factor: Number) -> Number:
+            law, engset = getattr(self._with_factor(factor), law_name), self._engset
+            return law.mean - engset.mean if engset.mean < engset.headroom else engset.headroom - law.headroom
+
+        return rising_root(excess, self._arithmetic.one, 100 * self._arithmetic.epsilon)
+
+    def _deviation(self, law: Law, k: Any) -> Number:
+        return (
+            ratio_of(law.pmf(int(k)), self._engset.pmf(int(k)), f"Engset's probability of {k} is 0 or underflows") - 1
+        )
+
+    @probability
+    def blocking(self) -> Number:
+        """Call congestion: the share of attempts that are refused."""
+        return self._imbedded.at_arrivals.last
+
+    @probability
+    def time_congestion(self) -> Number:
+        """The share of time that every server is busy."""
+        return self._law.last
+
+    @probability
+    def all_busy_probability(self) -> Number:
+        """The share of arrivals that find no free server."""
+        return self.blocking
+
+    @measure
+    def load(self) -> Number:
+        """The offered load: attempts per mean holding time."""
+        return 1 / self._law.total
+
+    @measure
+    def throughput(self) -> Number:
+        """Calls carried per mean holding time."""
+        return self.mean_in_system
+
+    @measure
+    def correction_factor(self) -> Number:
+        """The paper's k: the factor on idle_load that makes the mean found by arrivals equal Engset's carried load."""
+        return self._factor("at_arrivals")
+
+    @measure
+    def time_correction_factor(self) -> Number:
+        """The factor on idle_load that makes the time-average carried load equal Engset's."""
+        return self._factor("in_time")
+
+    @cached
+    def _corrected(self) -> Law:
+        return self._with_factor(self.correction_factor).at_arrivals
+
+    @cached
+    def _time_corrected(self) -> Law:
+        return self._with_factor(self.time_correction_factor).in_time
+
+    @function_of(STATE)
+    def arrival_pmf(self, k: Any) -> Number:
+        """The share of arrivals that find k busy: the solution of equations (9) and (10)."""
+        return self._imbedded.at_arrivals.pmf(self._arithmetic.count(k))
+
+    @function_of(STATE, is_probability=False)
+    def deviation(self, k: Any) -> Number:
+        """The paper's r(x): arrival_pmf(k) over Engset's pmf(k), less 1."""
+        return self._deviation(self._imbedded.at_arrivals, k)
+
+    @function_of(STATE, is_probability=False)
+    def corrected_deviation(self, k: Any) -> Number:
+        """The paper's r*(x): the deviation once idle_load is raised by the correction factor."""
+        return self._deviation(self._corrected, k)
+
+    @function_of(STATE, is_probability=False)
+    def time_deviation(self, k: Any) -> Number:
+        """pmf(k) over Engset's pmf(k), less 1."""
+        return self._deviation(self._law, k)
+
+    @function_of(STATE, is_probability=False)
+    def time_corrected_deviation(self, k: Any) -> Number:
+        """The time deviation once idle_load is raised by the time correction factor."""
+        return self._deviation(self._time_corrected, k)

@@ -1,0 +1,109 @@
+"""Models that are Markov chains: they hand over their chain, and through it give transient answers."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import COUNT, OPEN_PROBABILITY, has_symbols
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.arithmetic.roots import first_whole
+from queuecalc.errors import InputError, IrrationalError
+from queuecalc.markov.birth_death import ListedLaw
+from queuecalc.markov.laws import UNBOUNDED
+from queuecalc.models.base import Model
+
+if TYPE_CHECKING:
+    from queuecalc.markov.ctmc import CTMC
+
+Rates = tuple[Callable[[int], Number], Callable[[int], Number], Number]
+
+
+class MarkovModel(Model):
+    def _chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> "CTMC":
+        raise NotImplementedError
+
+    def _state_with(self, present: int) -> Any:
+        """The state in which a run with this many present starts."""
+        return present
+
+    def _counts(self, state: Any) -> dict[str, int]:
+        """What a state adds to each time average."""
+        counts = {"mean_in_system": state, "empty_probability": int(state == 0)}
+        if (servers := getattr(self, "servers", None)) is not None:
+            busy = min(state, int(servers))
+            counts |= {"mean_in_queue": state - busy, "carried_load": busy, "time_congestion": int(busy == servers)}
+        return counts
+
+    def chain(self, *, tail_bound: float = 1e-15, initial: int = 0) -> "CTMC":
+        """The model's chain, with its time averages as `rewards`. A model of loads counts time in mean holding times.
+
+        An infinite chain is cut where the states left out have at most `tail_bound` of the steady-state probability
+        of the states from `initial` up. A run that starts at or below `initial` is past the cut with no greater
+        probability at any time. The chain's own `tail_bound` is the share that the cut really leaves out.
+        """
+        return self._rewarded_chain(choose(self._numbers()), OPEN_PROBABILITY.check("tail_bound", tail_bound), initial)
+
+    def _rewarded_chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> "CTMC":
+        chain = self._chain(arithmetic, tail_bound, int(COUNT.check("initial", initial)))
+        counts = [self._counts(state) for state in chain.states]
+        chain.rewards = {name: [count[name] for count in counts] for name in counts[0]}
+        return chain
+
+    def transient(self, *, initial: int = 0, time: Any, digits: int | None = None) -> dict[str, Any]:
+        """The means, at a time or a list of times, of a run that starts with `initial` present.
+
+        For the law itself, use `chain(initial=...).transient(...)`.
+        """
+        arithmetic = choose(self._numbers(), digits)
+        chain = self._rewarded_chain(arithmetic, 10.0 ** -min(15 if digits is None else digits + 10, 250), initial)
+        if chain.tail_bound and (arithmetic.epsilon is None or (digits or 0) > 240):
+            raise IrrationalError(
+                "an infinite chain must be cut, so its transient answers need floats or up to 240 digits"
+            )
+        if (state := self._state_with(int(initial))) not in chain.states:
+            raise InputError(f"the system cannot hold {initial}; lower initial")
+        laws = chain.transient(state, time, digits=digits)
+        finish = (
+            (lambda mean: mean if mean.ndim else float(mean))
+            if laws.dtype != object
+            else _each(choose(laws.flat, digits))
+        )
+        return {name: finish(laws @ counts) for name, counts in chain.rewards.items()}
+
+
+def _each(arithmetic: Arithmetic) -> Any:
+    import numpy as np
+
+    return np.frompyfunc(arithmetic.finish, 1, 1)
+
+
+def solved_chain(chain: Any, arithmetic: Arithmetic) -> dict[Any, Number]:
+    """Each state's long-run probability, as a working number for further formulas."""
+    rates = chain._rates_in(arithmetic)
+    law = chain._stationary(rates)[0].tolist()
+    return dict(zip(chain.states, map(rates.finish, law) if arithmetic.kind == "symbolic" else law))
+
+
+class BirthDeathModel(MarkovModel):
+    """A model whose number present moves by one at a time."""
+
+    def _rates(self, arithmetic: Arithmetic) -> Rates:
+        """The rates up and down from each state, and the last state."""
+        raise NotImplementedError
+
+    def _chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> "CTMC":
+        from queuecalc.markov.ctmc import CTMC
+
+        up, down, top = self._rates(arithmetic)
+        if has_symbols(top) or (top == UNBOUNDED and has_symbols(*self._numbers())):
+            raise IrrationalError("a chain needs a number of states; give servers or capacity as a whole number")
+        dropped = 0.0
+        if top == UNBOUNDED:
+            law = ListedLaw(FLOATS, lambda k: float(up(initial + k)), lambda k: float(down(initial + k)))
+            extra = first_whole(lambda k: law.between(k + 1, UNBOUNDED) <= tail_bound, -1)
+            top, dropped = initial + extra, law.between(extra + 1, UNBOUNDED)
+        limits.enforce(top, limits.LISTED_STATES, "states in the chain")
+        moves = [move for k in range(top) for move in ((k, k + 1, up(k)), (k + 1, k, down(k + 1)))]
+        chain = CTMC.from_transitions(moves, states=range(top + 1))
+        chain.tail_bound = dropped
+        return chain

@@ -1,0 +1,194 @@
+"""The finite-source retrial queue with balking, reneging and search of the orbit (Wüchner, Sztrik and de Meer).
+
+A state is (number in the buffer, service included; number in the orbit). The chain is solved by state reduction.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, Self
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, PROBABILITY, RATE, STATE, has_symbols
+from queuecalc.arithmetic.kinds import Arithmetic, Number, choose
+from queuecalc.errors import ConflictError, InputError
+from queuecalc.markov.laws import TableLaw
+from queuecalc.models.base import function_of, measure, parameter, probability
+from queuecalc.models.markovian import MarkovModel, solved_chain
+from queuecalc.models.population import PopulationSolution
+
+if TYPE_CHECKING:
+    from queuecalc.markov.ctmc import CTMC
+
+
+class RetrialQueue(MarkovModel):
+    """A finite-source retrial queue: requests that find no room try again from an orbit.
+
+    >>> callers = RetrialQueue.impatient_callers(request_rate=1, service_rate=1)
+    >>> round(callers.solve().empty_probability, 12)
+    0.1
+    """
+
+    sources: Any = parameter(POSITIVE_COUNT, "Sources.")
+    servers: Any = parameter(POSITIVE_COUNT, "Servers.")
+    capacity: Any = parameter(
+        POSITIVE_COUNT, "Servers and waiting places together; the servers if left out.", default=None
+    )
+    request_rate: Any = parameter(POSITIVE_RATE, "The request rate of one idle source.")
+    service_rate: Any = parameter(POSITIVE_RATE, "The rate of one server.")
+    retry_rate: Any = parameter(POSITIVE_RATE, "The retry rate of one customer in the orbit.")
+    renege_rate: Any = parameter(RATE, "The rate at which one waiting customer moves to the orbit.", default=0)
+    balking: Any = parameter(PROBABILITY, "How strongly a longer queue sends requests to the orbit.", default=0)
+    search_probability: Any = parameter(PROBABILITY, "Chance that a freed server fetches from the orbit.", default=0)
+
+    def _check_together(self) -> None:
+        if has_symbols(self.sources, self.servers, self.capacity):
+            raise InputError("sources, servers and capacity set the states, so they must be numbers")
+        if self._room < self.servers:
+            raise ConflictError(
+                f"capacity ({self.capacity}) includes the servers, so it must be at least {self.servers}"
+            )
+
+    @property
+    def _room(self) -> int:
+        return int(self.servers if self.capacity is None else self.capacity)
+
+    @classmethod
+    def impatient_callers(cls, *, request_rate: Any, service_rate: Any) -> Self:
+        """Three callers on two lines, who try again at twice the rate after being blocked."""
+        request_rate = POSITIVE_RATE.check("request_rate", request_rate)
+        return cls(
+            sources=3, servers=2, request_rate=request_rate, service_rate=service_rate, retry_rate=2 * request_rate
+        )
+
+    def solve(self, *, digits: int | None = None) -> "RetrialQueueSolution":
+        return RetrialQueueSolution(self, choose(self._numbers(), digits))
+
+    def _to_orbit(self, arithmetic: Arithmetic, buffer: int) -> Number:
+        """The probability that a request which finds this many in the buffer goes to the orbit."""
+        servers = int(self.servers)
+        if buffer < servers or buffer == self._room:
+            return arithmetic.one * int(buffer == self._room)
+        return arithmetic.number(self.balking) * (buffer - servers + 1) / (self._room - servers + 1)
+
+    def _chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> "CTMC":
+        from queuecalc.markov.ctmc import CTMC
+
+        sources, servers, room = int(self.sources), int(self.servers), int(min(self._room, self.sources))
+        count = (room + 1) * (2 * sources + 2 - room) // 2
+        limits.enforce(
+            count, min(arithmetic.term_limit, limits.LISTED_STATES), f"states in {arithmetic.kind} arithmetic"
+        )
+        request, service, retry, renege, search = map(
+            arithmetic.number,
+            (self.request_rate, self.service_rate, self.retry_rate, self.renege_rate, self.search_probability),
+        )
+        to_orbit = [self._to_orbit(arithmetic, buffer) for buffer in range(room + 1)]
+
+        def moves(state: tuple[int, int]) -> Iterator[tuple[tuple[int, int], Number]]:
+            buffer, orbit = state
+            requests, ends = (sources - buffer - orbit) * request, min(buffer, servers) * service
+            fetches = search if buffer <= servers and orbit else 0
+            yield (buffer + 1, orbit), requests * (1 - to_orbit[buffer])
+            yield (buffer, orbit + 1), requests * to_orbit[buffer]
+            yield (buffer + 1, orbit - 1), orbit * retry * (1 - to_orbit[buffer])
+            yield (buffer - 1, orbit + 1), max(buffer - servers, 0) * renege
+            yield (buffer - 1, orbit), ends * (1 - fetches)
+            yield (buffer, orbit - 1), ends * fetches
+
+        return CTMC.from_rules(initial=(0, 0), moves=moves)
+
+    def _state_with(self, present: int) -> tuple[int, int]:
+        return min(present, self._room), max(present - self._room, 0)
+
+    def _counts(self, state: tuple[int, int]) -> dict[str, int]:
+        return super()._counts(state[0]) | {
+            "empty_probability": int(state == (0, 0)),
+            "mean_in_system": sum(state),
+            "mean_in_orbit": state[1],
+        }
+
+
+class RetrialQueueSolution(PopulationSolution):
+    """The number present counts the orbit too."""
+
+    def _prepare(self) -> None:
+        arithmetic, model = self._arithmetic, self.model
+        self._shares = solved_chain(model._chain(arithmetic, 0, 0), arithmetic)
+        self._sources, self._servers = int(model.sources), int(model.servers)
+        by_present = [arithmetic.zero] * (self._sources + 1)
+        for state, share in self._shares.items():
+            by_present[sum(state)] += share
+        self._law = TableLaw(arithmetic, by_present)
+
+    def _mean(self, function: Callable[[int, int], Number]) -> Number:
+        return sum(share * function(*state) for state, share in self._shares.items())
+
+    def _of_requests(self, function: Callable[[int], Number]) -> Number:
+        """The mean over first requests, which come from the idle sources, of a function of the buffer."""
+        return (
+            self._mean(lambda buffer, orbit: (self._sources - buffer - orbit) * function(buffer)) / self._law.headroom
+        )
+
+    @measure
+    def mean_response_time(self) -> Number:
+        """The mean time from a first request to the end of its service, by Little's law."""
+        return self.mean_in_system / self.throughput
+
+    @measure
+    def mean_wait(self) -> Number:
+        """The mean time from a first request to the start of its service, in the queue or in the orbit."""
+        return (self.mean_in_queue + self.mean_in_orbit) / self.throughput
+
+    @measure
+    def mean_in_orbit(self) -> Number:
+        """The time average of the number in the orbit."""
+        return self._mean(lambda buffer, orbit: orbit)
+
+    @measure
+    def mean_in_queue(self) -> Number:
+        """The time average of the number waiting in the buffer."""
+        return self._mean(lambda buffer, orbit: max(buffer - self._servers, 0))
+
+    @measure
+    def throughput(self) -> Number:
+        """Customers served per unit time."""
+        return self.carried_load * self._arithmetic.number(self.model.service_rate)
+
+    @measure
+    def carried_load(self) -> Number:
+        """The mean number of busy servers."""
+        return self._mean(lambda buffer, orbit: min(buffer, self._servers))
+
+    @probability
+    def occupancy(self) -> Number:
+        """The share of time that a server is busy."""
+        return self.carried_load / self._servers
+
+    @probability
+    def time_congestion(self) -> Number:
+        """The share of time that every server is busy."""
+        return self._mean(lambda buffer, orbit: int(buffer >= self._servers))
+
+    @probability
+    def all_busy_probability(self) -> Number:
+        """The share of first requests that find no free server."""
+        return self._of_requests(lambda buffer: int(buffer >= self._servers))
+
+    @probability
+    def blocking(self) -> Number:
+        """The share of first requests that find the buffer full."""
+        return self._of_requests(lambda buffer: int(buffer == self.model._room))
+
+    @probability
+    def balk_probability(self) -> Number:
+        """The share of first requests that find room and go to the orbit all the same."""
+        return self._of_requests(lambda b: self.model._to_orbit(self._arithmetic, b) * int(b < self.model._room))
+
+    @function_of(STATE)
+    def arrival_pmf(self, k: Any) -> Number:
+        """The share of first requests that find k present."""
+        return self.pmf(k) * max(self._sources - int(k), 0) / self._law.headroom
+
+    def state_probabilities(self) -> dict[tuple[int, int], Number]:
+        """The share of time in each (buffer, orbit)."""
+        states = self._shares if self._twins is None else self._twin(self._arithmetic)._shares
+        return {state: self._evaluate(lambda working, state=state: working._shares[state], True) for state in states}  # type: ignore[misc]
