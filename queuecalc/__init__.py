@@ -12,20 +12,28 @@ _NAMES_BY_MODULE = {
     "errors": "ConflictError ConvergenceError InputError IrrationalError LimitError "
     "QueueCalcError QueueCalcWarning UndefinedError UnreachableError UnstableError",
     "files.chains": "read_chain",
+    "files.writing": "write_columns",
     "markov.ctmc": "CTMC",
     "markov.dtmc": "DTMC",
     "models.balking": "BalkingReneging ErlangA ErlangC MMcK",
     "models.base": "Model Solution",
     "models.birth_death": "BirthDeath",
     "models.common_source": "CommonSource",
+    "models.distributions": "Deterministic Empirical Erlang Exponential HyperExponential Lognormal",
     "models.engset": "Engset",
     "models.erlang_b": "ErlangB",
+    "models.general_service": "GGc MDc MG1 MGInfinity",
     "models.linear_arrival": "LinearArrival",
+    "models.multirate": "MultiRate",
+    "models.ordered_ports": "OrderedPorts",
     "models.retrial": "RetrialQueue",
+    "models.wait_balking": "WaitBalking",
     "planning.dimensioning": "dimension",
     "planning.inverses": "engset_idle_load engset_load engset_servers engset_sources erlang_b_load "
     "erlang_b_offered_load erlang_b_servers",
     "planning.lookups": "engset engset_time_congestion erlang_b erlang_b_derivative erlang_c log_erlang_b",
+    "simulation.estimates": "Estimate",
+    "simulation.runner": "Run simulate",
 }
 _HOMES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names.split()}
 
@@ -43,16 +51,29 @@ if TYPE_CHECKING:
         UnstableError,
     )
     from queuecalc.files.chains import read_chain
+    from queuecalc.files.writing import write_columns
     from queuecalc.markov.ctmc import CTMC
     from queuecalc.markov.dtmc import DTMC
     from queuecalc.models.balking import BalkingReneging, ErlangA, ErlangC, MMcK
     from queuecalc.models.base import Model, Solution
     from queuecalc.models.birth_death import BirthDeath
     from queuecalc.models.common_source import CommonSource
+    from queuecalc.models.distributions import (
+        Deterministic,
+        Empirical,
+        Erlang,
+        Exponential,
+        HyperExponential,
+        Lognormal,
+    )
     from queuecalc.models.engset import Engset
     from queuecalc.models.erlang_b import ErlangB
+    from queuecalc.models.general_service import MG1, GGc, MDc, MGInfinity
     from queuecalc.models.linear_arrival import LinearArrival
+    from queuecalc.models.multirate import MultiRate
+    from queuecalc.models.ordered_ports import OrderedPorts
     from queuecalc.models.retrial import RetrialQueue
+    from queuecalc.models.wait_balking import WaitBalking
     from queuecalc.planning.dimensioning import dimension
     from queuecalc.planning.inverses import (
         engset_idle_load,
@@ -71,6 +92,8 @@ if TYPE_CHECKING:
         erlang_c,
         log_erlang_b,
     )
+    from queuecalc.simulation.estimates import Estimate
+    from queuecalc.simulation.runner import Run, simulate
 else:
 
     def __getattr__(name: str) -> object:
@@ -86,28 +109,43 @@ else:
 __all__ = [
     "CTMC",
     "DTMC",
+    "MG1",
     "BalkingReneging",
     "BirthDeath",
     "CommonSource",
     "ConflictError",
     "ConvergenceError",
+    "Deterministic",
+    "Empirical",
     "Engset",
+    "Erlang",
     "ErlangA",
     "ErlangB",
     "ErlangC",
+    "Estimate",
+    "Exponential",
+    "GGc",
+    "HyperExponential",
     "InputError",
     "IrrationalError",
     "LimitError",
     "LinearArrival",
+    "Lognormal",
+    "MDc",
+    "MGInfinity",
     "MMcK",
     "Model",
+    "MultiRate",
+    "OrderedPorts",
     "QueueCalcError",
     "QueueCalcWarning",
     "RetrialQueue",
+    "Run",
     "Solution",
     "UndefinedError",
     "UnreachableError",
     "UnstableError",
+    "WaitBalking",
     "dimension",
     "engset",
     "engset_idle_load",
@@ -123,4 +161,6 @@ __all__ = [
     "erlang_c",
     "log_erlang_b",
     "read_chain",
+    "simulate",
+    "write_columns",
 ]

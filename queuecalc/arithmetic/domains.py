@@ -140,6 +140,32 @@ class Domain:
         return InputError(f"{name} must be {self.meaning}, not {shown[:60]}{advice}")
 
 
+class ListOf:
+    """The domain of a list with at least one element."""
+
+    def __init__(self, element: Domain) -> None:
+        self.element, self.unit = element, f"{element.unit} list"
+
+    def check(self, name: str, values: Any) -> tuple[Any, ...]:
+        if not is_array(values) or len(values) == 0:
+            raise InputError(f"{name} must be a list with one value or more, not {values!r}")
+        return tuple(self.element.check(f"{name}[{i}]", value) for i, value in enumerate(values))
+
+
+class Choice:
+    """The domain of a word."""
+
+    unit = "word"
+
+    def __init__(self, *words: str) -> None:
+        self.words = words
+
+    def check(self, name: str, value: Any) -> str:
+        if not isinstance(value, str) or value not in self.words:
+            raise InputError(f"{name} must be {' or '.join(map(repr, self.words))}, not {value!r}")
+        return value
+
+
 def refuse_text(name: str, value: Any) -> Any:
     """Text stands for a number only where its digits can matter."""
     if isinstance(value, str):
@@ -176,5 +202,6 @@ OPEN_PROBABILITY = Domain("above 0 and below 1", "probability", high=1, above_lo
 COUNT = Domain("a whole number, 0 or more", "number", high=limits.SERVERS, whole=True)
 POSITIVE_COUNT = Domain("a whole number, 1 or more", "number", low=1, high=limits.SERVERS, whole=True)
 REAL_COUNT = Domain(_NOT_NEGATIVE, "number", high=limits.SERVERS)
+RUN_LENGTH = Domain("a whole number from 1 to 1e15", "number", low=1, high=10**15, whole=True)
 STATE = Domain("a whole number, 0 or more", "number", whole=True)
 SIGNED = Domain("a finite number", "number", low=-math.inf, above_low=True)

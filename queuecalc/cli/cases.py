@@ -1,6 +1,5 @@
 """One case of a model command: solve for what was left out, and gather the measures."""
 
-import typing
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -9,7 +8,8 @@ from queuecalc.cli.model_inputs import ModelInputs
 from queuecalc.cli.options import assignments, flag
 from queuecalc.cli.values import Input, ValueReader, split_list
 from queuecalc.errors import InputError
-from queuecalc.planning.targets import Target, is_share, measure_of, split_measure
+from queuecalc.models.naming import is_share, measure_of, split_measure
+from queuecalc.planning.targets import Target
 
 _TARGETS = [
     "blocking",
@@ -31,14 +31,14 @@ WITHIN = Input("within", "time", "The time in which the service level is counted
 def unit_of(measure: str) -> str:
     if is_share(measure):
         return "probability"
-    if measure.startswith(("mean_wait", "wait_quantile")) or measure.endswith("_time"):
+    if measure.startswith(("mean_wait", "wait_quantile")) or measure.endswith(("_time", "_between_calls")):
         return "time"
     return "load" if measure.endswith("load") else "rate" if measure.endswith(("rate", "throughput")) else "number"
 
 
 def target_inputs(inputs: ModelInputs) -> list[Input]:
     """The usual targets that this model has measures for. Any other goes through --at-most and --at-least."""
-    solution = typing.get_type_hints(inputs.model.solve)["return"]
+    solution = inputs.solution
     names = [name for name in _TARGETS if hasattr(solution, name) and name not in inputs.fields]
     if inputs.entry.fields:  # a special case has no use for the measures of what it leaves out
         absent = {"blocking", "balk_probability", *["renege_probability"] * ("renege_rate" not in inputs.fields)}
@@ -47,6 +47,9 @@ def target_inputs(inputs: ModelInputs) -> list[Input]:
         name: f"Target: {name.replace('_', ' ')} at {'least' if name == 'service_level' else 'most'} this."
         for name in names
     }
+    if hasattr(solution, "class_blocking"):
+        by_class = Input("class_blocking", "probability list", "Target: each class's blocking, or one for all.", True)
+        return [by_class, *(Input(name, unit_of(name), words[name], is_target=True) for name in names)]
     return [Input(name, unit_of(name), words[name], is_target=True) for name in names] + [WITHIN] * (
         "service_level" in names
     )
@@ -71,7 +74,11 @@ class Cases:
     def _measure(self, option: str, text: str) -> tuple[str, Any]:
         name, argument = split_measure(text.replace("-", "_", text.partition("(")[0].count("-")))
         unit = (
-            "probability" if name.endswith("quantile") else "time" if name.startswith(("wait", "service")) else "number"
+            "probability"
+            if name.endswith(("quantile", "to_serve"))
+            else "time"
+            if name.startswith(("wait", "service"))
+            else "number"
         )
         return name, self.reader.value(Input(option, unit, ""), argument)
 
@@ -80,11 +87,18 @@ class Cases:
         convert, digits = self.reader.convert, self.given["digits"]
         fields = {name: convert(value) for name, value in self.inputs.to_fields(case).items()}
         typed = {name: convert(value) for name, value in case.items()}
-        targets = self.other_targets + [
-            Target(t.name, typed.pop(t.name), t.name != "service_level", self._within(t.name, typed))
-            for t in self.targets
-            if t.name in case
-        ]
+        targets, bounds = list(self.other_targets), {t.name: typed.pop(t.name) for t in self.targets if t.name in case}
+        for name, bound in bounds.items():
+            if name == "class_blocking":
+                if len(bound) not in (1, len(fields.get("loads", bound))):
+                    raise InputError("--class-blocking takes one target, or one for each class")
+                targets += (
+                    [Target("worst_blocking", *bound, True)]
+                    if len(bound) == 1
+                    else [Target(name, x, True, i) for i, x in enumerate(bound)]
+                )
+            else:
+                targets.append(Target(name, bound, name != "service_level", self._within(name, typed)))
         answers = {}
         if targets:
             vary = self._unknown(fields)
@@ -99,7 +113,11 @@ class Cases:
         if solution.approximation:
             self.approximations.add(solution.approximation)
             answers["approximation"] = solution.approximation
-        inputs = typed | fields | {f"target_{target.measure}": target.bound for target in targets}
+        inputs = (
+            typed
+            | fields
+            | {f"target_{name}": x for name, x in ({t.label: t.bound for t in self.other_targets} | bounds).items()}
+        )
         return {name: value for name, value in inputs.items() if name not in answers or name in typed}, answers
 
     def _within(self, target: str, typed: Mapping[str, Any]) -> Any:
@@ -133,10 +151,15 @@ class Cases:
 
     def _measures(self, solution: Any, typed: Mapping[str, Any]) -> dict[str, Any]:
         if "state" in typed:
-            names = [name for name in ("pmf", "arrival_pmf", "cdf", "tail") if hasattr(solution, name)] or ["pmf"]
+            names = [name for name in ("pmf", "arrival_pmf", "cdf", "tail") if hasattr(solution, name)]
             return {name: measure_of(solution, name, typed["state"]) for name in names}
+        if "port" in typed:
+            names = [name for name in vars(type(solution)) if name.startswith(("port_", "knott_"))]
+            return {name: measure_of(solution, name, typed["port"]) for name in names}
         if "time" in typed:
-            return self._transient(solution.model, typed["time"], typed.get("initial", 0))
+            return solution.model.transient(
+                initial=typed.get("initial", 0), time=typed["time"], digits=self.given["digits"]
+            )
         if self.shown:
             return {
                 text: measure_of(solution, name, typed.get("within") if name == "service_level" and x is None else x)
@@ -145,8 +168,3 @@ class Cases:
         measures = {"service_level": solution.service_level(typed["within"])} if "within" in typed else {}
         measures |= solution.as_dict()
         return measures
-
-    def _transient(self, model: Any, time: Any, initial: Any) -> dict[str, Any]:
-        if not hasattr(model, "transient"):
-            raise InputError(f"{self.inputs.command} has no transient answers")
-        return model.transient(initial=initial, time=time, digits=self.given["digits"])

@@ -12,7 +12,7 @@ import queuecalc
 from queuecalc.cli.catalog import MODELS
 from queuecalc.errors import QueueCalcError, QueueCalcWarning
 
-_TASKS = ("chain",)
+_TASKS = ("chain", "simulate")
 
 
 class LazyGroup(click.Group):

@@ -1,6 +1,7 @@
 """A model's fields as options, with the planner's terms (calls, handle time, patience) that stand for them."""
 
 import dataclasses
+import typing
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -13,7 +14,14 @@ from queuecalc.cli.options import flag
 from queuecalc.cli.values import Input, ValueReader
 from queuecalc.errors import InputError
 
-_METAVARS = {"time": "TIME", "rate": "RATE", "load": "ERLANGS", "probability": "SHARE", "distribution": "LAW"}
+_METAVARS = {
+    "time": "TIME",
+    "rate": "RATE",
+    "load": "ERLANGS",
+    "probability": "SHARE",
+    "distribution": "LAW",
+    "word": "WORD",
+}
 _OTHER_FLAGS = {"servers": ["--trunks", "--agents"]}
 _INVERSES = {"service_rate": "handle_time", "renege_rate": "patience"}
 CALLS = Input("calls", "number", "Calls offered in one --interval.")
@@ -32,6 +40,7 @@ class ModelInputs:
     def __init__(self, command: str) -> None:
         self.command, self.entry = command, MODELS[command]
         self.model = getattr(queuecalc, self.entry.model)
+        self.solution = typing.get_type_hints(self.model.solve)["return"]
         self.summary = self.entry.summary or self.model.__doc__.split("\n")[0]
         fields = [f for f in dataclasses.fields(self.model) if f.name in (self.entry.fields or [f.name])]
         self.fields = [f.name for f in fields]
@@ -41,7 +50,7 @@ class ModelInputs:
         self.is_of_load = "load" in self.required
         if "arrival_rate" in self.fields or self.is_of_load:
             self.inputs += [CALLS, INTERVAL]
-        if has_rates or self.is_of_load:
+        if has_rates or {"load", "idle_load", "loads"} & set(self.fields):
             self.inputs.append(HANDLE_TIME)
         if has_rates:
             self.inputs.append(Input("load", "load", "Offered traffic in erlangs, in place of the arrival rate."))

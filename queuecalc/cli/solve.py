@@ -17,8 +17,9 @@ from queuecalc.errors import InputError
 from queuecalc.files.writing import Sheet, shown
 from queuecalc.progress import Progress
 
-_VIEWS = [
-    Input("state", "number", "Give the probabilities of these numbers present, such as 0:20."),
+_STATE = Input("state", "number", "Give the probabilities of these numbers present, such as 0:20.")
+_PORT = Input("port", "number", "Give the figures of these ports, such as 1:20.")
+_TRANSIENT = [
     Input("time", "time", "Give the means at this time after the start, not in the steady state."),
     Input("initial", "number", "The number present at the start, for --time."),
 ]
@@ -30,7 +31,13 @@ _MOST_MEASURES_ACROSS = 6
 
 def command_for(name: str) -> click.Command:
     inputs = ModelInputs(name)
-    every = [*inputs.inputs, *target_inputs(inputs), *_VIEWS]
+    solution = inputs.solution
+    views = (
+        [_STATE] * hasattr(solution, "pmf")
+        + [_PORT] * ("ports" in inputs.fields)
+        + _TRANSIENT * hasattr(inputs.model, "transient")
+    )
+    every = [*inputs.inputs, *target_inputs(inputs), *views]
     params = [
         *map(input_option, every),
         option("at_most", "Target: an upper bound on any measure; repeatable.", "MEASURE=VALUE", multiple=True),
@@ -57,7 +64,7 @@ def _run(inputs: ModelInputs, every: list[Input], given: Mapping[str, Any]) -> N
 
         run_batch(cases, every)
         return
-    if given["initial"] is not None and given["time"] is None:
+    if given.get("initial") is not None and given["time"] is None:
         raise InputError("--initial needs --time")
     values = {input.name: reader.values(input, given[input.name]) for input in every if given[input.name] is not None}
     in_seconds = reader.uses_seconds()

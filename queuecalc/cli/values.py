@@ -43,6 +43,8 @@ class ValueReader:
             if input.unit.endswith("list"):
                 each = input._replace(unit=input.unit.split()[0])
                 return [tuple(self.accept(each, self._quantity(item, each.unit)) for item in split_list(text))]
+            if input.unit == "word":
+                return list(split_list(text))
             if input.unit == "distribution":
                 return [self._distribution(input, item) for item in split_list(text)]
             return [self.accept(input, x) for item in split_list(text) for x in self._range(item, input.unit)]

@@ -6,7 +6,7 @@ import io
 import json
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
@@ -58,6 +58,8 @@ def shown(value: Any) -> str:
     """A cell for the eye: six significant digits, and nothing that a terminal would act on."""
     if isinstance(value, float):
         return f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
+    if isinstance(value, tuple) and any(isinstance(item, float) for item in value):
+        return ",".join(map(shown, value))
     return "" if value is None else _CONTROL.sub(" ", str(value))
 
 
@@ -109,6 +111,14 @@ def write_sheet(sheet: Sheet, path: str | os.PathLike[str], format: str | None =
         data = render(sheet, format).encode()
     with replacing(path) as temporary:
         temporary.write_bytes(data)
+
+
+def write_columns(columns: Mapping[str, Any], path: str | os.PathLike[str]) -> None:
+    """Write a mapping of arrays, such as a run's records or trace. A missing time is an empty cell."""
+    if not isinstance(columns, Mapping):
+        raise InputError("there is nothing to write; simulate with records=True or trace=True")
+    rows = zip(*([None if x != x else x for x in values.tolist()] for values in columns.values()))
+    write_sheet(Sheet(list(columns), list(rows)), path, None if Path(path).suffix.lower() in _BY_SUFFIX else "csv")
 
 
 def _workbook_cell(value: Any, decimal: str) -> Any:

@@ -40,6 +40,11 @@ class Model:
         """The inputs that decide the kind of number."""
         return self.__dict__.values()
 
+    @classmethod
+    def _least_possible(cls, known: Any, vary: str, targets: Any) -> int | None:
+        """Where a measure does not move one way with a count: a value below which the targets are surely missed."""
+        return None
+
     def parameters(self) -> dict[str, Any]:
         """The parameters by name, without those left at None."""
         return {name: value for name, value in self.__dict__.items() if value is not None}
@@ -178,7 +183,7 @@ class Solution:
 
     def __repr__(self) -> str:
         values = self.as_dict()
-        width = max(map(len, values))
+        width = max(map(len, values), default=0)
         title = f"{self.model!r}" + (f", approximately ({self.approximation})" if self.approximation else "")
         shown = {name: f"{x:.10g}" if isinstance(x, float) else str(x) for name, x in values.items()}
         return "\n".join([title, *(f"  {name:{width}}  {text}" for name, text in shown.items())])

@@ -5,6 +5,7 @@ until a target changes between met and missed, and closes in on that edge. The a
 target.
 """
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
@@ -22,7 +23,8 @@ from queuecalc.errors import (
     UnstableError,
 )
 from queuecalc.models.base import Model, Solution
-from queuecalc.planning.targets import Target, is_share, read_targets
+from queuecalc.models.naming import is_share
+from queuecalc.planning.targets import Target, read_targets
 
 M = TypeVar("M", bound=Model)
 _WIDEST = 1e150  # real parameters are searched between this and its inverse, and at 0
@@ -73,6 +75,8 @@ def solve_for(
 ) -> Number:
     """The value of `vary` that just meets the targets. If `known` has a value for it, the search starts there."""
     search = _Search(model, _without_rival(known, vary), vary, targets, whole, digits)
+    if (least := model._least_possible(search.known, vary, targets)) is not None:
+        return next(value for value in itertools.count(least) if all(search.meets(target, value) for target in targets))
     edges = [edge for target in targets if (edge := search.edge(target)) is not None]
     lower = [value for value, is_lower in edges if is_lower]
     upper = [value for value, is_lower in edges if not is_lower]

@@ -1,6 +1,5 @@
 """A bound on one measure, and whether a model meets it."""
 
-import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -8,6 +7,7 @@ from queuecalc.arithmetic.domains import AMOUNT, PROBABILITY, to_fraction
 from queuecalc.arithmetic.kinds import Number
 from queuecalc.errors import InputError, IrrationalError, LimitError
 from queuecalc.models.base import Model, Solution
+from queuecalc.models.naming import is_share, measure_of, split_measure
 
 _TIE_DIGITS = 40
 
@@ -45,34 +45,6 @@ class Target(NamedTuple):
             return False
         bound = to_fraction(self.bound)
         return bool((value - bound if self.is_upper else bound - value) <= bound / 10**digits)
-
-
-def is_share(measure: str) -> bool:
-    return measure.endswith(("probability", "congestion", "blocking", "occupancy", "level", "pmf", "cdf", "tail"))
-
-
-def measure_of(solution: Solution, name: str, argument: Any = None) -> Number:
-    """A measure by its name, with its argument if it takes one."""
-    member = getattr(type(solution), name, None)
-    if name in solution.measure_names() and argument is None:
-        return getattr(solution, name)
-    if hasattr(member, "__wrapped__") or (name == "quantile" and member):
-        if argument is None:
-            raise InputError(
-                f"{name} needs an argument, as in {name}(20)" + "; or give within" * (name == "service_level")
-            )
-        return getattr(solution, name)(argument)
-    functions = [f"{key}(...)" for key in dir(solution) if hasattr(getattr(type(solution), key, None), "__wrapped__")]
-    label = name if argument is None else f"{name}({argument})"
-    raise InputError(f"there is no measure {label!r}; choose from {', '.join(solution.measure_names() + functions)}")
-
-
-def split_measure(key: Any) -> tuple[str, Any]:
-    """The name and the argument of "mean_wait", "service_level(20)" or ("service_level", 20)."""
-    if isinstance(key, tuple) and len(key) == 2:
-        return str(key[0]), key[1]
-    match = re.fullmatch(r"(\w+)\(\s*(\S+?)\s*\)", str(key))
-    return (match[1], match[2]) if match else (str(key), None)
 
 
 def read_targets(at_most: Mapping[Any, Any] | None, at_least: Mapping[Any, Any] | None, within: Any) -> list[Target]:

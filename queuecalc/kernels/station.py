@@ -1,0 +1,284 @@
+"""The event loop that plays out customers, sources and servers for every queueing model.
+
+It draws nothing itself: times and chances come from buffers that Python fills, so any distribution will do and
+the interpreted loop gives the same run. Its caller makes room, and asks for no more events than there is room for.
+"""
+
+import cython
+
+if not cython.compiled:  # compiled, these are the enums of station.pxd
+    STREAM, SOURCES, COMMON = range(3)  # calls arise as one stream, from each source, or from one common source
+    GAP, SERVICE, PATIENCE, CHANCE, DELAY = range(5)  # rows of the draws
+    TIMER, ATTEMPT, OFFSPRING = range(3)  # events; a timer ends a service, a patience or a stay in the orbit
+    QUEUE, ORBIT, SERVER, GONE = range(4)  # where a customer is; the first two are also the slots heading their lists
+    ARRIVED, STARTED, DUE, WORK = range(4)  # a customer's times
+    PLACE, AHEAD, BEHIND, GROUP = range(4)  # a customer's links; the group is its class, or minus its port
+    SERVED, BLOCKED, BALKED, RENEGED, ARRIVALS, FOUND_BUSY, STARTS, WAIT, RENEGE_WAIT, STAY = range(10)
+    BUSY_TIME, QUEUE_TIME, ORBIT_TIME, FULL_TIME, WITHIN = range(10, 15)
+    ATTEMPTS, REFUSALS, CALLS, CALL_TIME, GAPS, GAP_TIME, GAP_SQUARES, LATEST_START = range(8)
+
+# The tallies by name, in the order above: of the station, whose first four are the outcomes, and of a class or port.
+TALLIES = "served blocked balked reneged arrivals found_busy starts wait renege_wait stay busy queue orbit full".split()
+GROUP_TALLIES = "attempts refusals calls call_time gaps gap_time gap_squares".split()
+
+
+class Heap:
+    """Whole numbers in the order of their keys."""
+
+    def __init__(self, keys: cython.double[::1], items: cython.int[::1], size: cython.int) -> None:
+        self.keys, self.items, self.size = keys, items, size
+
+    def push(self, key: float, item: cython.int) -> cython.void:
+        at: cython.int = self.size
+        self.size += 1
+        while at > 0 and self.keys[(at - 1) >> 1] > key:
+            self.keys[at], self.items[at] = self.keys[(at - 1) >> 1], self.items[(at - 1) >> 1]
+            at = (at - 1) >> 1
+        self.keys[at], self.items[at] = key, item
+
+    def pop(self) -> cython.int:
+        first: cython.int = self.items[0]
+        self.size -= 1
+        key = self.keys[self.size]
+        at: cython.int = 0
+        child: cython.int = 1
+        while child < self.size:
+            child += self.keys[child + 1] < self.keys[child]
+            if self.keys[child] >= key:
+                break
+            self.keys[at], self.items[at] = self.keys[child], self.items[child]
+            at, child = child, 2 * child + 1
+        self.keys[at], self.items[at] = key, self.items[self.size]
+        return first
+
+
+class Station:
+    """Its attributes are declared and explained in station.pxd."""
+
+    def __init__(self, rules: object, events: Heap, spare: Heap) -> None:
+        r: dict = vars(rules)
+        self.origin, self.sources, self.servers, self.places = r["origin"], r["sources"], r["servers"], r["places"]
+        self.has_ports, self.reneges, self.foresees = r["has_ports"], r["reneges"], r["foresees"]
+        self.offspring_rate, self.retry, self.retry_rate = r["offspring_rate"], r["retry"], r["retry_rate"]
+        self.has_orbit, self.search, self.within = r["has_orbit"], r["search"], r["within"]
+        self.sizes, self.class_shares, self.events, self.spare = r["sizes"], r["class_shares"], events, spare
+        self.busy = self.waiting = self.orbiting = self.free_slot = self.highest = self.recorded = self.traced = 0
+        self.now, self.next_arrival, self.count, self.slots, self.is_closed = 0.0, float("inf"), 0, 2, False
+
+    def attach(self, a: dict) -> None:
+        self.joins, self.draws, self.used, self.times, self.links = (
+            a["joins"],
+            a["draws"],
+            a["used"],
+            a["times"],
+            a["links"],
+        )
+        self.tallies, self.by_present, self.groups = a["tallies"], a["by_present"], a["groups"]
+        self.records, self.trace = a["records"], a["trace"]
+
+    def run(self, most_events: cython.int, last_count: cython.longlong, last_time: float) -> bool:
+        """Play to an arrival count or a time, or until nothing is left to happen. False if `most_events` came first."""
+        is_done: cython.bint = False
+        _: cython.int
+        with cython.nogil:
+            for _ in range(most_events):
+                is_timed: cython.bint = self.events.size > 0 and self.events.keys[0] <= self.next_arrival
+                due = self.events.keys[0] if is_timed else self.next_arrival
+                if self.count >= last_count or due >= last_time:
+                    if self.count < last_count and last_time < 1e308:
+                        self._pass_time(last_time)
+                    is_done = True
+                    break
+                self._pass_time(due)
+                if is_timed:
+                    self._happen(self.events.pop())
+                else:
+                    self._arrive()
+                    self._plan_arrival()
+                if self.trace.shape[0]:
+                    self.trace[self.traced, 0], self.trace[self.traced, 1] = (
+                        self.now,
+                        self.busy + self.waiting + self.orbiting,
+                    )
+                    self.trace[self.traced, 2], self.trace[self.traced, 3] = self.waiting, self.orbiting
+                    self.traced += 1
+        return is_done
+
+    def _draw(self, row: cython.int) -> float:
+        self.used[row] += 1
+        return self.draws[row, self.used[row] - 1]
+
+    def _pass_time(self, until: float) -> cython.void:
+        span = until - self.now
+        self.now = until
+        self.by_present[self.busy + self.waiting + self.orbiting, 0] += span
+        self.tallies[BUSY_TIME] += span * self.busy
+        self.tallies[QUEUE_TIME] += span * self.waiting
+        self.tallies[ORBIT_TIME] += span * self.orbiting
+        self.tallies[FULL_TIME] += span * (self.busy >= self.servers)
+
+    def _plan_arrival(self) -> cython.void:
+        self.next_arrival = self.now + self._draw(GAP) / (self.sources - self.busy if self.origin == COMMON else 1)
+
+    def _happen(self, event: cython.int) -> cython.void:
+        slot: cython.int = event >> 2
+        if event & 3 != TIMER:
+            if not self.is_closed:
+                self._arrive()
+                if event & 3 == OFFSPRING:
+                    self._plan_offspring(slot)
+        elif self.times[slot, DUE] == self.now and self.links[slot, PLACE] != GONE:  # else the timer was overtaken
+            if self.links[slot, PLACE] == SERVER:
+                self._finish(slot)
+            elif self.links[slot, PLACE] == ORBIT:
+                self._unlink(slot)
+                self._request(slot, False)
+            else:
+                self._unlink(slot)
+                self._turn_away(slot, RENEGED)
+
+    def _arrive(self) -> cython.void:
+        slot: cython.int = self.free_slot
+        if slot:
+            self.free_slot = self.links[slot, BEHIND]
+        else:
+            slot = self.slots
+            self.slots += 1
+        group: cython.int = 0
+        if self.sizes.shape[0] > 1:
+            chance = self._draw(CHANCE)
+            while chance >= self.class_shares[group]:
+                group += 1
+            self.groups[group, ATTEMPTS] += 1.0
+        self.times[slot, ARRIVED], self.times[slot, WORK], self.links[slot, GROUP] = (
+            self.now,
+            self._draw(SERVICE),
+            group,
+        )
+        self.count += 1
+        self.tallies[ARRIVALS] += 1.0
+        self.tallies[FOUND_BUSY] += self.busy >= self.servers
+        self.by_present[self.busy + self.waiting + self.orbiting, 1] += 1.0
+        self._request(slot, True)
+        self.highest = max(self.highest, self.busy + self.waiting + self.orbiting)
+
+    def _request(self, slot: cython.int, is_first: cython.bint) -> cython.void:
+        if self.foresees and self._is_too_long(slot):
+            self.tallies[BALKED] += 1.0
+            self._turn_away(slot, BALKED)
+        elif self.busy + self.sizes[self.links[slot, GROUP]] <= self.servers:
+            self._start(slot)
+        elif self.waiting >= self.places:
+            self.tallies[BLOCKED] += is_first
+            self.groups[self.links[slot, GROUP], REFUSALS] += 1.0
+            self._turn_away(slot, BLOCKED)
+        else:
+            joins = self.joins[min(self.waiting, self.joins.shape[0] - 1)]
+            if joins < 1.0 and self._draw(CHANCE) >= joins:
+                self.tallies[BALKED] += is_first
+                self._turn_away(slot, BALKED)
+            else:
+                self._link(slot, QUEUE)
+                self.times[slot, DUE] = -1.0
+                if self.reneges:
+                    self._set_timer(slot, self._draw(PATIENCE))
+
+    def _is_too_long(self, slot: cython.int) -> cython.bint:
+        """Whether the wait ahead passes the customer's threshold. If not, its work is booked."""
+        start = max(self.now, self.spare.keys[0])
+        if start - self.now > self._draw(PATIENCE):
+            return True
+        self.spare.pop()
+        self.spare.push(start + self.times[slot, WORK], 0)
+        return False
+
+    def _start(self, slot: cython.int) -> cython.void:
+        wait = self.now - self.times[slot, ARRIVED]
+        self.busy += self.sizes[self.links[slot, GROUP]]
+        self.times[slot, STARTED], self.links[slot, PLACE] = self.now, SERVER
+        self.tallies[STARTS] += 1.0
+        self.tallies[WAIT] += wait
+        i: cython.int
+        for i in range(self.within.shape[0]):
+            self.tallies[WITHIN + 2 * i] += wait <= self.within[i]
+        self._set_timer(slot, self.times[slot, WORK])
+        if self.offspring_rate > 0.0:
+            self._plan_offspring(slot)
+        if self.has_ports:
+            port: cython.int = self.spare.pop() if self.spare.size else self.busy
+            self.links[slot, GROUP] = -port
+            self.groups[port, CALLS] += 1.0
+            self.groups[port, CALL_TIME] += self.times[slot, WORK]
+            if self.groups[port, LATEST_START] > 0.0:
+                gap = self.now - self.groups[port, LATEST_START]
+                self.groups[port, GAPS] += 1.0
+                self.groups[port, GAP_TIME] += gap
+                self.groups[port, GAP_SQUARES] += gap * gap
+            self.groups[port, LATEST_START] = self.now
+
+    def _plan_offspring(self, slot: cython.int) -> cython.void:
+        """A call in progress brings on further calls, which makes the arrival rate linear in the number present."""
+        due = self.now + self._draw(DELAY) / self.offspring_rate
+        if due < self.times[slot, DUE]:
+            self.events.push(due, 4 * slot + OFFSPRING)
+
+    def _finish(self, slot: cython.int) -> cython.void:
+        group: cython.int = self.links[slot, GROUP]
+        if group < 0:
+            self.spare.push(-group, -group)
+        self.busy -= self.sizes[max(group, 0)]
+        self.tallies[SERVED] += 1.0
+        self.tallies[STAY] += self.now - self.times[slot, ARRIVED]
+        self._leave(slot, SERVED)
+        if self.waiting or (self.orbiting and self.search > 0.0 and self._draw(CHANCE) < self.search):
+            first: cython.int = self.links[QUEUE if self.waiting else ORBIT, BEHIND]
+            self._unlink(first)
+            self._start(first)
+
+    def _turn_away(self, slot: cython.int, outcome: cython.int) -> cython.void:
+        if self.has_orbit:
+            self._link(slot, ORBIT)
+            self._set_timer(slot, self._draw(DELAY) / self.retry_rate)
+            return
+        if outcome == RENEGED:
+            wait = self.now - self.times[slot, ARRIVED]
+            self.tallies[RENEGED] += 1.0
+            self.tallies[RENEGE_WAIT] += wait
+            i: cython.int
+            for i in range(self.within.shape[0]):
+                self.tallies[WITHIN + 2 * i + 1] += wait <= self.within[i]
+        if self.retry > 0.0 and self._draw(CHANCE) < self.retry:
+            self.events.push(self.now + self._draw(DELAY) / self.retry_rate, ATTEMPT)
+        self._leave(slot, outcome)
+
+    def _leave(self, slot: cython.int, outcome: cython.int) -> cython.void:
+        if self.records.shape[0]:
+            row: cython.int = self.recorded
+            self.records[row, 0], self.records[row, 1] = self.times[slot, ARRIVED], self.times[slot, STARTED]
+            self.records[row, 2], self.records[row, 3], self.records[row, 4] = (
+                self.now,
+                outcome,
+                self.links[slot, GROUP],
+            )
+            self.recorded += 1
+        self.links[slot, PLACE], self.links[slot, BEHIND] = GONE, self.free_slot
+        self.free_slot = slot
+        if self.origin == SOURCES:
+            self.events.push(self.now + self._draw(GAP), ATTEMPT)
+
+    def _set_timer(self, slot: cython.int, span: float) -> cython.void:
+        self.times[slot, DUE] = self.now + span
+        self.events.push(self.now + span, 4 * slot + TIMER)
+
+    def _link(self, slot: cython.int, place: cython.int) -> cython.void:
+        last: cython.int = self.links[place, AHEAD]
+        self.links[slot, PLACE], self.links[slot, AHEAD], self.links[slot, BEHIND] = place, last, place
+        self.links[last, BEHIND], self.links[place, AHEAD] = slot, slot
+        self.waiting += place == QUEUE
+        self.orbiting += place == ORBIT
+
+    def _unlink(self, slot: cython.int) -> cython.void:
+        self.links[self.links[slot, AHEAD], BEHIND] = self.links[slot, BEHIND]
+        self.links[self.links[slot, BEHIND], AHEAD] = self.links[slot, AHEAD]
+        self.waiting -= self.links[slot, PLACE] == QUEUE
+        self.orbiting -= self.links[slot, PLACE] == ORBIT

@@ -1,0 +1,159 @@
+"""A link shared by classes of calls that each take several units (Kaufman-Roberts), for any holding times."""
+
+from array import array
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import COUNT, LOAD, POSITIVE_COUNT, STATE, ListOf, has_symbols
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.errors import InputError
+from queuecalc.kernels.multirate import fill_weights
+from queuecalc.markov.laws import TableLaw
+from queuecalc.models.base import function_of, measure, parameter, probability, ratio_of
+from queuecalc.models.markovian import MarkovModel
+from queuecalc.models.population import PopulationSolution
+
+_MOST_UNITS = 10_000_000
+
+
+class MultiRate(MarkovModel):
+    """Multi-rate loss (Kaufman-Roberts): calls of several sizes share a link, and are lost if they do not fit.
+
+    >>> MultiRate(capacity=5, loads=[2, 1], sizes=[1, 2]).solve().class_blocking([0, 1]).round(10).tolist()
+    [0.1721854305, 0.3818984547]
+    """
+
+    capacity: Any = parameter(COUNT, "Units on the link.")
+    loads: Any = parameter(ListOf(LOAD), "Each class's offered load in erlangs, counted in calls.")
+    sizes: Any = parameter(ListOf(POSITIVE_COUNT), "The units that a call of each class takes.")
+
+    def _check_together(self) -> None:
+        if len(self.loads) != len(self.sizes):
+            raise InputError(f"give one size for each load, not {len(self.sizes)} for {len(self.loads)}")
+        if has_symbols(self.capacity, *self.sizes):
+            raise InputError("capacity and sizes must be numbers; the loads may be symbols")
+        limits.enforce(self.capacity, _MOST_UNITS, "capacity")
+
+    def _numbers(self) -> Iterable[Any]:
+        return [self.capacity, *self.loads, *self.sizes]
+
+    def solve(self, *, digits: int | None = None) -> "MultiRateSolution":
+        return MultiRateSolution(self, choose(self._numbers(), digits))
+
+    @classmethod
+    def _least_possible(cls, known: Mapping[str, Any], vary: str, targets: Sequence[Any]) -> int | None:
+        """Blocking ripples as the capacity grows, so only a scan finds the least capacity."""
+        if vary != "capacity" or not all(
+            t.is_upper and t.bound > 0 and t.measure.endswith("blocking") for t in targets
+        ):
+            return None
+        model = cls(**known, capacity=0)
+        bounds = [2.0] * (len(model.loads) + 1)
+        for target in targets:
+            place = -1 if target.argument is None else model._class_number(target.argument)
+            for i in range(len(model.loads)) if target.measure == "worst_blocking" else [place]:
+                bounds[i] = min(bounds[i], float(target.bound) * (1 + 1e-9))
+        units = 1000 + 2 * int(sum(float(load) * int(size) + int(size) for load, size in zip(model.loads, model.sizes)))
+        while (found := fill_weights(*model._arrays(min(units, _MOST_UNITS)), array("d", bounds))) < 0:
+            limits.enforce(units, _MOST_UNITS, "capacity")
+            units *= 2
+        return found
+
+    def _arrays(self, capacity: int) -> tuple[array, array, array]:
+        return (
+            array("d", map(float, self.loads)),
+            array("d", map(float, self.sizes)),
+            array("d", bytes(8 * capacity + 8)),
+        )
+
+    def _class_number(self, number: Any) -> int:
+        if COUNT.check("the class", number) >= len(self.loads):
+            raise InputError(f"there is no class {number}; they are numbered from 0 to {len(self.loads) - 1}")
+        return int(number)
+
+    def _chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> Any:
+        """A state is the number of calls of each class, all with the mean holding time 1."""
+        from queuecalc.markov.ctmc import CTMC
+
+        def moves(state: tuple[int, ...]) -> Iterable[tuple[Any, Number]]:
+            for i, (load, size) in enumerate(zip(self.loads, self.sizes)):
+                fits = self._units(state) + size <= self.capacity
+                for change, rate in ((1, arithmetic.number(load) * int(fits)), (-1, state[i])):
+                    yield (*state[:i], state[i] + change, *state[i + 1 :]), rate
+
+        return CTMC.from_rules(initial=self._state_with(0), moves=moves)
+
+    def _units(self, state: tuple[int, ...]) -> int:
+        return sum(count * int(size) for count, size in zip(state, self.sizes))
+
+    def _state_with(self, present: int) -> tuple[int, ...]:
+        if present:
+            raise InputError("a link can only start empty here; for another start, use its chain")
+        return (0,) * len(self.loads)
+
+    def _counts(self, state: tuple[int, ...]) -> dict[str, int]:
+        return super()._counts(self._units(state))
+
+
+class MultiRateSolution(PopulationSolution):
+    """The number present is counted in busy units. Classes are numbered from 0, in the order of the loads."""
+
+    _law: TableLaw
+
+    def _prepare(self) -> None:
+        arithmetic, model = self._arithmetic, self.model
+        self._capacity = int(model.capacity)
+        self._classes = [(arithmetic.number(load), int(size)) for load, size in zip(model.loads, model.sizes)]
+        if arithmetic is FLOATS:
+            loads, sizes, weights = model._arrays(self._capacity)
+            limits.enforce(max(loads), 10**100, "a load")
+            fill_weights(loads, sizes, weights, array("d"))
+            self._law = TableLaw(arithmetic, weights)
+            return
+        limits.enforce(self._capacity, arithmetic.term_limit, f"capacity in {arithmetic.kind} arithmetic", "use floats")
+        listed = [arithmetic.one]
+        for j in range(1, self._capacity + 1):
+            weight = (
+                sum((load * size * listed[j - size] for load, size in self._classes if size <= j), arithmetic.zero) / j
+            )
+            listed.append(weight.expand() if arithmetic.kind == "symbolic" else weight)
+        self._law = TableLaw(arithmetic, listed)
+
+    def _blocked(self, size: int) -> Number:
+        return self._law.between(self._capacity - size + 1, self._capacity)
+
+    @probability
+    def blocking(self) -> Number:
+        """The share of all calls that are refused, if the classes have one mean holding time."""
+        refused = sum(load * self._blocked(size) for load, size in self._classes)
+        return ratio_of(refused, sum(load for load, _ in self._classes), "nothing is offered")
+
+    @probability
+    def worst_blocking(self) -> Number:
+        """The blocking of the largest calls, which no other class's exceeds."""
+        return self._blocked(max(size for _, size in self._classes))
+
+    @measure
+    def carried_load(self) -> Number:
+        """The mean number of busy units."""
+        return self.mean_in_system
+
+    @probability
+    def occupancy(self) -> Number:
+        """The share of time that a unit is busy."""
+        return ratio_of(self.mean_in_system, self._capacity, "capacity is 0")
+
+    @function_of(COUNT)
+    def class_blocking(self, number: Any) -> Number:
+        """The share of a class's calls that are refused."""
+        return self._blocked(self._classes[self.model._class_number(number)][1])
+
+    @function_of(STATE)
+    def arrival_pmf(self, k: Any) -> Number:
+        """The share of calls that find k units busy."""
+        return self.pmf(k)
+
+    def as_dict(self) -> dict[str, Number]:
+        by_class = {f"class_blocking({i})": self.class_blocking(i) for i in range(len(self._classes))}
+        return by_class | super().as_dict()

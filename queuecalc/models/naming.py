@@ -1,0 +1,36 @@
+"""Measures by name, as targets, options and estimates refer to them."""
+
+import re
+from typing import Any
+
+from queuecalc.arithmetic.kinds import Number
+from queuecalc.errors import InputError
+from queuecalc.models.base import Solution
+
+
+def is_share(measure: str) -> bool:
+    return measure.endswith(("probability", "congestion", "blocking", "occupancy", "level", "pmf", "cdf", "tail"))
+
+
+def measure_of(solution: Solution, name: str, argument: Any = None) -> Number:
+    """A measure by its name, with its argument if it takes one."""
+    member = getattr(type(solution), name, None)
+    if name in solution.measure_names() and argument is None:
+        return getattr(solution, name)
+    if hasattr(member, "__wrapped__") or (name in ("quantile", "ports_to_serve") and member):
+        if argument is None:
+            raise InputError(
+                f"{name} needs an argument, as in {name}(20)" + "; or give within" * (name == "service_level")
+            )
+        return getattr(solution, name)(argument)
+    functions = [f"{key}(...)" for key in dir(solution) if hasattr(getattr(type(solution), key, None), "__wrapped__")]
+    label = name if argument is None else f"{name}({argument})"
+    raise InputError(f"there is no measure {label!r}; choose from {', '.join(solution.measure_names() + functions)}")
+
+
+def split_measure(key: Any) -> tuple[str, Any]:
+    """The name and the argument of "mean_wait", "service_level(20)" or ("service_level", 20)."""
+    if isinstance(key, tuple) and len(key) == 2:
+        return str(key[0]), key[1]
+    match = re.fullmatch(r"(\w+)\(\s*(.+?)\s*\)", str(key))
+    return (match[1], match[2]) if match else (str(key), None)

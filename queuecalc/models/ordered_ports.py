@@ -1,0 +1,169 @@
+"""Ordered ports (Knott): each Poisson call takes the lowest free port.
+
+The first i ports are an Erlang loss system, so port i is busy A (B(A, i - 1) - B(A, i)) of the time, for any
+holding time. The differences are rewritten here so that they do not cancel.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import BELOW_ONE, POSITIVE_COUNT, POSITIVE_RATE, SIGNED, STATE, has_symbols
+from queuecalc.arithmetic.kinds import FLOATS, Number, choose
+from queuecalc.arithmetic.roots import first_whole
+from queuecalc.errors import ConvergenceError, InputError, IrrationalError, UndefinedError
+from queuecalc.markov.laws import UNBOUNDED, Law
+from queuecalc.markov.linear import linear_law
+from queuecalc.models.base import Model, cached, function_of, measure, parameter, probability, ratio_of
+from queuecalc.models.birth_death import ByState, is_function
+from queuecalc.models.distributions import DURATION
+from queuecalc.models.population import PopulationSolution
+
+
+class OrderedPorts(Model):
+    """Ordered ports: each call takes the lowest free one. The arrival rate may be a function of time.
+
+    >>> from queuecalc import Lognormal
+    >>> bank = OrderedPorts(arrival_rate=1, holding=Lognormal(median=10, sigma=0.5)).solve()
+    >>> round(bank.port_occupancy(10), 10), bank.ports_to_serve(0.95)
+    (0.6688330174, 16)
+    """
+
+    arrival_rate: Any = parameter(ByState(POSITIVE_RATE), "Calls per unit time.")
+    holding: Any = parameter(DURATION, "Call length: an exponential's mean, or 'lognormal(median=10,sigma=0.5)'.")
+    ports: Any = parameter(POSITIVE_COUNT, "Ports; unlimited if left out.", default=None)
+
+    def _numbers(self) -> Iterable[Any]:
+        return [self.arrival_rate, self.ports, *self.holding._numbers()]
+
+    def solve(self, *, digits: int | None = None) -> "OrderedPortsSolution":
+        return OrderedPortsSolution(self, choose(self._numbers(), digits))
+
+    def _rates_at(self, times: Any) -> Any:
+        """A rate that varies, at each of the times."""
+        import numpy as np
+
+        rates = np.array([self.arrival_rate(time) for time in times.tolist()], dtype=float)
+        for bad in np.flatnonzero(~((rates >= 0) & (rates < np.inf)))[:1]:
+            raise InputError(
+                f"arrival_rate({times[bad]:.6g}) is {rates[bad]:.6g}; a rate must be finite and never negative"
+            )
+        return rates
+
+
+class OrderedPortsSolution(PopulationSolution):
+    """Ports are numbered from 1."""
+
+    def _prepare(self) -> None:
+        self._holding = self.model.holding._moments(self._arithmetic)[0]
+        self._top = UNBOUNDED if self.model.ports is None else self._arithmetic.count(self.model.ports)
+
+    def _first(self, ports: Number) -> Law:
+        return linear_law(self._arithmetic, birth=self.load, death_slope=1, top=ports)
+
+    @cached
+    def _law(self) -> Law:
+        return self._first(self._top)
+
+    def _busy_and_idle(self, port: Any) -> tuple[Number, Number]:
+        port = self._arithmetic.count(port)
+        if not has_symbols(port, self._top) and port > self._top:
+            raise InputError(f"there are only {self._top} ports, so there is no port {port}")
+        before = self._first(port - 1)
+        overflow = self.load * before.last
+        return overflow * (1 + before.headroom) / (port + overflow), (1 + before.headroom + before.variance) / (
+            port + overflow
+        )
+
+    @measure
+    def load(self) -> Number:
+        """The offered load in erlangs."""
+        if is_function(self.model.arrival_rate):
+            raise UndefinedError("a rate that varies has no steady state; ask for mean_busy_at(time), or simulate")
+        return self._arithmetic.number(self.model.arrival_rate) * self._holding
+
+    @probability
+    def blocking(self) -> Number:
+        """The share of calls that find every port busy."""
+        return self._law.last
+
+    @measure
+    def carried_load(self) -> Number:
+        """The mean number of busy ports."""
+        return self.mean_in_system
+
+    @measure
+    def throughput(self) -> Number:
+        """Calls carried per unit time."""
+        return self.mean_in_system / self._holding
+
+    @function_of(STATE)
+    def arrival_pmf(self, k: Any) -> Number:
+        """The share of calls that find k ports busy."""
+        return self.pmf(k)
+
+    @function_of(POSITIVE_COUNT)
+    def port_occupancy(self, port: Any) -> Number:
+        """The share of time that the port is busy."""
+        return self._busy_and_idle(port)[0]
+
+    @function_of(POSITIVE_COUNT, is_probability=False)
+    def port_call_rate(self, port: Any) -> Number:
+        """The port's calls per unit time."""
+        return self._busy_and_idle(port)[0] / self._holding
+
+    @function_of(POSITIVE_COUNT, is_probability=False)
+    def port_time_between_calls(self, port: Any) -> Number:
+        """The mean time from the start of one of the port's calls to the start of the next."""
+        return ratio_of(self._holding, self._busy_and_idle(port)[0], "the port's use underflows")
+
+    @function_of(POSITIVE_COUNT, is_probability=False)
+    def port_idle_time(self, port: Any) -> Number:
+        """The mean time from the end of one of the port's calls to the start of the next."""
+        busy, idle = self._busy_and_idle(port)
+        return ratio_of(self._holding * idle, busy, "the port's use underflows")
+
+    @function_of(POSITIVE_COUNT)
+    def knott_approximate_occupancy(self, port: Any) -> Number:
+        """Knott's approximation, which takes the overflow to each port for Poisson and so underrates the high ones."""
+        offered = self.load
+        limits.enforce(port, 10**6 if self._arithmetic.epsilon else 12, "ports in Knott's recursion")
+        for _ in range(int(port) - 1):
+            offered = offered * offered / (1 + offered)
+        return offered / (1 + offered)
+
+    def ports_to_serve(self, share: Any) -> int:
+        """The least number of ports that take this share of the calls."""
+        rest = self._arithmetic.number(1 - self._arithmetic.unrounded(BELOW_ONE.check("share", share)))
+        if self._arithmetic.kind == "symbolic":
+            raise IrrationalError("a number of ports has no closed form; give the symbols values")
+        working = self if self._twins is None else self._twin(self._arithmetic)
+        return first_whole(lambda ports: working._first(ports).last <= rest, -1)
+
+    @function_of(SIGNED, is_probability=False)
+    def mean_busy_at(self, time: Any) -> Number:
+        """The mean of the Poisson number of busy ports at a time, for unlimited ports and a rate that may vary.
+
+        The rate is asked for all earlier times too: make it 0 before the start for a bank that starts empty.
+        """
+        model = self.model
+        if model.ports is not None:
+            raise UndefinedError("the number busy is Poisson only with unlimited ports; leave ports out, or simulate")
+        if not is_function(model.arrival_rate):
+            return self.load
+        if self._arithmetic is not FLOATS:
+            raise IrrationalError("a rate that varies is integrated in floats only")
+        import numpy as np
+        from scipy.integrate import quad
+
+        ages = self._holding * np.r_[0, np.geomspace(1e-3, 1e9, 121)]
+        end = ages[1:][np.argmax(model.holding.survival(ages[1:]) * ages[1:] < 1e-13 * self._holding)]
+        points = [age for age in np.union1d(ages, model.holding._corners()[:2000]) if 0 < age < end]
+
+        def present(age: float) -> float:
+            return float(model._rates_at(np.array([float(time) - age]))[0] * model.holding.survival(age))
+
+        value, error, *_ = quad(present, 0, end, points=points, epsabs=0, epsrel=1e-10, limit=5000, full_output=True)
+        if error > 1e-7 * value:
+            raise ConvergenceError("the rate varies too fast to integrate over a call's length; smooth it, or simulate")
+        return value

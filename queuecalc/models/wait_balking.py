@@ -1,0 +1,175 @@
+"""Wait-based balking: an arrival joins if and only if the wait ahead of it is at most its threshold.
+
+Below c present the law is Erlang's. The same customers are served if all join and each leaves once its threshold
+has passed, so the one law serves reneging with any patience too (M/M/s+G).
+"""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, TIME, Choice, has_symbols
+from queuecalc.arithmetic.kinds import FLOATS, Number, choose
+from queuecalc.errors import IrrationalError
+from queuecalc.markov.linear import linear_law
+from queuecalc.models.base import Model, function_of, measure, parameter, probability
+from queuecalc.models.distributions import DURATION, Deterministic, DistributionDomain, Exponential
+from queuecalc.models.waiting_times import WaitingTimes
+
+if TYPE_CHECKING:
+    from queuecalc.models.wait_density import Masses
+
+
+class WaitBalking(Model):
+    """Wait-based balking: an arrival joins only if the wait ahead is at most its threshold.
+
+    Exact for exponential service, for one server and for threshold 0. Otherwise an approximation, and says so.
+
+    >>> round(WaitBalking(arrival_rate=12, service=1, servers=10, threshold=0.5).solve().balk_probability, 10)
+    0.1995542107
+    """
+
+    arrival_rate: Any = parameter(POSITIVE_RATE, "Arrivals per unit time.")
+    service: Any = parameter(DURATION, "Service time: an exponential's mean, or a law such as 'erlang(3min,phases=2)'.")
+    servers: Any = parameter(POSITIVE_COUNT, "Servers.")
+    threshold: Any = parameter(
+        DistributionDomain(Deterministic, may_be_zero=True),
+        "The longest wait accepted: a time, or 'exponential(5min)'.",
+    )
+    impatience: str = parameter(
+        Choice("balk", "renege"), "Whether customers leave at once, or at their threshold.", default="balk"
+    )
+    jumps: str = parameter(
+        Choice("residual", "scaled"), "The approximation for service that is not exponential.", default="residual"
+    )
+
+    def _numbers(self) -> Iterable[Any]:
+        return [self.arrival_rate, self.servers, *self.service._numbers(), *self.threshold._numbers()]
+
+    def solve(self, *, digits: int | None = None) -> "WaitBalkingSolution":
+        return WaitBalkingSolution(self, choose(self._numbers(), digits))
+
+
+class WaitBalkingSolution(WaitingTimes):
+    def _prepare(self) -> None:
+        arithmetic, model = self._arithmetic, self.model
+        self._rate, self._servers = arithmetic.number(model.arrival_rate), arithmetic.count(model.servers)
+        self._mean_service, self._reneges = model.service._moments(arithmetic)[0], model.impatience == "renege"
+        is_exponential = isinstance(model.service, Exponential)
+        if arithmetic is not FLOATS and not (is_exponential and isinstance(model.threshold, Deterministic)):
+            raise IrrationalError("outside floats, wait-based balking needs exponential service and a fixed threshold")
+        if not is_exponential and model.servers != 1 and model.threshold.mean != 0:
+            self.approximation = f"the busy servers taken as one, with {model.jumps} jumps"
+        self._free = linear_law(arithmetic, birth=self.load, death_slope=1, top=self._servers - 1)
+        self._free_share, self._shares = self._shares_at(arithmetic.zero)
+
+    def _shares_at(self, time: Number) -> tuple[Number, "Masses"]:
+        """The share of arrivals that find a free server, and the masses as shares of all arrivals."""
+        from queuecalc.models import wait_density
+
+        model, drain = self.model, self._servers / self._mean_service
+        if self._arithmetic is not FLOATS:
+            threshold = self._arithmetic.number(model.threshold.mean)
+            masses = wait_density.in_closed_form(self._arithmetic, self._rate, drain, threshold, time)
+        elif isinstance(model.service, Exponential):
+            masses = wait_density.for_exponential_service(self._rate, drain, model.threshold, time)
+        else:
+            masses = wait_density.for_general_service(
+                self._rate, self._servers, model.service, model.threshold, time, model.jumps
+            )
+        total = masses.anchor + self._free.last * (masses.accepted + masses.declined)
+        return masses.anchor / total, wait_density.Masses(*(mass * self._free.last / total for mass in masses))
+
+    @property
+    def _joined_share(self) -> Number:
+        return self._arithmetic.one if self._reneges else self.served_probability
+
+    @probability
+    def balk_probability(self) -> Number:
+        """The share of arrivals that do not join."""
+        return self._arithmetic.zero if self._reneges else self._shares.declined
+
+    @probability
+    def renege_probability(self) -> Number:
+        """The share of arrivals that join and leave unserved."""
+        return self._shares.declined if self._reneges else self._arithmetic.zero
+
+    @probability
+    def served_probability(self) -> Number:
+        """The share of arrivals that are served."""
+        return self._free_share + self._shares.accepted
+
+    @probability
+    def all_busy_probability(self) -> Number:
+        """The share of arrivals that find no free server."""
+        return self._shares.accepted + self._shares.declined
+
+    @probability
+    def time_congestion(self) -> Number:
+        """The share of time that every server is busy."""
+        return self.all_busy_probability
+
+    @measure
+    def mean_wait(self) -> Number:
+        """The mean time in the queue of those who join, served or not."""
+        return self._shares.spent_wait if self._reneges else self.mean_wait_served
+
+    @measure
+    def mean_wait_served(self) -> Number:
+        """The mean wait of those who are served."""
+        return self._shares.accepted_wait / self.served_probability
+
+    @measure
+    def mean_response_time(self) -> Number:
+        """The mean time in the system of those who join."""
+        return self.mean_in_system / (self._rate * self._joined_share)
+
+    @measure
+    def mean_in_queue(self) -> Number:
+        """The time average of the number waiting."""
+        return self._rate * self._joined_share * self.mean_wait
+
+    @measure
+    def mean_in_system(self) -> Number:
+        """The time average of the number present."""
+        return self.mean_in_queue + self.carried_load
+
+    @measure
+    def load(self) -> Number:
+        """The offered load in erlangs."""
+        return self._rate * self._mean_service
+
+    @measure
+    def carried_load(self) -> Number:
+        """The mean number of busy servers."""
+        return self.load * self.served_probability
+
+    @probability
+    def occupancy(self) -> Number:
+        """The share of time that a server is busy."""
+        return self.carried_load / self._servers
+
+    @measure
+    def throughput(self) -> Number:
+        """Customers served per unit time."""
+        return self._rate * self.served_probability
+
+    @probability
+    def empty_probability(self) -> Number:
+        """The share of time with no one present."""
+        return self._free_share * self._free.first
+
+    @function_of(TIME)
+    def service_level(self, time: Any) -> Number:
+        """The share of all arrivals whose service starts within the time."""
+        return self._free_share + self._shares_at(self._arithmetic.number(time))[1].accepted_within
+
+    def _wait(self, time: Number) -> tuple[Number, Number]:
+        shares, threshold = self._shares_at(time)[1], self.model.threshold
+        if not self._reneges:
+            served = self.served_probability
+            return (self._free_share + shares.accepted_within) / served, shares.accepted_beyond / served
+        if self._arithmetic is FLOATS:
+            stays = float(threshold.survival(time))
+        else:
+            stays = int(has_symbols(time, threshold.mean) or time < self._arithmetic.number(threshold.mean))
+        return self._free_share + (shares.accepted + shares.declined - stays * shares.beyond), stays * shares.beyond

@@ -1,0 +1,271 @@
+"""The two event loops with their buffers: one for customers and servers, and one for chains."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from queuecalc import limits
+from queuecalc.errors import InputError
+from queuecalc.kernels.station import GROUP_TALLIES, TALLIES, Heap, Station
+from queuecalc.kernels.walk import walk
+from queuecalc.simulation.systems import System
+
+Tallies = dict[str, np.ndarray]
+OUTCOMES = TALLIES[:4]
+CHAIN_METHODS = ("total-rate", "racing-clocks", "steps")
+_EVENTS = 32_768  # at most, between returns to Python: a millisecond or two
+_MOST_PRESENT = 20_000_000
+
+
+class Player:
+    """`count` is the arrivals or moves so far, and `now` the time."""
+
+    count: int
+    now: float
+
+    def play(self, last_count: int, last_time: float) -> bool:
+        """Go on for a moment towards a count or a time, and say whether it was reached."""
+        raise NotImplementedError
+
+    def take_tallies(self) -> Tallies:
+        """What was counted since the last call. "time_in" is by the number present, or by state."""
+        raise NotImplementedError
+
+    def logs(self) -> tuple[Tallies | None, Tallies | None]:
+        """End the run, and give its records and its trace, if they were asked for."""
+        raise NotImplementedError
+
+
+def _grown(array: np.ndarray, rows: int) -> np.ndarray:
+    if len(array) >= rows:
+        return array
+    return np.concatenate([array, np.zeros((max(rows, 2 * len(array)) - len(array), *array.shape[1:]), array.dtype)])
+
+
+class StationPlayer(Player):
+    def __init__(
+        self,
+        system: System,
+        seed: np.random.SeedSequence,
+        *,
+        within: Sequence[float],
+        horizon: float,
+        records: bool,
+        trace: bool,
+    ) -> None:
+        limits.enforce(
+            max(system.sources, max(system.sizes), system.servers * system.foresees),
+            _MOST_PRESENT,
+            "sources or servers simulated",
+        )
+        self.system, self._records, self._trace = system, [], [np.zeros((1, 4))]  # type: ignore[var-annotated]
+        self._samplers = _samplers(system, seed, horizon)
+        self._events = Heap(np.zeros(0), np.zeros(0, np.intc), 0)
+        self._spare = Heap(np.zeros(0), np.zeros(0, np.intc), 0)
+        shares = np.r_[np.cumsum(system.class_shares)[:-1], 2.0]
+        rules = vars(system) | {"reneges": system.patience is not None and not system.foresees, "class_shares": shares}
+        rules |= {"origin": ("stream", "sources", "common").index(system.origin), "within": np.array(within, float)}
+        self._station = Station(
+            SimpleNamespace(**rules | {"sizes": np.array(system.sizes, np.intc)}), self._events, self._spare
+        )
+        self._arrays: dict[str, np.ndarray] = {
+            "joins": np.array([] if callable(system.joins) else [system.joins]),
+            "draws": np.zeros((5, 2 * _EVENTS)),
+            "used": np.full(5, 2 * _EVENTS, np.intc),
+            "times": np.zeros((2, 4)),
+            "links": np.array([[0, 0, 0, 0], [1, 1, 1, 0]], np.intc),  # the heads of the queue and the orbit
+            "tallies": np.zeros(len(TALLIES) + 2 * len(within)),
+            "by_present": np.zeros((0, 2)),
+            "groups": np.zeros((len(system.sizes), len(GROUP_TALLIES) + 1)),
+            "records": np.zeros((_EVENTS * records, 5)),
+            "trace": np.zeros((_EVENTS * trace, 4)),
+        }
+        self._room_for, self._draw_gaps = -1, self._samplers[0]
+        if system.origin == "sources":  # a sorted array is a heap, and event 1 is an attempt
+            self._events.keys, self._events.items = (
+                np.sort(self._draw_gaps(system.sources)),
+                np.ones(system.sources, np.intc),
+            )
+            self._events.size = system.sources
+        else:
+            self._station.next_arrival = self._draw_gaps(1)[0] / max(system.sources, 1)
+        self._spare.size = system.servers * system.foresees
+
+    count = property(lambda self: self._station.count)  # type: ignore[assignment]
+    now = property(lambda self: self._station.now)  # type: ignore[assignment]
+
+    def _make_room(self) -> None:
+        """Enough of everything for the next events, each of which adds at most one customer and three timers."""
+        station, arrays, system = self._station, self._arrays, self.system
+        need = max(station.slots, station.highest, self._events.size, self._spare.size, len(system.sizes))
+        if need <= self._room_for:
+            return
+        limits.enforce(need, _MOST_PRESENT, "customers present at once", "the simulated queue grows without end")
+        self._room_for = 2 * need + 1000
+        rows = self._room_for + _EVENTS + 2
+        for name in ("times", "links", *["groups"] * system.has_ports):
+            arrays[name] = _grown(arrays[name], rows)
+        arrays["by_present"] = _grown(arrays["by_present"], rows if max(system.sizes) == 1 else system.servers + 1)
+        for heap in (self._events, self._spare):
+            heap.keys, heap.items = (_grown(np.asarray(part), rows + 2 * _EVENTS) for part in (heap.keys, heap.items))
+        if callable(system.joins):
+            joins = arrays["joins"].tolist()
+            while len(joins) < min(rows, system.places) and (not joins or joins[-1] > 0):
+                joins.append(system.joins(len(joins)))
+            arrays["joins"] = np.array(joins or [0.0])
+        station.attach(arrays)
+
+    def play(self, last_count: int, last_time: float) -> bool:
+        station, draws, used = self._station, self._arrays["draws"], self._arrays["used"]
+        for row in np.flatnonzero(used > 2 * _EVENTS - 8192).tolist():
+            if (sample := self._samplers[row]) is not None:
+                draws[row] = np.concatenate([draws[row, used[row] :], sample(int(used[row]))])
+            used[row] = 0
+        self._make_room()
+        is_done = station.run(int(2 * _EVENTS - used.max()) // 2, last_count, last_time)  # an event takes two at most
+        if station.recorded:
+            self._records.append(self._arrays["records"][: station.recorded].copy())
+        if station.traced and not station.is_closed:
+            self._trace.append(self._arrays["trace"][: station.traced].copy())
+        station.recorded = station.traced = 0
+        if is_done and station.count < last_count and last_time == math.inf and not station.is_closed:
+            raise InputError(f"arrivals stopped for good after {station.count:,}; stop by time instead")
+        return is_done
+
+    def take_tallies(self) -> Tallies:
+        arrays, top = self._arrays, self._station.highest + 1
+        groups = arrays["groups"][: top if self.system.has_ports else None, : len(GROUP_TALLIES)]
+        tallies = {
+            "sums": arrays["tallies"],
+            "time_in": arrays["by_present"][:top, 0],
+            "found": arrays["by_present"][:top, 1],
+            "groups": groups,
+        }
+        copies = {name: values.copy() for name, values in tallies.items()}
+        for values in tallies.values():
+            values[...] = 0
+        return copies
+
+    def logs(self) -> tuple[Tallies | None, Tallies | None]:
+        records = trace = None
+        if len(self._arrays["trace"]):
+            rows = np.concatenate(self._trace)
+            rows = np.vstack(
+                [rows[np.r_[True, (rows[1:, 1:] != rows[:-1, 1:]).any(axis=1)]], [self.now, *rows[-1, 1:]]]
+            )
+            names = ["in_system", "in_queue", *["in_orbit"] * self.system.has_orbit]
+            trace = {"time": rows[:, 0]} | {name: rows[:, i].astype(int) for i, name in enumerate(names, 1)}
+        if len(self._arrays["records"]):
+            self._station.is_closed, self._station.next_arrival = True, math.inf
+            while not self.play(2**62, math.inf):
+                pass
+            rows = np.concatenate([np.zeros((0, 5)), *self._records])
+            arrival, start, end, outcome, group = rows[np.argsort(rows[:, 0], kind="stable")].T
+            records = {"arrival": arrival, "start": np.where(outcome == 0, start, np.nan), "end": end}
+            records["outcome"] = np.array(OUTCOMES)[outcome.astype(int)]
+            if self.system.has_ports or len(self.system.sizes) > 1:
+                records["port" if self.system.has_ports else "class"] = np.abs(group).astype(int)
+        return records, trace
+
+
+def _samplers(system: System, seed: np.random.SeedSequence, horizon: float) -> list[Any]:
+    """One for each row of the draws, each with a generator of its own. None where the system draws nothing."""
+    randoms = [np.random.default_rng(child) for child in seed.spawn(5)]
+
+    def of(law: Any, random: np.random.Generator, name: str) -> Callable[[int], np.ndarray] | None:
+        def sample(size: int) -> np.ndarray:
+            times = law.sample(random, size)
+            if not (times.min() >= 0 and times.max() < np.inf):
+                raise InputError(
+                    f"the {name} distribution {law!r} yielded {times.min():g}; times must be finite and never negative"
+                )
+            return times
+
+        return None if law is None else sample
+
+    gaps = _varying_gaps(system, randoms[0], horizon) if system.rates_at else of(system.gap, randoms[0], "interarrival")
+    takes_chances = system.joins != 1 or system.retry or system.search or len(system.sizes) > 1
+    delays = randoms[4].standard_exponential if system.offspring_rate or system.has_orbit or system.retry else None
+    return [
+        gaps,
+        of(system.service, randoms[1], "service"),
+        of(system.patience, randoms[2], "patience"),
+        randoms[3].random if takes_chances else None,
+        delays,
+    ]
+
+
+def _varying_gaps(system: System, random: np.random.Generator, horizon: float) -> Callable[[int], np.ndarray]:
+    """Thinning (Lewis and Shedler), one stretch at a time, under a ceiling that is raised if the rate pierces it."""
+    rates_at: Any = system.rates_at
+
+    def moments() -> Iterator[float]:
+        start, width, quiet = 0.0, 10 * float(system.service.mean), 0
+        while start < horizon and (quiet < 5_000 or horizon < math.inf):
+            end = min(start + width, horizon)
+            ceiling = 1.2 * rates_at(np.linspace(start, end, 65)).max()
+            while True:
+                limits.enforce(ceiling * width, _MOST_PRESENT, "calls in ten holding times")
+                times = np.sort(random.uniform(start, end, random.poisson(ceiling * (end - start))))
+                rates = rates_at(times)
+                if not (rates > ceiling).any():
+                    break
+                ceiling = 2 * rates.max()
+            yield from times[random.random(len(times)) * ceiling < rates].tolist()
+            start, quiet = end, 0 if ceiling else quiet + 1
+
+    upcoming, latest = moments(), [0.0]
+
+    def sample(size: int) -> np.ndarray:
+        times = np.array([latest[0], *(next(upcoming, 1e308) for _ in range(size))])
+        latest[0] = times[-1]
+        return np.where(times[1:] < 1e308, np.diff(times), np.inf)
+
+    return sample
+
+
+class ChainPlayer(Player):
+    def __init__(self, chain: Any, seed: np.random.SeedSequence, *, method: str, initial: int, trace: bool) -> None:
+        moves = sparse.csr_array(chain._moves.matrix)
+        if method == "steps":
+            moves = sparse.csr_array(moves + sparse.diags_array(chain._moves.diagonal))
+        self._moves = (
+            moves.indptr.astype(np.intc),
+            moves.indices.astype(np.intc),
+            moves.data,
+            CHAIN_METHODS.index(method),
+        )
+        self._clocks = {"steps": 0, "total-rate": 1}.get(method, int(np.diff(moves.indptr).max()))
+        self._random, self._states, self._state = np.random.default_rng(seed), chain.states, initial
+        self._time_in, self._trace = np.zeros(moves.shape[0]), [np.array([[0.0, initial]])] if trace else None
+        self._pace = 64  # moves to draw for, which grows so that short batches waste few draws
+        self.count, self.now = 0, 0.0
+
+    def play(self, last_count: int, last_time: float) -> bool:
+        size = min(last_count - self.count, self._pace)
+        trace = np.empty((0 if self._trace is None else size, 2))
+        draws = self._random.random(size), self._random.standard_exponential(size * self._clocks)
+        last_time = math.ceil(last_time) if self._moves[3] == 2 and last_time < math.inf else last_time
+        self._state, self.now, moves = walk(
+            *self._moves, *draws, self._state, self.now, last_time, self._time_in, trace
+        )
+        self.count += moves
+        self._pace = min(2 * self._pace, 4 * _EVENTS // max(self._clocks, 1) + 1) if moves == self._pace else self._pace
+        if self._trace is not None:
+            self._trace.append(trace[:moves])
+        return self.count >= last_count or self.now >= last_time
+
+    def take_tallies(self) -> Tallies:
+        time_in, self._time_in = self._time_in, np.zeros(len(self._time_in))
+        return {"time_in": time_in}
+
+    def logs(self) -> tuple[Tallies | None, Tallies | None]:
+        if self._trace is None:
+            return None, None
+        times, places = np.concatenate(self._trace).T
+        states = np.fromiter(self._states, dtype=object, count=len(self._states))
+        return None, {"time": times, "state": states[places.astype(int)]}

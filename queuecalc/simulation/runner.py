@@ -1,0 +1,238 @@
+"""`simulate`, and the run that it returns."""
+
+import os
+import threading
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import (
+    OPEN_PROBABILITY,
+    POSITIVE_COUNT,
+    POSITIVE_TIME,
+    RUN_LENGTH,
+    STATE,
+    TIME,
+    has_symbols,
+    is_array,
+)
+from queuecalc.errors import InputError, QueueCalcError
+from queuecalc.markov.chain import Chain
+from queuecalc.models.base import Model
+from queuecalc.models.birth_death import BirthDeath
+from queuecalc.models.markovian import MarkovModel
+from queuecalc.models.naming import measure_of, split_measure
+from queuecalc.progress import Progress
+from queuecalc.simulation.batches import Replication
+from queuecalc.simulation.estimates import Estimate
+from queuecalc.simulation.players import CHAIN_METHODS
+from queuecalc.simulation.study import Estimates, Study
+
+_MOST_LOGGED = 100_000_000
+
+
+class Run:
+    """The outcome of `simulate`.
+
+    `estimates` maps each measure's name to its Estimate. `records` and `trace` are mappings of columns, or None
+    unless asked for; they cover the whole run, warm-up too, and a start that never came is NaN. `arrivals` and
+    `time` add up all replications, and `seed` repeats the run.
+    """
+
+    def __init__(self, model: Any, study: Study, replications: Sequence[Replication], seed: Any) -> None:
+        self.model, self.seed, self.confidence, self._study = model, seed, study.confidence, study
+        self.arrivals, self.time = sum(each.count for each in replications), sum(each.time for each in replications)
+        self.estimates: Mapping[Any, Estimate] = Estimates(study, replications)
+        self.records = _joined([each.records for each in replications])
+        self.trace = _joined([each.trace for each in replications])
+
+    def pmf(self, state: Any) -> Estimate:
+        """The share of time with this many present, or in this state of a chain."""
+        return self.estimates["pmf", state]
+
+    def arrival_pmf(self, k: int) -> Estimate:
+        """The share of arrivals that find k present."""
+        return self.estimates["arrival_pmf", k]
+
+    def analytic(self, names: Sequence[Any] | None = None) -> dict[Any, float]:
+        """The model's own value of each estimate that it has one for."""
+        subject, values = self._study.subject, {}
+        names = list(self.estimates if names is None else names)
+        if isinstance(subject, Chain) and not self._study.is_birth_death:
+            law = subject.stationary(subject.states[self._study.initial]).astype(float)
+            values = {f"pmf({state})": share for state, share in zip(subject.states, law.tolist())}
+            values |= {
+                name: float(law @ np.array(subject._reward(name), float))
+                for name in (*subject.rewards, *subject.labels)
+            }
+            return {name: values[name] for name in names if name in values}
+        try:
+            solution = self.model.solve()
+        except QueueCalcError:
+            return {}
+        for name in names:
+            try:
+                values[name] = float(measure_of(solution, *split_measure(name)))
+            except QueueCalcError:
+                continue
+        return values
+
+    def __repr__(self) -> str:
+        analytic, width = self.analytic(), max(map(len, self.estimates), default=0)
+        lines = [f"{self.arrivals:,} arrivals or moves of {self.model!r}, seed {self.seed}"]
+        for name, found in self.estimates.items():
+            interval = "" if found.low is None else f"{found.low:.6g} to {found.high:.6g}"
+            theory = f"analytic {analytic[name]:.6g}" if name in analytic else ""
+            lines.append(f"  {name:{width}}  {found.value:<12.6g}{interval:27}{theory}".rstrip())
+        return "\n".join(lines)
+
+
+def _joined(logs: Sequence[Any]) -> Any:
+    if logs[0] is None or len(logs) == 1:
+        return logs[0]
+    numbers = np.repeat(np.arange(1, len(logs) + 1), [len(next(iter(log.values()))) for log in logs])
+    return {name: np.concatenate([log[name] for log in logs]) for name in logs[0]} | {"replication": numbers}
+
+
+def simulate(
+    model: Any,
+    *,
+    arrivals: int | float | None = None,
+    transitions: int | float | None = None,
+    time: float | None = None,
+    precision: float | Mapping[str, float] | None = None,
+    seed: int | None = None,
+    replications: int = 1,
+    threads: int | None = None,
+    executor: Any = None,
+    confidence: float | None = 0.95,
+    warmup: float = 0,
+    within: Any = (),
+    service: Any = None,
+    patience: Any = None,
+    interarrival: Any = None,
+    method: str | None = None,
+    initial: Any = None,
+    records: bool = False,
+    trace: bool = False,
+) -> Run:
+    """Play out a model customer by customer, or a chain move by move.
+
+    Each replication starts empty and stops after `arrivals` (for a chain, `transitions`), at `time`, or once the
+    interval is within `precision` of the estimate: a share, or a mapping of measures to shares. With a precision,
+    `arrivals` is the most to allow. The first eleventh or more of each is left out as warm-up, after any time given
+    as `warmup`. `confidence=None` gives bare estimates of the whole run.
+
+    `service`, `patience` and `interarrival` replace the model's distributions with others of the same mean.
+    `within` lists the times for service levels. `method` plays a chain, or a Markov model's chain, by "total-rate"
+    or "racing-clocks". Replications run on `threads`, or on any `concurrent.futures` executor.
+
+    >>> from queuecalc import ErlangB
+    >>> 0.2 in simulate(ErlangB(load=1, servers=2), arrivals=100_000, seed=1).estimates["blocking"]
+    True
+    """
+    counts = [
+        RUN_LENGTH.check(name, x) for name, x in (("arrivals", arrivals), ("transitions", transitions)) if x is not None
+    ]
+    if len(counts) + (time is not None) > 1 or (not counts and (time is None) == (precision is None)):
+        raise InputError("say when to stop, with one of arrivals (transitions for a chain), time and precision")
+    laws = {
+        name: x
+        for name, x in (("service", service), ("patience", patience), ("interarrival", interarrival))
+        if x is not None
+    }
+    subject, method = _subject(model, method, has_customers=bool(laws or records))
+    if initial is not None and not isinstance(subject, Chain):
+        raise InputError("a model starts empty; only a chain takes initial")
+    precisions: Any = precision if isinstance(precision, Mapping) else {} if precision is None else {None: precision}
+    study = Study(
+        subject=subject,
+        laws=laws,
+        method=method,
+        initial=0 if initial is None else subject.index(initial),
+        count=int(counts[0]) if counts else None,
+        time=None if time is None else float(POSITIVE_TIME.check("time", time)),
+        warmup=float(TIME.check("warmup", warmup)),
+        precision={name: OPEN_PROBABILITY.check("precision", share) for name, share in precisions.items()},
+        replications=int(POSITIVE_COUNT.check("replications", replications)),
+        within=[float(TIME.check("within", t)) for t in (within if is_array(within) else [within])],
+        confidence=None if confidence is None else float(OPEN_PROBABILITY.check("confidence", confidence)),
+        records=records,
+        trace=trace,
+        is_birth_death=isinstance(model, BirthDeath),
+    )
+    _check(study)
+    entropy: Any = np.random.SeedSequence(None if seed is None else int(STATE.check("seed", seed))).entropy
+    seeds = np.random.SeedSequence(entropy).spawn(study.replications)
+    threads = min(int(POSITIVE_COUNT.check("threads", threads or os.cpu_count() or 1)), len(seeds))
+    results = _on_threads(study, seeds, threads) if executor is None else _on_executor(study, seeds, executor)
+    study.check_length(results)
+    return Run(model, study, results, entropy)
+
+
+def _subject(model: Any, method: str | None, *, has_customers: bool) -> tuple[Any, str | None]:
+    if not isinstance(model, Model | Chain):
+        raise InputError(f"simulate needs a model or a chain, not {type(model).__name__}")
+    if isinstance(model, Model) and method is None and not isinstance(model, BirthDeath):
+        return model, None
+    if not isinstance(model, MarkovModel | Chain):
+        raise InputError(f"{type(model).__name__} has no chain to play by a method; leave method out")
+    if has_customers:
+        raise InputError("a chain has no customers, so it takes no distributions and gives no records; ask for a trace")
+    chain = model if isinstance(model, Chain) else model.chain(tail_bound=1e-30)
+    if has_symbols(*(chain._moves.exact or {}).values()):
+        raise InputError("a simulation needs numbers; give the symbols values")
+    methods = CHAIN_METHODS[2:] if chain._is_discrete else CHAIN_METHODS[:2]
+    if method not in (None, *methods):
+        raise InputError(f"method must be {' or '.join(map(repr, methods))} for this chain, not {method!r}")
+    return chain, method or methods[0]
+
+
+def _check(study: Study) -> None:
+    limits.enforce(study.replications, 100_000, "replications")
+    if study.records or study.trace:
+        limits.enforce((study.count or 0) * study.replications, _MOST_LOGGED, "arrivals to keep records or a trace of")
+    if study.precision and (study.confidence is None or not study.is_steady):
+        raise InputError("a precision needs intervals, and a system with one steady state; stop by arrivals or time")
+    if not study.is_steady and study.system is None and study.confidence is not None and study.replications < 20:
+        raise InputError(
+            "the chain has several closed classes, and one run ends in only one; give 20 replications or more"
+        )
+
+
+class _Stopped(Exception):
+    """Another thread was interrupted, or failed."""
+
+
+def _on_threads(study: Study, seeds: Sequence[Any], threads: int) -> list[Replication]:
+    stop, length = threading.Event(), None if study.precision else study.count or study.time
+    with Progress("simulating", length and length * len(seeds)) as progress:
+
+        def on_progress(amount: float) -> None:
+            if stop.is_set():
+                raise _Stopped
+            progress.advance(amount)
+
+        if threads == 1:
+            return [study.replicate(seed, on_progress) for seed in seeds]
+        with ThreadPoolExecutor(threads) as pool:
+            try:
+                return list(pool.map(lambda seed: study.replicate(seed, on_progress), seeds))
+            finally:
+                stop.set()
+
+
+def _on_executor(study: Study, seeds: Sequence[Any], executor: Any) -> list[Replication]:
+    futures, results = [executor.submit(study.replicate, seed) for seed in seeds], []
+    try:
+        with Progress("simulating", len(futures)) as progress:
+            for future in futures:
+                results.append(future.result())
+                progress.advance()
+    finally:
+        for future in futures[len(results) :]:
+            future.cancel()
+    return results

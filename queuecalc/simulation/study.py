@@ -1,0 +1,189 @@
+"""What is to be simulated, and what its replications add up to. A study is sent whole to wherever it runs."""
+
+import math
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from queuecalc.errors import InputError, QueueCalcWarning
+from queuecalc.markov.chain import Chain
+from queuecalc.models.naming import split_measure
+from queuecalc.simulation import measures
+from queuecalc.simulation.batches import BATCHES, Batcher, Replication, summed
+from queuecalc.simulation.estimates import Estimate, Formula, estimate
+from queuecalc.simulation.players import ChainPlayer, Player, StationPlayer
+from queuecalc.simulation.systems import System, system_of
+
+_FIRST_COUNT = 11_264  # where a run to a precision starts
+_LEAST_COUNT = 500
+_MOST_STATES_LISTED = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    subject: Any  # a model, or a chain
+    laws: Mapping[str, Any]  # distributions in place of the model's own
+    method: str | None  # how a chain is played
+    initial: int
+    count: int | None
+    time: float | None
+    warmup: float
+    precision: Mapping[str | None, float]
+    replications: int
+    within: Sequence[float]
+    confidence: float | None
+    records: bool
+    trace: bool
+    is_birth_death: bool = False
+
+    @property
+    def system(self) -> System | None:
+        return None if isinstance(self.subject, Chain) else system_of(self.subject, **self.laws)
+
+    @cached_property
+    def is_steady(self) -> bool:
+        """Whether one long run settles down. If not, the whole run counts, and replications give the intervals."""
+        system = self.system
+        return len(self.subject.closed_classes()) == 1 if system is None else system.rates_at is None
+
+    def _player(self, seed: np.random.SeedSequence) -> Player:
+        if (system := self.system) is None:
+            return ChainPlayer(self.subject, seed, method=self.method or "", initial=self.initial, trace=self.trace)
+        horizon = math.inf if self.time is None else self.warmup + self.time
+        return StationPlayer(system, seed, within=self.within, horizon=horizon, records=self.records, trace=self.trace)
+
+    def replicate(
+        self, seed: np.random.SeedSequence, on_progress: Callable[[float], None] = lambda amount: None
+    ) -> Replication:
+        batcher = Batcher(self._player(seed), on_progress, warmup=self.warmup)
+        count = self.count
+        if self.precision:
+            count = max(1, (most := self.count or 10**10) >> max(0, math.ceil(math.log2(most / _FIRST_COUNT))))
+            while not self._is_precise(batcher.play(count, None)):
+                if 2 * count > most:
+                    raise InputError(
+                        f"the precision was not reached in {count:,} arrivals; allow more, or ask for less"
+                    )
+                count *= 2
+        else:
+            batcher.play(count, self.time)
+        batcher.result.records, batcher.result.trace = batcher.player.logs()
+        return batcher.result
+
+    def _is_precise(self, replication: Replication) -> bool:
+        """Each of several replications needs only its share of the precision."""
+        estimates = Estimates(self, [replication])
+        for name, precision in self.precision.items():
+            found = estimates.find(name or estimates.headline)
+            wanted = precision * math.sqrt(self.replications) * (0.9 if self.replications > 1 else 1)
+            if found is None or not max(found.high - found.value, found.value - found.low) <= wanted * found.value:
+                return False
+        return replication.correlation() < 0.3
+
+    def check_length(self, replications: Sequence[Replication]) -> None:
+        """Refuse intervals that the run is too short to support."""
+        if self.confidence is None:
+            return
+        way_out = "simulate for longer, or pass confidence=None (--no-intervals) for bare estimates"
+        if (count := min(each.count for each in replications)) < _LEAST_COUNT:
+            raise InputError(
+                f"the run is too short for any interval: it has {count} arrivals or moves, not {_LEAST_COUNT}; "
+                f"{way_out}"
+            )
+        correlation = np.mean([each.correlation() for each in replications]) if self.is_steady else 0
+        if correlation > 0.85 or (self.is_steady and min(each.warm_up() for each in replications) == BATCHES // 2):
+            raise InputError(
+                f"the run is too short for any interval: the system has not had time to forget its past; {way_out}"
+            )
+        if correlation > 0.5:
+            note = (
+                "the run is short beside the system's memory, so its intervals may be too narrow; "
+                "make it ten times as long"
+            )
+            warnings.warn(note, QueueCalcWarning, stacklevel=3)
+
+
+class Estimates(Mapping[str, Estimate]):
+    """Estimates by name. Those with an argument, such as "pmf(3)" or ("pmf", 3), are found when asked for."""
+
+    def __init__(self, study: Study, replications: Sequence[Replication]) -> None:
+        self._study, self._system = study, study.system
+        is_trimmed = study.is_steady and study.confidence is not None
+        batches = [batch for each in replications for batch in each.batches[each.warm_up() if is_trimmed else 0 :]]
+        self._looks = sum(each.independent_looks() for each in replications) if is_trimmed else BATCHES
+        if not study.is_steady and len(replications) > 1:
+            batches, self._looks = [summed(each.batches) for each in replications], len(replications)
+            if self._system is None:  # each replication counts alike, however long it took
+                batches = [{"time_in": batch["time_in"] / batch["time_in"].sum()} for batch in batches]
+        self._sums = measures.Sums(batches)
+        self._formulas = self._of_chain() if self._system is None else measures.of_station(self._system)
+        self.headline = next(iter(self._formulas), "")
+        keys = [*self._formulas, *self._listed()]
+        self._found = {key: found for key in keys if (found := self.find(key)) is not None}
+
+    def _of_chain(self) -> dict[str, Formula]:
+        chain = self._study.subject
+        formulas = measures.of_population() if self._study.is_birth_death else {}
+        for name in (*chain.rewards, *chain.labels):
+            values = np.array(chain._reward(name), dtype=float)
+            if values.min() >= 0:
+                formulas[name] = Formula(
+                    lambda s, v=values: s.average(v), values.max() <= 1, lambda s, v=values: [v.max()]
+                )  # type: ignore[misc, arg-type, return-value]
+        return formulas
+
+    def _listed(self) -> list[str]:
+        system, study = self._system, self._study
+        if system is None:
+            states = study.subject.states
+            return (
+                []
+                if study.is_birth_death or len(states) > _MOST_STATES_LISTED
+                else [f"pmf({state})" for state in states]
+            )
+        keys = [f"service_level({time:.15g})" for time in study.within]
+        keys += [f"class_blocking({i})" for i in range(len(system.sizes))] * (len(system.sizes) > 1)
+        ports = min(self._sums.rows["groups"].shape[1], _MOST_STATES_LISTED) if system.has_ports else 0
+        return keys + [f"port_occupancy({port})" for port in range(1, ports)]
+
+    def find(self, key: Any) -> Any:
+        """The estimate, or None if the run saw too little to give one."""
+        name, argument = split_measure(key)
+        formula = self._formulas.get(key)
+        if formula is None and argument is None:
+            raise InputError(f"this simulation has no estimate of {key!r}; choose from {', '.join(self._formulas)}")
+        if formula is None and self._system is None and not self._study.is_birth_death and name == "pmf":
+            chain = self._study.subject
+            argument = chain.index(self._states_by_text.get(argument, argument) if isinstance(key, str) else argument)
+        formula = formula or measures.with_argument(name, argument, self._system, self._study.within)
+        return estimate(formula, self._sums, self._study.confidence, self._looks)
+
+    @cached_property
+    def _states_by_text(self) -> dict[str, Any]:
+        return {str(state): state for state in self._study.subject.states}
+
+    def __getitem__(self, key: Any) -> Estimate:
+        try:
+            found = self._found.get(key) or self.find(key)
+        except InputError as error:
+            raise _NoEstimate(str(error)) from None
+        if found is None:
+            raise _NoEstimate(f"the run saw too little to estimate {key}; simulate for longer")
+        return found
+
+    def __iter__(self) -> Any:
+        return iter(self._found)
+
+    def __len__(self) -> int:
+        return len(self._found)
+
+    def __repr__(self) -> str:
+        return repr(self._found)
+
+
+class _NoEstimate(InputError, KeyError):
+    __str__ = InputError.__str__
