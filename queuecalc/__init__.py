@@ -26,14 +26,21 @@ _NAMES_BY_MODULE = {
     "models.linear_arrival": "LinearArrival",
     "models.multirate": "MultiRate",
     "models.ordered_ports": "OrderedPorts",
+    "models.overflow": "Overflow",
     "models.retrial": "RetrialQueue",
     "models.wait_balking": "WaitBalking",
     "planning.dimensioning": "dimension",
     "planning.inverses": "engset_idle_load engset_load engset_servers engset_sources erlang_b_load "
     "erlang_b_offered_load erlang_b_servers",
     "planning.lookups": "engset engset_time_congestion erlang_b erlang_b_derivative erlang_c log_erlang_b",
+    "plots.models": "plot_curves plot_distribution plot_transient",
+    "plots.runs": "plot_port_use plot_report plot_staffing",
+    "planning.staffing": "Staffing estimate_patience staff",
     "simulation.estimates": "Estimate",
     "simulation.runner": "Run simulate",
+    "verification.report": "Check Report",
+    "verification.run_length": "RunLength run_length",
+    "verification.verify": "assert_consistent verify",
 }
 _HOMES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names.split()}
 
@@ -72,6 +79,7 @@ if TYPE_CHECKING:
     from queuecalc.models.linear_arrival import LinearArrival
     from queuecalc.models.multirate import MultiRate
     from queuecalc.models.ordered_ports import OrderedPorts
+    from queuecalc.models.overflow import Overflow
     from queuecalc.models.retrial import RetrialQueue
     from queuecalc.models.wait_balking import WaitBalking
     from queuecalc.planning.dimensioning import dimension
@@ -92,8 +100,14 @@ if TYPE_CHECKING:
         erlang_c,
         log_erlang_b,
     )
+    from queuecalc.planning.staffing import Staffing, estimate_patience, staff
+    from queuecalc.plots.models import plot_curves, plot_distribution, plot_transient
+    from queuecalc.plots.runs import plot_port_use, plot_report, plot_staffing
     from queuecalc.simulation.estimates import Estimate
     from queuecalc.simulation.runner import Run, simulate
+    from queuecalc.verification.report import Check, Report
+    from queuecalc.verification.run_length import RunLength, run_length
+    from queuecalc.verification.verify import assert_consistent, verify
 else:
 
     def __getattr__(name: str) -> object:
@@ -112,6 +126,7 @@ __all__ = [
     "MG1",
     "BalkingReneging",
     "BirthDeath",
+    "Check",
     "CommonSource",
     "ConflictError",
     "ConvergenceError",
@@ -137,15 +152,20 @@ __all__ = [
     "Model",
     "MultiRate",
     "OrderedPorts",
+    "Overflow",
     "QueueCalcError",
     "QueueCalcWarning",
+    "Report",
     "RetrialQueue",
     "Run",
+    "RunLength",
     "Solution",
+    "Staffing",
     "UndefinedError",
     "UnreachableError",
     "UnstableError",
     "WaitBalking",
+    "assert_consistent",
     "dimension",
     "engset",
     "engset_idle_load",
@@ -159,8 +179,18 @@ __all__ = [
     "erlang_b_offered_load",
     "erlang_b_servers",
     "erlang_c",
+    "estimate_patience",
     "log_erlang_b",
+    "plot_curves",
+    "plot_distribution",
+    "plot_port_use",
+    "plot_report",
+    "plot_staffing",
+    "plot_transient",
     "read_chain",
+    "run_length",
     "simulate",
+    "staff",
+    "verify",
     "write_columns",
 ]

@@ -102,7 +102,7 @@ class Domain:
             good &= floats == np.floor(floats)
         if not good.all():
             index = np.unravel_index(np.argmin(good), good.shape)
-            self.check(element_name(name, index), array[index])
+            self.check(element_name(name, index), array.item(*index))
         return floats
 
     def _as_number(self, name: str, value: Any) -> Any:
@@ -198,6 +198,7 @@ AMOUNT = Domain(_NOT_NEGATIVE, "number")
 POSITIVE_AMOUNT = Domain(_POSITIVE, "number", above_low=True)
 PROBABILITY = Domain("between 0 and 1", "probability", high=1)
 BELOW_ONE = Domain("at least 0 and below 1", "probability", high=1, below_high=True)
+POSITIVE_PROBABILITY = Domain("above 0 and at most 1", "probability", high=1, above_low=True)
 OPEN_PROBABILITY = Domain("above 0 and below 1", "probability", high=1, above_low=True, below_high=True)
 COUNT = Domain("a whole number, 0 or more", "number", high=limits.SERVERS, whole=True)
 POSITIVE_COUNT = Domain("a whole number, 1 or more", "number", low=1, high=limits.SERVERS, whole=True)

@@ -8,7 +8,7 @@ from queuecalc.cli.model_inputs import ModelInputs
 from queuecalc.cli.options import assignments, flag
 from queuecalc.cli.values import Input, ValueReader, split_list
 from queuecalc.errors import InputError
-from queuecalc.models.naming import is_share, measure_of, split_measure
+from queuecalc.models.naming import measure_of, split_measure, unit_of
 from queuecalc.planning.targets import Target
 
 _TARGETS = [
@@ -26,14 +26,6 @@ _TARGETS = [
     "carried_load",
 ]
 WITHIN = Input("within", "time", "The time in which the service level is counted, such as 20s.")
-
-
-def unit_of(measure: str) -> str:
-    if is_share(measure):
-        return "probability"
-    if measure.startswith(("mean_wait", "wait_quantile")) or measure.endswith(("_time", "_between_calls")):
-        return "time"
-    return "load" if measure.endswith("load") else "rate" if measure.endswith(("rate", "throughput")) else "number"
 
 
 def target_inputs(inputs: ModelInputs) -> list[Input]:
@@ -69,6 +61,7 @@ class Cases:
                 bound = reader.value(Input(option, unit_of(name), "", is_target=True), text)
                 self.other_targets.append(Target(name, bound, option == "at_most", argument))
         self.headline: str | None = None  # what a traffic table shows in its cells
+        self.latest_model: Any = None
         self.approximations: set[str] = set()
 
     def _measure(self, option: str, text: str) -> tuple[str, Any]:
@@ -107,7 +100,8 @@ class Cases:
             if isinstance(fields[vary], int):
                 fields[vary] = convert(Fraction(fields[vary]))
         self.inputs.require(fields, "; or leave out just one of them and give a target (see --help)")
-        solution = self.inputs.model(**fields).solve(digits=digits)
+        self.latest_model = self.inputs.model(**fields)
+        solution = self.latest_model.solve(digits=digits)
         answers |= self._measures(solution, typed)
         self.headline = self.headline or next(iter(answers))
         if solution.approximation:

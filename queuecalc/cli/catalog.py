@@ -10,6 +10,7 @@ class Entry(NamedTuple):
     answer: str = ""  # the option that the question solves for, for examples that need a whole model
     fields: tuple[str, ...] | None = None  # for a special case: the only fields that it offers, all required
     summary: str | None = None  # else the first line of the model's docstring
+    defaults: dict[str, str] = {}  # for options left out, where the command shows more than the model's default
 
     @property
     def example(self) -> str:
@@ -53,6 +54,13 @@ MODELS = {
         "OrderedPorts", "--arrival-rate 1 --holding 'lognormal(median=10,sigma=0.5)'", "--port 1:20"
     ),
     "multirate": Entry("MultiRate", "--loads 2,1 --sizes 1,2", "--class-blocking 1%,5%", "--capacity 12"),
+    "overflow": Entry(
+        "Overflow",
+        "--primary-loads 10,6 --primary-servers 10,5",
+        "--blocking 1%",
+        "--servers 8",
+        defaults={"method": "equivalent-random,hayward,pascal"},
+    ),
     "mg1": Entry("MG1", "--arrival-rate 0.8 --service 'erlang(1,phases=3)'"),
     "mg-infinity": Entry("MGInfinity", "--arrival-rate 2/min --service 'fixed(3min)'"),
     "mdc": Entry("MDc", "--arrival-rate 1.6 --service-time 1 --servers 2"),

@@ -10,7 +10,7 @@ from queuecalc.cli import options
 from queuecalc.cli.options import flag, option
 from queuecalc.cli.values import Input, ValueReader, split_list
 from queuecalc.errors import InputError
-from queuecalc.files.writing import Sheet, replacing
+from queuecalc.files.writing import Sheet
 
 _QUESTIONS = "time steps rewards absorption passage_to classes flows jump_chain uniformized diagram".split()
 
@@ -65,7 +65,7 @@ def _run(given: Mapping[str, Any]) -> None:
         raise InputError(f"ask one thing at a time, not {' and '.join(map(flag, asked))}")
     chain = load_chain(given["file"], given)
     if given["diagram"]:
-        _write_text(chain.diagram(given["diagram"]), given["output"])
+        options.emit_text(chain.diagram(given["diagram"]), given)
         return
     rows = getattr(_Answers(chain, given), asked[0] if asked else "stationary")()
     if given["plot"]:
@@ -78,14 +78,6 @@ def _run(given: Mapping[str, Any]) -> None:
         names = ("state", "from", "to", "name", "states")
         rows = [{name: x if name in names else to_latex(x) for name, x in row.items()} for row in rows]
     options.emit(Sheet.of(rows), given)
-
-
-def _write_text(text: str, path: str | None) -> None:
-    if path is None:
-        click.echo(text, nl=False)
-    else:
-        with replacing(path) as temporary:
-            temporary.write_text(text, encoding="utf-8")
 
 
 class _Answers:

@@ -12,7 +12,7 @@ import queuecalc
 from queuecalc.cli.catalog import MODELS
 from queuecalc.errors import QueueCalcError, QueueCalcWarning
 
-_TASKS = ("chain", "simulate")
+_TASKS = ("staff", "chain", "simulate", "verify", "run-length")
 
 
 class LazyGroup(click.Group):

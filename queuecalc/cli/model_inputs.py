@@ -2,7 +2,7 @@
 
 import dataclasses
 import typing
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -22,7 +22,7 @@ _METAVARS = {
     "distribution": "LAW",
     "word": "WORD",
 }
-_OTHER_FLAGS = {"servers": ["--trunks", "--agents"]}
+_OTHER_FLAGS = {"servers": ["--trunks", "--agents"], "speed_of_answer": ["--asa"]}
 _INVERSES = {"service_rate": "handle_time", "renege_rate": "patience"}
 CALLS = Input("calls", "number", "Calls offered in one --interval.")
 INTERVAL = Input("interval", "time", "The length of the interval, such as 30min.")
@@ -89,6 +89,12 @@ class ModelInputs:
             put("arrival_rate", "load", case["load"] * fields.setdefault("service_rate", Fraction(1)))
         return fields
 
+    def fields_given_by(self, names: Collection[str]) -> dict[str, Any]:
+        """The fields that inputs of these names would settle."""
+        stands_for = {"calls": "load" if self.is_of_load else "arrival_rate", **{x: k for k, x in _INVERSES.items()}}
+        given = {*names, *(stands_for[name] for name in names if name in stands_for)}
+        return dict.fromkeys(given | ({"arrival_rate", "service_rate"} if "load" in names else set()))
+
     def require_time_scale(self, names: Any) -> None:
         """With only a load, time runs in mean holding times, which seconds cannot be measured against."""
         lacks_rate = "service_rate" in self.fields and not {"service_rate", "handle_time"} & set(names)
@@ -124,11 +130,7 @@ class ModelInputs:
 
     def build(self, given: Mapping[str, Any], reader: ValueReader) -> Any:
         """The one model that the options describe."""
-        case = {}
-        for input in self.inputs:
-            if given[input.name] is not None:
-                reader.value(input, given[input.name])
-                (case[input.name],) = reader.values(input, given[input.name])
+        case = {x.name: reader.exact_value(x, given[x.name]) for x in self.inputs if given[x.name] is not None}
         fields = self.to_fields(case)
         self.require(fields)
         return self.model(**{name: reader.convert(value) for name, value in fields.items()})

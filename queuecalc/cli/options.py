@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from queuecalc.errors import InputError
-from queuecalc.files.writing import FORMATS, Sheet, render, shown, write_sheet
+from queuecalc.files.writing import FORMATS, Sheet, format_for, render, replacing, shown, write_sheet
 
 if TYPE_CHECKING:
     from queuecalc.files.grids import ReadOptions
@@ -68,6 +68,9 @@ def file_options(*, columns: bool = True) -> list[click.Option]:
         option("decimal", "The file's decimal mark.", type=click.Choice([".", ",", "point", "comma"])),
     ]
     if columns:
+        options.append(
+            option("time_unit", "The unit of times that have none.", type=click.Choice(["ms", "s", "min", "h", "d"]))
+        )
         options.append(option("date_order", "How to read 01/02/2024.", type=click.Choice(["dmy", "mdy"])))
         options.append(option("column", "The column that holds a quantity; repeatable.", "NAME=HEADER", multiple=True))
     return options
@@ -101,16 +104,27 @@ def note(*texts: str) -> None:
         click.echo(f"note: {shown(text)}", err=True)
 
 
+def format_of(given: Mapping[str, Any]) -> str:
+    return given["format"] or "table" if given["output"] is None else format_for(given["output"], given["format"])
+
+
 def is_for_the_eye(given: Mapping[str, Any]) -> bool:
     """Whether the result is laid out for a reader, and not as one row for each case."""
-    if given["format"] is not None:
-        return given["format"] in ("table", "markdown")
-    return given["output"] is None or given["output"].lower().endswith((".md", ".txt"))
+    return format_of(given) in ("table", "markdown")
 
 
-def emit(sheet: Sheet, given: Mapping[str, Any], default: str = "table") -> None:
+def emit(sheet: Sheet, given: Mapping[str, Any]) -> None:
     if given["output"] is None:
-        click.echo(render(sheet, given["format"] or default), nl=False)
+        emit_text(render(sheet, format_of(given)), given)
     else:
         write_sheet(sheet, given["output"], given["format"])
+        note(f"wrote {given['output']}")
+
+
+def emit_text(text: str, given: Mapping[str, Any]) -> None:
+    if given["output"] is None:
+        click.echo(text, nl=False)
+    else:
+        with replacing(given["output"]) as temporary:
+            temporary.write_text(text, encoding="utf-8")
         note(f"wrote {given['output']}")

@@ -73,6 +73,7 @@ def _build(name: str) -> click.Command:
         *map(input_option, extra),
         option("records", "Write each customer to this file.", "FILE"),
     ]
+    params = [param for param in params if param.name != "method"]  # an approximation is nothing to a simulation
     example = f"simulate {name} {inputs.entry.whole_example} --arrivals 1e6 --seed 1"
     return options.build_command(
         name, inputs.summary, [example], params + _common_options(), lambda given: _run_model(inputs, given)
@@ -87,7 +88,7 @@ def _run_chain(given: Mapping[str, Any]) -> None:
 
 def _run_model(inputs: ModelInputs, given: Mapping[str, Any]) -> None:
     reader = ValueReader()
-    model, laws = inputs.build(given, reader), read_laws(given, reader, inputs)
+    model, laws = inputs.build({**given, "method": None}, reader), read_laws(given, reader, inputs)
     if given.get("profile") or given.get("period"):
         factors, period, rate = (
             reader.value(_PROFILE, given["profile"]),
@@ -102,7 +103,15 @@ def _run_model(inputs: ModelInputs, given: Mapping[str, Any]) -> None:
     if any(given[law.name] for law in LAWS):
         options.note("the analytic values are for the model's own distributions, and may differ with reason")
     within, arrivals = reader.value(_WITHIN, given["within"]) or (), reader.value(_ARRIVALS, given["arrivals"])
-    _run(model, given, reader, arrivals=arrivals, within=within, records=bool(given["records"]), **laws)
+    _run(
+        model,
+        given,
+        reader,
+        arrivals=arrivals,
+        within=within,
+        records=bool(given["records"] or (given["plot"] and "ports" in inputs.fields)),
+        **laws,
+    )
 
 
 def _run(model: Any, given: Mapping[str, Any], reader: ValueReader, **settings: Any) -> None:
@@ -119,7 +128,7 @@ def _run(model: Any, given: Mapping[str, Any], reader: ValueReader, **settings: 
         f"seed {run.seed}"
     )
     analytic = run.analytic(names)
-    if analytic and hasattr(model, "solve") and (approximation := model.solve().approximation):
+    if analytic and run._study.system and (approximation := model.solve().approximation):
         options.note(f"the analytic values are an approximation: {approximation}")
     rows = [
         {"measure": name, **run.estimates[name]._asdict(), "analytic": analytic.get(name)}

@@ -9,12 +9,13 @@ import click
 
 from queuecalc import limits
 from queuecalc.cli import options
-from queuecalc.cli.cases import Cases, target_inputs, unit_of
+from queuecalc.cli.cases import Cases, target_inputs
 from queuecalc.cli.model_inputs import ModelInputs, input_option
 from queuecalc.cli.options import flag, option
 from queuecalc.cli.values import Input, ValueReader
 from queuecalc.errors import InputError
 from queuecalc.files.writing import Sheet, shown
+from queuecalc.models.naming import unit_of
 from queuecalc.progress import Progress
 
 _STATE = Input("state", "number", "Give the probabilities of these numbers present, such as 0:20.")
@@ -37,9 +38,9 @@ def command_for(name: str) -> click.Command:
         + [_PORT] * ("ports" in inputs.fields)
         + _TRANSIENT * hasattr(inputs.model, "transient")
     )
-    every = [*inputs.inputs, *target_inputs(inputs), *views]
+    readable = [*inputs.inputs, *target_inputs(inputs)]
     params = [
-        *map(input_option, every),
+        *map(input_option, readable + views),
         option("at_most", "Target: an upper bound on any measure; repeatable.", "MEASURE=VALUE", multiple=True),
         option("at_least", "Target: a lower bound on any measure; repeatable.", "MEASURE=VALUE", multiple=True),
         option("solve_for", "The quantity to solve for, if it is one that has a default.", "NAME"),
@@ -52,18 +53,19 @@ def command_for(name: str) -> click.Command:
     ]
     example = f"{name} {inputs.entry.example}"
     return options.build_command(
-        name, inputs.summary + _HELP, [example], params, lambda given: _run(inputs, every, given)
+        name, inputs.summary + _HELP, [example], params, lambda given: _run(inputs, readable, views, given)
     )
 
 
-def _run(inputs: ModelInputs, every: list[Input], given: Mapping[str, Any]) -> None:
+def _run(inputs: ModelInputs, readable: list[Input], views: list[Input], given: Mapping[str, Any]) -> None:
     reader = ValueReader(options.kind_of(given))
     cases = Cases(inputs, given, reader)
     if given["input"] is not None:
         from queuecalc.cli.batch import run_batch
 
-        run_batch(cases, every)
+        run_batch(cases, readable, views)
         return
+    every, given = readable + views, {**given, **{k: given[k] or x for k, x in inputs.entry.defaults.items()}}
     if given.get("initial") is not None and given["time"] is None:
         raise InputError("--initial needs --time")
     values = {input.name: reader.values(input, given[input.name]) for input in every if given[input.name] is not None}
@@ -117,7 +119,7 @@ def label_of(input: Input, value: Any) -> str:
 
 def _laid_out(cases: Cases, rows: list[Any], varied: list[Input], in_seconds: bool) -> Sheet:
     def titled(name: str) -> str:
-        unit = "time" if name in ("within", "interval", "patience", "time") else unit_of(name.split("(")[0])
+        unit = unit_of(name.split("(")[0])
         is_per_hold = name == "throughput" and cases.inputs.is_of_load
         return name + {"time": " (s)", "rate": " (/s)"}.get(unit, "") * (in_seconds and not is_per_hold)
 

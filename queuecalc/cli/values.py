@@ -55,12 +55,13 @@ class ValueReader:
 
     def value(self, input: Input, text: str | None) -> Any:
         """The one value of an option that takes no list, as the library wants it."""
-        if text is None:
-            return None
+        return None if text is None else self.convert(self.exact_value(input, text))
+
+    def exact_value(self, input: Input, text: str) -> Any:
         values = self.values(input, text)
         if len(values) > 1:
             raise InputError(f"{flag(input.name)} takes one value here, not a list or a range")
-        return self.convert(values[0])
+        return values[0]
 
     def accept(self, input: Input, quantity: Quantity) -> Any:
         if input.unit == "probability":

@@ -46,11 +46,11 @@ class Grid:
         self.notes: list[str] = []
         self.text: str | None = None
         self.delimiter, self._first_line = ",", 1
-        self.data = read_bytes(path)
-        if workbooks.is_workbook(self.data, self.name):
-            self._cells = self._choose_sheet(workbooks.read_sheets(self.data, self.name, options.sheet), suits)
+        data = read_bytes(path)
+        if workbooks.is_workbook(data, self.name):
+            self._cells = self._choose_sheet(workbooks.read_sheets(data, self.name, options.sheet), suits)
             return
-        self.text = decode(self.data, self.name, options.encoding, self.notes)
+        self.text = decode(data, self.name, options.encoding, self.notes)
         declared = re.match(r'"?sep=(.)"?\n', self.text)  # Excel's own hint
         self._first_line += bool(declared)
         self.delimiter = options.delimiter or (declared[1] if declared else _sniff(self.text[:_SAMPLE_CHARACTERS]))
@@ -73,6 +73,9 @@ class Grid:
             rows = self._split(text, strict=not is_cut)
         filled = (row for row in rows if row[0] >= self._first_line and not all(map(is_blank, row[1])))
         return islice(filled, 100) if sample else filled
+
+    def cells_of(self, line: str) -> list[str]:
+        return list(next(_reader(line, self.delimiter)))
 
     def _split(self, text: str, *, strict: bool) -> Iterator[Row]:
         line = 1

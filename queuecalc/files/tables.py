@@ -58,7 +58,7 @@ class Table:
         self.header_line = header[0]
         self.header = [str(cell).strip() for cell in header[1]]
         self.used: dict[str, int] = {}
-        self.problems: list[tuple[int, str]] = []
+        self.problems: dict[tuple[int, int], str] = {}  # the first for each line and column
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -88,7 +88,7 @@ class Table:
         if width == 1 and self.grid.text is not None and marks_that_fit(joined := self.grid.delimiter.join(cells)):
             return [joined]  # one column of decimal commas
         if not all(map(is_blank, cells[width:])):
-            self.problems.append((line, f"line {line}: {len(cells)} cells under a header of {width}"))
+            self.complain(line, None, f"{len(cells)} cells under a header of {width}")
         return (cells + [""] * width)[:width]
 
     def _is_footer(self, cells: list[Any]) -> bool:
@@ -134,15 +134,22 @@ class Table:
         return self.options.decimal or decimal_mark_in(cell for _, cells in self.rows[:2000] for cell in cells)
 
     def read(self, index: int, reader: Callable[[Any], Any]) -> list[Any]:
-        """Each cell as the reader gives it. A missing cell is None, and so is one that is noted as a problem."""
-        values = []
-        for line, cells in self.rows:
+        """Each cell as the reader gives it, and None for a missing one."""
+        return self.converted(index, [None if is_missing(cell) else cell for cell in self.cells(index)], reader)
+
+    def converted(self, index: int, values: Sequence[Any], convert: Callable[[Any], Any]) -> list[Any]:
+        """A column's values through a further step. None stays None, and so does a value that is noted as a problem."""
+        results = []
+        for (line, _), value in zip(self.rows, values):
             try:
-                values.append(None if is_missing(cells[index]) else reader(cells[index]))
+                results.append(None if value is None else convert(value))
             except InputError as error:
                 self.complain(line, index, str(error))
-                values.append(None)
-        return values
+                results.append(None)
+        return results
+
+    def has_gaps(self, index: int) -> bool:
+        return any(map(is_missing, self.cells(index)))
 
     def quantities(self, index: int, unit: str) -> list[Quantity | None]:
         """A column of exact numbers, in the unit of the cell or else of the header."""
@@ -174,13 +181,12 @@ class Table:
 
     def complain(self, line: int, index: int | None, problem: str) -> None:
         where = f"line {line}" if index is None else f"line {line}, column {self.header[index]!r}"
-        if index is None or not self.problems or not any(x.startswith(where) for _, x in self.problems[:1000]):
-            self.problems.append((line, f"{where}: {problem}"))
+        self.problems.setdefault((line, -1 if index is None else index), f"{where}: {problem}")
 
     def raise_problems(self) -> None:
         """Report every bad cell so far, in the order of the file."""
         if self.problems:
-            lines = [text for _, text in sorted(self.problems, key=lambda problem: problem[0])]
+            lines = [text for _, text in sorted(self.problems.items())]
             more = len(lines) - _MOST_PROBLEMS_SHOWN
             shown = lines[:_MOST_PROBLEMS_SHOWN] + [f"and {more:,} more"] * (more > 0)
             raise InputError("\n  ".join([f"{self.name} has rows that cannot be used:", *shown]))

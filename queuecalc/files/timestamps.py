@@ -31,6 +31,17 @@ def date_orders_that_fit(cells: Iterable[Any]) -> list[str]:
     return ["dmy", "mdy"] if is_open else ["dmy"]
 
 
+def has_date(cell: Any) -> bool:
+    return isinstance(cell, dt.date) or bool(re.search(r"\d[/.-]\w+[/.-]\d|\d{4}", str(cell)))
+
+
+def is_moment(cell: Any) -> bool:
+    """Whether a cell is a date or a time of day, and not a number or a duration."""
+    return isinstance(cell, dt.date) or bool(
+        re.search(r"\d[/.-]\d+[/.-]\d|\d{4}.*\d:\d\d|[ap]m$|\d年", str(cell), re.IGNORECASE)
+    )
+
+
 def read_moment(cell: Any, order: str) -> dt.datetime:
     """A time alone falls on 1 January 1970. A span such as 08:00-08:30 gives its start."""
     if isinstance(cell, dt.time):

@@ -94,12 +94,16 @@ def _csv(sheet: Sheet) -> str:
     return stream.getvalue()
 
 
-def write_sheet(sheet: Sheet, path: str | os.PathLike[str], format: str | None = None) -> None:
-    """Write in the format that the file's ending names, unless another is asked for."""
+def format_for(path: str | os.PathLike[str], asked: str | None) -> str:
+    """The format that the file's ending names, unless another is asked for."""
     by_suffix = _BY_SUFFIX.get(Path(path).suffix.lower())
-    format = by_suffix if by_suffix == "xlsx" else format or by_suffix
-    if format is None:
+    if (format := by_suffix if by_suffix == "xlsx" else asked or by_suffix) is None:
         raise InputError(f"cannot tell the format of {path}; end it with {', '.join(_BY_SUFFIX)}, or give --format")
+    return format
+
+
+def write_sheet(sheet: Sheet, path: str | os.PathLike[str], format: str | None = None) -> None:
+    format = format_for(path, format)
     if format == "xlsx":
         from queuecalc.files.workbooks import workbook_bytes
 

@@ -11,7 +11,7 @@ if not cython.compiled:
     from queuecalc.kernels.gamma import lesser_tail, log_poisson
 
 
-def _lower_ratio_log(shape: float, x: float) -> float:
+def lower_ratio_log(shape: float, x: float) -> float:
     """log(P(a, x) / d(a, x)), which is the log of 1F1(1; a + 1; x)."""
     if x < shape:
         return log(lesser_tail(shape, x))
@@ -28,10 +28,10 @@ def virtual_wait(inflow: float, drain: float, renege_rate: float, time: float) -
         if s < 0.01:  # the same by its series, which does not cancel
             bend = s * s * (1.0 / 2 - s * (1.0 / 6 - s * (1.0 / 24 - s * (1.0 / 120 - s * (1.0 / 720 - s / 5040)))))
         if y <= shape:
-            logarithm = -(drain - inflow) * time - y * bend - _lower_ratio_log(shape, y)
+            logarithm = -(drain - inflow) * time - y * bend - lower_ratio_log(shape, y)
         else:
-            logarithm = -drain * time + y - _lower_ratio_log(shape, y)
-        logarithm = min(0.0, logarithm + _lower_ratio_log(shape, decayed))
+            logarithm = -drain * time + y - lower_ratio_log(shape, y)
+        logarithm = min(0.0, logarithm + lower_ratio_log(shape, decayed))
         return -expm1(logarithm), exp(logarithm)
     above = exp(log_poisson(shape, y)) * lesser_tail(shape, y)
     tail = exp(log_poisson(shape, decayed)) * lesser_tail(shape, decayed)

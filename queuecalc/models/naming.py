@@ -12,6 +12,17 @@ def is_share(measure: str) -> bool:
     return measure.endswith(("probability", "congestion", "blocking", "occupancy", "level", "pmf", "cdf", "tail"))
 
 
+def unit_of(name: str) -> str:
+    """What a measure or a parameter is counted in: "probability", "time", "load", "rate" or "number"."""
+    if is_share(name):
+        return "probability"
+    if name.startswith(("mean_wait", "wait_quantile")) or name.endswith(
+        ("time", "between_calls", "within", "interval", "patience")
+    ):
+        return "time"
+    return "load" if name.endswith("load") else "rate" if name.endswith(("rate", "throughput")) else "number"
+
+
 def measure_of(solution: Solution, name: str, argument: Any = None) -> Number:
     """A measure by its name, with its argument if it takes one."""
     member = getattr(type(solution), name, None)

@@ -25,6 +25,7 @@ from queuecalc.models.base import Model
 from queuecalc.models.birth_death import BirthDeath
 from queuecalc.models.markovian import MarkovModel
 from queuecalc.models.naming import measure_of, split_measure
+from queuecalc.models.overflow import Overflow
 from queuecalc.progress import Progress
 from queuecalc.simulation.batches import Replication
 from queuecalc.simulation.estimates import Estimate
@@ -176,7 +177,7 @@ def simulate(
 def _subject(model: Any, method: str | None, *, has_customers: bool) -> tuple[Any, str | None]:
     if not isinstance(model, Model | Chain):
         raise InputError(f"simulate needs a model or a chain, not {type(model).__name__}")
-    if isinstance(model, Model) and method is None and not isinstance(model, BirthDeath):
+    if isinstance(model, Model) and method is None and not isinstance(model, BirthDeath | Overflow):
         return model, None
     if not isinstance(model, MarkovModel | Chain):
         raise InputError(f"{type(model).__name__} has no chain to play by a method; leave method out")

@@ -1,9 +1,8 @@
 """The simulator's speed, and the accuracy of its intervals and of the approximations that it judges."""
 
-import random
 import sys
 
-import simpy
+from other_simulators import simpy_records
 from timing import HEADER, best_times, compare, report
 
 import queuecalc as qc
@@ -11,30 +10,13 @@ import queuecalc as qc
 QUEUE = qc.ErlangC(arrival_rate=8, service_rate=1, servers=10)
 
 
-def plain_simpy(customers):
-    environment, chance, waits = simpy.Environment(), random.Random(1), []
-    servers = simpy.Resource(environment, 10)
-
-    def customer():
-        arrival = environment.now
-        with servers.request() as turn:
-            yield turn
-            waits.append(environment.now - arrival)
-            yield environment.timeout(chance.expovariate(1))
-
-    def source():
-        for _ in range(customers):
-            yield environment.timeout(chance.expovariate(8))
-            environment.process(customer())
-
-    environment.process(source())
-    environment.run()
-    return sum(waits) / len(waits)
-
-
 def speed():
     print(HEADER)
-    ours, theirs = best_times(lambda: qc.simulate(QUEUE, arrivals=5e6, seed=1), lambda: plain_simpy(50_000), rounds=5)
+    ours, theirs = best_times(
+        lambda: qc.simulate(QUEUE, arrivals=5e6, seed=1),
+        lambda: simpy_records(50_000, 1, arrival_rate=8, servers=10),
+        rounds=5,
+    )
     report("M/M/10 at load 8, for each million customers", ours / 5, "SimPy", theirs * 20, 75)
 
     def on(threads):

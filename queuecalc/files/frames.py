@@ -1,0 +1,183 @@
+"""Columns as arrays, from a file, a DataFrame or a mapping, all behind one interface."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from queuecalc.errors import InputError
+from queuecalc.files import timestamps
+from queuecalc.files.columns import Column, header_scale
+from queuecalc.files.grids import Grid, ReadOptions
+from queuecalc.files.numerals import decimal_mark_in
+from queuecalc.files.tables import Table, is_missing, read_table
+from queuecalc.kernels.scanning import scan
+
+_LARGE = 100_000  # characters, from which the compiled scan is tried
+
+
+def open_frame(source: Any, wanted: Sequence[Column], options: ReadOptions) -> "Frame":
+    if isinstance(source, str | os.PathLike):
+        return Frame(read_table(source, wanted, options), None)
+    if isinstance(source, Sequence) and source and hasattr(source[0], "_asdict"):  # as Ciw returns its records
+        source = dict(zip(source[0]._fields, zip(*source)))
+    if not hasattr(source, "keys"):
+        raise InputError(
+            f"the data must be a file's path, a run, a DataFrame or a mapping of columns, not {type(source).__name__}"
+        )
+    arrays = [_as_column(str(name), source[name]) for name in source]
+    if len({len(array) for array in arrays}) != 1 or not len(arrays[0]):
+        raise InputError("the columns must all have the same length, and not be empty")
+    header = [str(name) for name in source]
+    return Frame(Table(_Memory(header, arrays, options), (0, header)), arrays)
+
+
+def _as_column(name: str, values: Any) -> np.ndarray:
+    if hasattr(values, "to_numpy"):
+        is_zoned = getattr(values.dtype, "tz", None) is not None
+        return np.asarray((values.dt.tz_convert(None) if is_zoned else values).to_numpy())
+    if not hasattr(values, "__len__") or isinstance(values, str | Mapping):
+        raise InputError(f"the column {name!r} must be a list or an array")
+    if isinstance(values, np.ndarray) and values.ndim == 1:
+        return values
+    is_plain = all(type(value) in (int, float) for value in values)
+    return np.fromiter(values, dtype=float if is_plain else object, count=len(values))
+
+
+class _Memory(Grid):
+    """Arrays as a grid, for the columns that need reading cell by cell. Its lines are rows, counted from 1."""
+
+    def __init__(self, header: list[str], arrays: list[np.ndarray], options: ReadOptions) -> None:
+        self.name, self.options, self.notes, self.text, self.delimiter = "the data", options, [], None, ","
+        self._arrays = arrays
+
+    def rows(self, *, sample: bool = False) -> Any:
+        def cell(value: Any) -> Any:
+            return (
+                ""
+                if value is None or str(value) in ("nan", "NaT", "<NA>")
+                else float(value)
+                if isinstance(value, np.number)
+                else value
+            )
+
+        return enumerate(([*map(cell, row)] for row in zip(*(array.tolist() for array in self._arrays))), 1)
+
+
+class Frame:
+    """`load` the wanted columns once, and then read `numbers` and `labels`."""
+
+    def __init__(self, table: Table, arrays: list[np.ndarray] | None) -> None:
+        self.table, self._arrays = table, arrays
+        self.numbers: dict[str, np.ndarray] = {}  # NaN where a cell is empty
+        self.labels: dict[str, tuple[list[Any], np.ndarray]] = {}  # the distinct cells, and each row's among them
+        self.in_seconds: set[str] = set()  # the columns that had units or timestamps
+        self.lines = np.zeros(0, int)
+
+    def load(self, numbers: Mapping[str, int], labels: Mapping[str, int]) -> None:
+        table = self.table
+        if self._arrays is not None and all(self._arrays[index].dtype.kind in "iufMm" for index in numbers.values()):
+            self._from_arrays(self._arrays, numbers, labels)
+        elif not self._scanned(numbers, labels):
+            self.lines = np.array([line for line, _ in table.rows])
+            self.numbers = {name: self._cell_by_cell(name, index, numbers) for name, index in numbers.items()}
+            self.labels = {name: _coded(table.cells(index)) for name, index in labels.items()}
+        for name, index in numbers.items():
+            if name not in self.in_seconds and (scale := header_scale(table.header[index], "time")):
+                self.numbers[name] = self.numbers[name] * float(scale)
+                self.in_seconds.add(name)
+            self.complain(np.isinf(self.numbers[name]), name, "it is infinite")
+        table.raise_problems()
+
+    def complain(self, is_bad: np.ndarray, name: str, problem: str) -> None:
+        for line in self.lines[is_bad][:1000].tolist():
+            self.table.complain(line, self.table.used.get(name), problem)
+
+    def _from_arrays(self, arrays: list[np.ndarray], numbers: Mapping[str, int], labels: Mapping[str, int]) -> None:
+        self.lines = np.arange(1, len(arrays[0]) + 1)
+        for name, index in numbers.items():
+            array = arrays[index]
+            if array.dtype.kind in "Mm":
+                array = (array - np.datetime64(0, "s") if array.dtype.kind == "M" else array) / np.timedelta64(1, "s")
+                self.in_seconds.add(name)
+            self.numbers[name] = array.astype(float)
+        self.labels = {name: _coded(arrays[index].tolist()) for name, index in labels.items()}
+
+    def _scanned(self, numbers: Mapping[str, int], labels: Mapping[str, int]) -> bool:
+        table, grid = self.table, self.table.grid
+        if (
+            grid.text is None
+            or len(grid.text) < _LARGE
+            or grid.delimiter == " "
+            or set(numbers.values()) & set(labels.values())
+        ):
+            return False
+        last_line = grid.text[-1000:].rstrip().rpartition("\n")[2]
+        mark = table.options.decimal or decimal_mark_in(cell for _, cells in grid.rows(sample=True) for cell in cells)
+        if re.search(rf"(?i)total|sum|gesamt|average|^[{re.escape(grid.delimiter)}]", last_line) or (
+            mark is None and grid.delimiter != ","
+        ):
+            return False
+        data = grid.text.encode() if grid.text.endswith("\n") else (grid.text + "\n").encode()
+        start, stop = 0, len(data)
+        for _ in range(table.header_line):
+            start = data.index(b"\n", start) + 1
+        while data[stop - 2 : stop] == b"\n\n":
+            stop -= 1
+        slots = np.full(len(table.header), -1, np.intc)
+        slots[[*numbers.values(), *labels.values()]] = range(len(numbers) + len(labels))
+        out = np.empty((len(numbers) + len(labels), data.count(b"\n", start, stop)))
+        if not scan(data, start, stop, ord(grid.delimiter), ord(mark or "."), slots, len(numbers), out):
+            return False
+        self.lines, self.numbers = table.header_line + 1 + np.arange(out.shape[1]), dict(zip(numbers, out))
+        ends = None
+        for (name, index), codes in zip(labels.items(), out[len(numbers) :]):
+            distinct = np.unique(codes)
+            places = np.searchsorted(distinct, codes)
+            firsts = np.zeros(len(distinct), int)
+            firsts[places[::-1]] = np.arange(len(codes))[::-1]
+            if ends is None:
+                reach = stop if len(labels) > 1 or firsts.max() > 1000 else min(stop, start + 1_000_000)
+                ends = np.r_[
+                    start, start + 1 + np.flatnonzero(np.frombuffer(data, np.uint8, reach - start, start) == 10)
+                ]
+            self.labels[name] = (
+                [grid.cells_of(data[ends[row] : ends[row + 1]].decode())[index] for row in firsts],
+                places,
+            )
+        return True
+
+    def _cell_by_cell(self, name: str, index: int, numbers: Mapping[str, int]) -> np.ndarray:
+        table = self.table
+        cells = table.cells(index)
+        first = next((cell for cell in cells if not is_missing(cell)), "")
+        if timestamps.is_moment(first):
+            orders = table.date_orders(*numbers.values())
+            dates = {
+                found[0]
+                for each in numbers.values()
+                for cell in table.cells(each)
+                if (found := re.match(r"[\d/-]+", str(cell)))
+            }
+            if len(orders) > 1 and len(dates) > 1:
+                raise InputError(
+                    f"{table.name}: {first!r} could have the day or the month first; settle it with --date-order"
+                )
+            self.in_seconds.add(name)
+            return np.array(
+                table.read(index, lambda cell: timestamps.to_seconds(timestamps.read_moment(cell, orders[0]))), float
+            )
+        quantities = table.quantities(index, "time")
+        if any(each and each.scale for each in quantities):
+            self.in_seconds.add(name)
+        return np.array(
+            [None if each is None else float(max(min(each.value, 1e300), -1e300)) for each in quantities], float
+        )
+
+
+def _coded(cells: list[Any]) -> tuple[list[Any], np.ndarray]:
+    codes: dict[Any, int] = {}
+    places = np.array([codes.setdefault(cell, len(codes)) for cell in cells])
+    return list(codes), places

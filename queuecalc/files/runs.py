@@ -1,0 +1,225 @@
+"""What a simulation wrote: customer records, a state trace or a histogram.
+
+The output of Ciw, simmer, salabim and queuecomputer is recognised as it comes.
+"""
+
+import dataclasses
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from queuecalc.errors import InputError
+from queuecalc.files.columns import Column, squeezed
+from queuecalc.files.frames import Frame, open_frame
+from queuecalc.files.grids import ReadOptions
+
+SERVED, TURNED_AWAY, RENEGED, UNFINISHED, _LOST, _UNSAID = range(6)
+_OUTCOMES = {
+    word: outcome
+    for outcome, words in (
+        (SERVED, "served service true wahr vrai 1 10 yes done completed finished answered success ok"),
+        (TURNED_AWAY, "blocked block balked balk baulk baulked rejected rejection refused turnedaway dropped"),
+        (RENEGED, "reneged renege abandoned abandon timeout timedout"),
+        (UNFINISHED, "unfinished incomplete ongoing inservice waiting"),
+        (_LOST, "false falsch faux 0 00 no lost"),
+        (_UNSAID, "na nan none"),
+    )
+    for word in words.split()
+} | {"": _UNSAID}
+_COLUMNS = {
+    column.name: column
+    for column in (
+        Column(
+            "arrival", synonyms="arrivals,arrival time,arrival date,arrived,arrive,arrive time,arrived at,t arrival"
+        ),
+        Column(
+            "start",
+            synonyms=(
+                "start time,service start,service start date,service start time,start service,begin,started,answered at"
+            ),
+        ),
+        Column(
+            "end",
+            synonyms=(
+                "end time,departure,departures,departure time,depart,service end,service end date,service end "
+                "time,finish,finish time,completion,completion time"
+            ),
+            fallbacks="exit,exit date,exit time",
+        ),
+        Column("wait", synonyms="waiting,waiting time,wait time,queue time,delay"),
+        Column("service", synonyms="service time,service duration,activity time,holding time,handle time,duration"),
+        Column("outcome", synonyms="record type,status,result", fallbacks="finished,served"),
+        Column("replication", synonyms="rep,run,trial,replicate"),
+        Column("node", synonyms="resource,station"),
+        Column("class"),
+        Column("port"),
+        Column("time", synonyms="t,timestamp,clock,now,step,sim time,event time"),
+        Column("in_system", synonyms="system,present,customers,system size,n"),
+        Column("in_queue", synonyms="queue,queue length,queued"),
+        Column("in_orbit", synonyms="orbit"),
+        Column("busy", synonyms="server,busy servers,in service"),
+        Column("state", synonyms="k"),
+        Column("count", synonyms="counts,frequency,probability,share,pmf,p,weight,time in state"),
+    )
+}
+_NEEDED = (
+    "records need arrival, start (or wait) and end (or service); a trace needs time and state, in_system or in_queue; "
+    "a histogram needs state and count"
+)
+
+
+@dataclass
+class Columns:
+    """One replication's arrays, by the names above. `line` is each row's line in the file."""
+
+    arrays: dict[str, np.ndarray]
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.arrays[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.arrays
+
+    def where(self, rows: Any) -> "Columns":
+        return Columns({name: values[rows] for name, values in self.arrays.items()})
+
+
+@dataclass
+class Observed:
+    form: str  # "records", "trace" or "histogram"
+    replications: list[Columns]
+    written: list[np.ndarray]  # the time columns as they stand in the file, which show its precision
+    in_seconds: bool
+    notes: list[str] = field(default_factory=list)
+
+
+def read_run(source: Any, options: ReadOptions, *, node: Any = None, named_states: bool = False) -> Observed:
+    """`named_states` is for a chain, whose states need not be numbers."""
+    frame = open_frame(source, list(_COLUMNS.values()), options)
+    table = frame.table
+    table.options = _for_known_tools(table.header, options)
+
+    def find(*names: str) -> dict[str, int]:
+        return {name: index for name in names if (index := table.find(_COLUMNS[name])) is not None}
+
+    times, groups = find("arrival"), find("replication", "node")
+    if times:
+        form = "records"
+        times |= find("start") or find("wait")
+        times |= find("end", "service") if len(times) == 1 else find("end") or find("service")
+        is_whole = len(times) >= 3 or (len(times) == 2 and bool({"end", "service"} & set(times)))
+        labels = find("outcome")
+        numbers = (
+            times
+            | find("class", "port")
+            | ({} if "exit_date" not in table.header else {"exit": table.header.index("exit_date")})
+        )
+    else:
+        times, states = find("time"), find("in_system") or find("state") or find("in_queue")
+        form = "trace" if times else "histogram"
+        labels = {"state": states.pop("state")} if named_states and "state" in states else {}
+        numbers = states | (times | find("in_orbit", "busy") if times else find("count"))
+        is_whole = bool(states or labels) and bool(times or "count" in numbers)
+    if not is_whole:
+        raise InputError(
+            f"{table.name} has the columns {table.found}, but {_NEEDED}; name them with --column NAME=HEADER"
+        )
+    frame.load(numbers, labels | groups)
+    if frame.in_seconds & set(times) and (bare := set(times) - frame.in_seconds - {"wait", "service"}):
+        raise InputError(
+            f"{table.name}: some times have units or dates, but {', '.join(sorted(bare))} has none; "
+            "put the unit in its header"
+        )
+    arrays = _customers(frame) if form == "records" else _states(frame)
+    replications = _split(frame, Columns(arrays | {"line": frame.lines}), node)
+    notes = [table.describe_columns(), *table.notes]
+    return Observed(
+        form, replications, [frame.numbers[name] for name in times], bool(frame.in_seconds & set(times)), notes
+    )
+
+
+def _for_known_tools(header: list[str], options: ReadOptions) -> ReadOptions:
+    """simmer's start_time is the arrival, and salabim names a column after what it monitors."""
+    names, known = {squeezed(name): name for name in header}, {}
+    if {"starttime", "endtime", "activitytime"} <= set(names) and not any(map(_COLUMNS["arrival"].rank, header)):
+        known = {"arrival": names["starttime"]}
+    for key, name in names.items():
+        if key.startswith(("lengthofrequesters", "lengthofclaimers")):
+            known["in_queue" if "requesters" in key else "busy"] = name
+    return dataclasses.replace(options, columns=known | dict(options.columns))
+
+
+def _customers(frame: Frame) -> dict[str, np.ndarray]:
+    given = frame.numbers
+    arrival = given["arrival"]
+    start = given["start"] if "start" in given else arrival + given["wait"] if "wait" in given else None
+    if start is None:
+        start = given["end"] - given["service"] if {"end", "service"} <= set(given) else arrival
+    end = given["end"] if "end" in given else start + given["service"]
+    outcome = np.full(len(arrival), _UNSAID)
+    if "outcome" in frame.labels:
+        words, places = frame.labels["outcome"]
+        codes = np.array([_OUTCOMES.get(squeezed(str(word)), -1) for word in words])
+        for unknown in np.flatnonzero(codes < 0)[:20]:
+            problem = f"{words[unknown]!r} is not an outcome such as served, blocked, balked, reneged or unfinished"
+            frame.complain(places == unknown, "outcome", problem)
+        outcome = codes[places]
+    if (outcome != SERVED).any() or np.isnan(start + end).any():
+        end = np.where(np.isnan(end), given["exit"], end) if "exit" in given else end
+        if "wait" in given:
+            end = np.where(np.isnan(end) & (outcome == RENEGED), arrival + given["wait"], end)
+        has_start, has_end = ~np.isnan(start), ~np.isnan(end)
+        outcome = np.where(outcome == _UNSAID, np.where(has_start, SERVED, _LOST), outcome)
+        # With neither a start nor an end, only those at the end of the run can be taken as still waiting.
+        is_late = arrival > np.max(arrival[has_start], initial=-np.inf)
+        is_open = ~has_end & (is_late | ("outcome" in frame.labels))
+        outcome = np.where(
+            outcome == _LOST, np.where(is_open, UNFINISHED, np.where(end > arrival, RENEGED, TURNED_AWAY)), outcome
+        )
+        outcome = np.where((outcome == SERVED) & ~has_end, UNFINISHED, outcome)
+        frame.complain((outcome == SERVED) & ~has_start, "start", "a served customer needs a start or a wait")
+        frame.complain((outcome == RENEGED) & ~has_end, "end", "a customer who reneged needs an end or a wait")
+        start, end = np.where(outcome == SERVED, start, np.nan), np.where(outcome == TURNED_AWAY, arrival, end)
+    frame.complain(np.isnan(arrival) & (outcome != UNFINISHED), "arrival", "the arrival is missing")
+    frame.table.raise_problems()
+    return {"arrival": arrival, "start": start, "end": end, "outcome": outcome} | {
+        n: given[n] for n in ("class", "port") if n in given
+    }
+
+
+def _states(frame: Frame) -> dict[str, np.ndarray]:
+    arrays = dict(frame.numbers)
+    for name, values in arrays.items():
+        frame.complain(np.isnan(values), name, "the value is missing")
+        if name != "time":
+            is_count = name != "count"
+            frame.complain(
+                (values < 0) | (is_count & (values > np.floor(values))),
+                name,
+                f"it must be 0 or more{', and whole' * is_count}",
+            )
+    frame.table.raise_problems()
+    if "state" in frame.labels:
+        names, places = frame.labels["state"]
+        arrays["state"] = np.fromiter(names, dtype=object, count=len(names))[places]
+    return arrays
+
+
+def _split(frame: Frame, rows: Columns, node: Any) -> list[Columns]:
+    names, places = frame.labels.get("node", ([], np.zeros(0)))
+    shown = [re.sub(r"[.,]0+$", "", str(name).strip()) for name in names]
+    if (node is None and len(names) > 1) or (node is not None and str(node) not in shown):
+        raise InputError(
+            f"{frame.table.name} holds the nodes {', '.join(shown) or '(none named)'}; choose one of them with --node"
+        )
+    is_kept: Any = slice(None) if len(names) <= 1 else places == shown.index(str(node))
+    if len(names) > 1:
+        frame.table.notes.append(f"left out {int((~is_kept).sum()):,} rows of other nodes")
+    rows = rows.where(is_kept)
+    if len(frame.labels.get("replication", ([],))[0]) <= 1:
+        return [rows]
+    replication = frame.labels["replication"][1][is_kept]
+    order = np.argsort(replication, kind="stable")
+    return [rows.where(part) for part in np.split(order, np.flatnonzero(np.diff(replication[order])) + 1)]

@@ -1,0 +1,190 @@
+"""Traffic that overflows primary groups into one secondary group.
+
+Riordan's mean and variance of the overflow are exact. The secondary's blocking is approximated from those two
+moments, or solved exactly from the chain where that is small enough.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from operator import methodcaller
+from typing import Any
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import COUNT, POSITIVE_LOAD, Choice, ListOf, has_symbols
+from queuecalc.arithmetic.kinds import Arithmetic, Number, choose
+from queuecalc.arithmetic.roots import rising_root
+from queuecalc.errors import InputError
+from queuecalc.markov.linear import linear_law
+from queuecalc.models.base import Solution, cached, measure, parameter, probability
+from queuecalc.models.erlang_b import blocked_and_admitted
+from queuecalc.models.markovian import MarkovModel, solved_chain
+
+_APPROXIMATIONS = {
+    "equivalent-random": "Wilkinson's equivalent random method",
+    "hayward": "the method of Fredericks and Hayward",
+    "pascal": "the Pascal method",
+}
+
+
+class Overflow(MarkovModel):
+    """Overflow: what several primary groups refuse is offered to one secondary group.
+
+    >>> round(Overflow(primary_loads=[10], primary_servers=[10], servers=5).solve().lost_load, 9)
+    0.364969455
+    """
+
+    primary_loads: Any = parameter(ListOf(POSITIVE_LOAD), "The Poisson load offered to each primary group.")
+    primary_servers: Any = parameter(ListOf(COUNT), "The servers in each primary group; 0 for direct traffic.")
+    servers: Any = parameter(COUNT, "Servers in the secondary group.")
+    method: str = parameter(
+        Choice(*_APPROXIMATIONS, "exact"), "equivalent-random, hayward, pascal or exact.", default="equivalent-random"
+    )
+
+    def _check_together(self) -> None:
+        if len(self.primary_loads) != len(self.primary_servers):
+            raise InputError(f"give one of primary_servers for each of the {len(self.primary_loads)} primary_loads")
+
+    def _numbers(self) -> Iterable[Any]:
+        return [*self.primary_loads, *self.primary_servers, self.servers]
+
+    def solve(self, *, digits: int | None = None) -> "OverflowSolution":
+        return OverflowSolution(self, choose(self._numbers(), digits))
+
+    def _chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> Any:
+        """A state is the number busy in each primary group, and last in the secondary."""
+        from queuecalc.markov.ctmc import CTMC
+
+        sizes, loads = [*self.primary_servers, self.servers], [*map(arithmetic.number, self.primary_loads)]
+        if has_symbols(*sizes):
+            raise InputError("the chain needs numbers of servers; the loads may be symbols")
+        limits.enforce(
+            math.prod(size + 1 for size in sizes),
+            limits.LISTED_STATES,
+            "states in the exact chain",
+            "use an approximation",
+        )
+
+        def moves(state: tuple[int, ...]) -> Iterator[tuple[Any, Number]]:
+            changes = [(i if state[i] < sizes[i] else len(loads), 1, load) for i, load in enumerate(loads)]
+            for group, change, rate in changes + [(i, -1, busy) for i, busy in enumerate(state)]:
+                if state[group] + change <= sizes[group]:
+                    yield (*state[:group], state[group] + change, *state[group + 1 :]), rate
+
+        return CTMC.from_rules(initial=self._state_with(0), moves=moves)
+
+    def _state_with(self, present: int) -> tuple[int, ...]:
+        return (0,) * len(self.primary_loads) + (present,)
+
+    def _counts(self, state: tuple[int, ...]) -> dict[str, Any]:
+        """Of the secondary group."""
+        groups = zip(self.primary_loads, self.primary_servers, state)
+        overflow = sum(choose([load]).number(load) for load, servers, busy in groups if busy == servers)
+        return {
+            "lost_load": overflow * int(state[-1] == self.servers),
+            "overflow_mean": overflow,
+            "carried_load": state[-1],
+        }
+
+
+class OverflowSolution(Solution):
+    def _prepare(self) -> None:
+        arithmetic, model = self._arithmetic, self.model
+        self.approximation, self._servers = _APPROXIMATIONS.get(model.method), arithmetic.number(model.servers)
+        self._loads, self._mean, self._excess = [*map(arithmetic.number, model.primary_loads)], 0, 0
+        for load, servers in zip(self._loads, model.primary_servers):
+            law = linear_law(arithmetic, birth=load, death_slope=1, top=arithmetic.count(servers))
+            self._mean += load * law.last
+            # Riordan's variance less the mean, in a form without his subtractions.
+            self._excess += load * law.last * law.variance / (1 + law.headroom)
+        if self._mean == 0:
+            raise InputError("the overflow is too small for a float; ask for a number of digits")
+
+    @cached
+    def _equivalent_group(self) -> tuple[Number, Number]:
+        """The one load and real number of servers whose overflow has the same two moments."""
+        arithmetic, mean, bias = self._arithmetic, self._mean, self._excess / self._mean
+        if len(self._loads) == 1 or bias == 0:
+            return sum(self._loads), arithmetic.number(self.model.primary_servers[0])
+        arithmetic.require_approximate("the equivalent random group")
+
+        def load_for(servers: Number) -> Number:
+            return (servers + mean + 1) * (mean + bias) / (mean + bias + 1)
+
+        def excess(servers: Number) -> Number:
+            blocked, admitted = blocked_and_admitted(arithmetic, load_for(servers), servers)
+            if blocked < 0.5:
+                return 1 - load_for(servers) * blocked / mean
+            return (load_for(servers) * admitted - (servers * (mean + bias) + bias) / (mean + bias + 1)) / mean
+
+        servers = rising_root(excess, arithmetic.one, arithmetic.epsilon)
+        return load_for(servers), servers
+
+    def _blocking_by(self, method: str) -> Number:
+        arithmetic, mean, servers = self._arithmetic, self._mean, self._servers
+        if method == "equivalent-random":
+            load, primary = self._equivalent_group
+            return load * blocked_and_admitted(arithmetic, load, primary + servers)[0] / mean
+        if method == "hayward":
+            return blocked_and_admitted(arithmetic, mean / self.peakedness, servers / self.peakedness)[0]
+        if method == "pascal":
+            birth, slope = mean / self.peakedness, self._excess / self.overflow_variance
+            law = linear_law(
+                arithmetic, birth=birth, birth_slope=slope, death_slope=1, top=arithmetic.count(self.model.servers)
+            )
+            return (birth + servers * slope) * law.last / birth
+        groups = list(zip(self._loads, self.model.primary_servers))
+        shares = solved_chain(self.model._chain(arithmetic, 0, 0), arithmetic).items()
+        return (
+            sum(
+                p * load
+                for state, p in shares
+                if state[-1] == servers
+                for (load, size), busy in zip(groups, state)
+                if busy == size
+            )
+            / mean
+        )
+
+    def by_method(self) -> dict[str, Number]:
+        """The blocking by each of the three approximations."""
+        return {method: self._evaluate(methodcaller("_blocking_by", method), True) for method in _APPROXIMATIONS}
+
+    @probability
+    def blocking(self) -> Number:
+        """The share of the overflow that the secondary group loses."""
+        return self._blocking_by(self.model.method)
+
+    @measure
+    def lost_load(self) -> Number:
+        """The load that no group carries, in erlangs."""
+        return self._mean * self.blocking
+
+    @probability
+    def overall_blocking(self) -> Number:
+        """The share of all first offered calls that are lost."""
+        return self.lost_load / sum(self._loads)
+
+    @measure
+    def overflow_mean(self) -> Number:
+        """The overflow's load in erlangs."""
+        return self._mean
+
+    @measure
+    def overflow_variance(self) -> Number:
+        """The variance of the number that the overflow would keep busy in an unlimited group."""
+        return self._mean + self._excess
+
+    @measure
+    def peakedness(self) -> Number:
+        """The overflow's variance over its mean."""
+        return self.overflow_variance / self._mean
+
+    @measure
+    def equivalent_load(self) -> Number:
+        """The load of the equivalent random group."""
+        return self._equivalent_group[0]
+
+    @measure
+    def equivalent_servers(self) -> Number:
+        """The servers of the equivalent random group."""
+        return self._equivalent_group[1]

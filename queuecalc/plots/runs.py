@@ -1,0 +1,107 @@
+"""Pictures of plans, runs and reports. Each draws on `ax`, or on new axes, and returns them."""
+
+import datetime as dt
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from queuecalc.errors import InputError
+from queuecalc.plots.axes import as_text, axes_or_new, label_for, legend_beside, whole_ticks
+
+_FARTHEST = 3  # a check's distance from the expected value is drawn up to this many allowances
+
+
+def plot_staffing(plan: Any, *, times: Sequence[Any] | None = None, ax: Any = None) -> Any:
+    """The agents over the day, with the load that they carry. `times` are the intervals' starts."""
+    from matplotlib import dates
+
+    ax, count = axes_or_new(ax), np.size(plan.agents)
+    if times is not None and len(times) != count:
+        raise InputError(f"times must have one start for each of the {count} intervals")
+    are_dates = times is not None and isinstance(list(times)[0], dt.datetime | np.datetime64)
+    starts = (
+        np.arange(1.0, count + 1) - 0.5
+        if times is None
+        else dates.date2num(times)
+        if are_dates
+        else np.array(times, float)
+    )
+    order, steps = np.argsort(starts), np.diff(np.unique(starts))
+    width = steps.min() if len(steps) else 1 / 48 if are_dates else 1
+    # Each interval is a step of its own, and the line drops to 0 across a gap such as the night.
+    edges = np.stack([starts[order], starts[order] + width], axis=1).ravel()
+    is_joined = np.r_[np.diff(starts[order]) < 1.01 * width, True]
+    lines = [("scheduled", plan.scheduled, "tab:orange")] * bool(np.any(plan.scheduled != plan.agents))
+    for label, values, colour in [
+        *lines,
+        ("on the phones", plan.agents, "tab:blue"),
+        ("load (erlangs)", plan.load, "0.75"),
+    ]:
+        heights = np.ravel(values)[order]
+        stairs = np.stack([heights, heights * is_joined], axis=1).ravel()[:-1]
+        ax.stairs(
+            stairs,
+            np.maximum.accumulate(edges),
+            color=colour,
+            label=label,
+            fill=colour == "0.75",
+            linewidth=1.4,
+            zorder=1 + (colour != "0.75"),
+        )
+    if are_dates:
+        ax.xaxis.set_major_locator(locator := dates.AutoDateLocator())
+        has_days = starts.max() > 2  # a time of day alone falls in the first days of 1970
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=has_days))
+    else:
+        whole_ticks(ax.xaxis)
+    whole_ticks(ax.yaxis)
+    ax.set(xlabel="interval" if times is None else "time", ylabel="agents")
+    legend_beside(ax)
+    return ax
+
+
+def plot_port_use(run: Any, *, calls: int = 100, time_unit: str | None = None, ax: Any = None) -> Any:
+    """Knott's chart: a line for each of the first calls at the height of its port, and a mark at each arrival."""
+    if run.records is None or "port" not in run.records:
+        raise InputError("the chart of port use needs a run of OrderedPorts with records=True")
+    is_first = run.records.get("replication", 1) == np.ones(len(run.records["port"]))
+    arrival, end, port = (run.records[name][is_first][:calls] for name in ("arrival", "end", "port"))
+    ax, is_served = axes_or_new(ax), port > 0
+    ax.hlines(port[is_served], arrival[is_served], end[is_served], color="tab:green", linewidth=2.5, label="call")
+    ax.plot(arrival[is_served], port[is_served], "|", color="black", markersize=7)
+    ax.plot(arrival, np.zeros(len(arrival)), "|", color="tab:red", markersize=9, label="arrival", clip_on=False)
+    ax.set(xlabel=label_for("time", time_unit), ylabel="port", ylim=(0, port.max(initial=0) + 1))
+    whole_ticks(ax.yaxis)
+    legend_beside(ax)
+    return ax
+
+
+def plot_report(report: Any, *, ax: Any = None) -> Any:
+    """Each check's distance from its expected value, in units of what chance allows on that side."""
+    checks = [check for check in report.checks if check.passed is not None]
+    ax = axes_or_new(ax, report_height(report))
+    ax.axvspan(-1, 1, color="#e5f5e0", label="what chance allows")
+    for passed, colour, marker, label in ((True, "tab:green", "o", "passed"), (False, "tab:red", "X", "failed")):
+        if points := [(_distance(check), row) for row, check in enumerate(checks) if check.passed == passed]:
+            ax.plot(*zip(*points), marker, color=colour, label=label)
+    ax.set_yticks(range(len(checks)), [as_text(check.name) for check in checks])
+    ax.set(
+        xlim=(-_FARTHEST - 0.2, _FARTHEST + 0.2),
+        ylim=(len(checks), -1),
+        xlabel=f"distance from expected (allowances, drawn up to {_FARTHEST})",
+    )
+    ax.set_title(as_text(textwrap.fill(f"{report.verdict}: {report.diagnosis[0]}", 70)), loc="left", fontsize="medium")
+    legend_beside(ax)
+    return ax
+
+
+def report_height(report: Any) -> float:
+    return 1.8 + 0.22 * len(report.checks)
+
+
+def _distance(check: Any) -> float:
+    miss, bound = check.observed - check.expected, check.high if check.observed > check.expected else check.low
+    allowance = 0 if bound is None else abs(bound - check.expected)
+    return float(np.clip(miss / allowance, -_FARTHEST, _FARTHEST) if allowance else _FARTHEST * np.sign(miss))

@@ -1,0 +1,195 @@
+"""The records replayed against the stated rules. No chance enters: one clear breach is a fault.
+
+A breach counts only if it stands however each time is moved within the `margin` of its written precision.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from queuecalc.files.runs import RENEGED, SERVED, TURNED_AWAY, Columns
+from queuecalc.simulation.systems import UNLIMITED, System
+from queuecalc.verification.paths import join_chances
+from queuecalc.verification.report import Test
+
+_REPLAYED = 20_000  # customers, where a loop in Python has to name a fault
+
+
+class Count:
+    """How much is in progress at any time, from spans and their sizes."""
+
+    def __init__(self, starts: np.ndarray, ends: np.ndarray, sizes: np.ndarray | None = None) -> None:
+        self.starts, self.ends, self._sums = np.sort(starts), np.sort(ends), None
+        if sizes is not None:
+            self._sums = [np.r_[0, np.cumsum(sizes[np.argsort(times)])] for times in (starts, ends)]
+
+    def at(self, times: np.ndarray, margin: float) -> np.ndarray:
+        """With each span made longer by the margin at both ends, or shorter by a negative one."""
+        started, ended = (
+            np.searchsorted(self.starts, times + margin, "right"),
+            np.searchsorted(self.ends, times - margin, "right"),
+        )
+        return started - ended if self._sums is None else self._sums[0][started] - self._sums[1][ended]
+
+
+class Replay:
+    """`rows` are in the order of arrival. Only those that are `judged` are sure to have had no unrecorded company."""
+
+    def __init__(self, system: System, rows: Columns, judged: np.ndarray, margin: float) -> None:
+        self.system, self.rows, self.judged, self.margin = system, rows, judged, margin
+        self.is_served = rows["outcome"] == SERVED
+        self.served = rows if self.is_served.all() else rows.where(self.is_served)
+        self.sizes = sizes_of(system, rows)
+        self.busy = Count(
+            self.served["start"], self.served["end"], None if self.sizes is None else self.sizes[self.is_served]
+        )
+
+    @cached_property
+    def present(self) -> Count:
+        joined = self.rows["outcome"] != TURNED_AWAY
+        return Count(self.rows["arrival"][joined], self.rows["end"][joined])
+
+    def _test(self, name: str, is_breach: np.ndarray, finding: str, causes: tuple[str, ...] = ()) -> Test:
+        first = int(np.argmax(is_breach))
+        who = f"customer {first + 1:,} (line {self.rows['line'][first]})"
+        count = int(is_breach.sum())
+        return Test.of_logic(
+            name,
+            count,
+            finding.replace("WHO", who) + f", and so for {count - 1:,} more" * (count > 1 and "WHO" in finding),
+            causes=causes,
+        )
+
+    def tests(self) -> Iterator[Test]:
+        system, rows, margin = self.system, self.rows, self.margin
+        backwards = (rows["start"] < rows["arrival"] - margin) | (
+            rows["end"] < np.fmax(rows["start"], rows["arrival"]) - margin
+        )
+        yield self._test("times in order", backwards, "WHO starts before arriving, or ends before starting")
+        if system.servers < UNLIMITED:
+            counts = self.busy.at(self.busy.starts + 2 * margin, -margin)
+            most, what = (
+                int(counts.max(initial=0)),
+                "customers were in service" if self.sizes is None else "units were in use",
+            )
+            finding = f"{most} {what} at once, the model has {system.servers} server{'s' * (system.servers != 1)}"
+            yield Test.of_logic(
+                "servers not exceeded", int((counts > system.servers).sum()), finding, causes=("times in order",)
+            )
+        for name, most, applies in (
+            ("capacity", system.servers + system.places, 0 < system.places < UNLIMITED and not system.has_orbit),
+            ("sources", system.sources, system.sources > 0),
+        ):
+            if applies:
+                counts = self.present.at(self.present.starts + 2 * margin, -margin)
+                finding = (
+                    f"{counts.max()} customers were present at once, "
+                    f"the model's {name} allow{'s' * (name == 'capacity')} {most}"
+                )
+                yield Test.of_logic(f"{name} not exceeded", int((counts > most).sum()), finding, causes=("servers",))
+        if not system.has_orbit:
+            yield from self._waiting()
+        yield from self._losses()
+        if system.has_ports and "port" in rows:
+            yield self._lowest_ports()
+
+    def waited_beside_an_idle_server(self) -> np.ndarray:
+        """A server is idle from an end until the next start. Whoever waits through such a moment was passed over."""
+        rows, margin = self.rows, self.margin
+        begins, ends = rows["arrival"] + margin, np.where(self.is_served, rows["start"], rows["end"]) - margin
+        waited = np.flatnonzero(ends > begins)
+        moments = self.busy.ends + 2 * margin
+        idle = moments[self.busy.at(moments, margin) < self.system.servers]
+        is_breach = np.zeros(len(begins), dtype=bool)
+        is_breach[waited] = self.busy.at(begins[waited], margin) < self.system.servers
+        is_breach[waited] |= np.searchsorted(idle, ends[waited]) > np.searchsorted(idle, begins[waited])
+        return is_breach
+
+    def _waiting(self) -> Iterator[Test]:
+        system, rows, margin = self.system, self.rows, self.margin
+        if system.places == 0 or system.servers == UNLIMITED:
+            waited = np.where(self.is_served, rows["start"], rows["end"]) > rows["arrival"] + margin
+            yield self._test("idle: no one waits", waited, "WHO waited, but the model has no queue")
+            return
+        is_breach, finding = self.waited_beside_an_idle_server() & self.judged, "WHO waited while a server was idle"
+        if (
+            is_breach.any()
+            and (most := int(self.busy.at(self.busy.starts + 2 * margin, -margin).max(initial=0))) < system.servers
+        ):
+            finding = (
+                f"never more than {most} customers were in service at once, the model has {system.servers} servers: "
+                f"{finding}"
+            )
+        yield self._test("idle servers", is_breach, finding, ("times in order",))
+        first_later = np.fmin.accumulate(np.r_[rows["start"], np.inf][::-1])[::-1]
+        leaves = np.where(self.is_served, rows["start"], rows["end"]) - margin
+        is_breach = first_later[1:] < leaves
+        suspects = np.flatnonzero(is_breach)  # those who came within the margin have no order
+        is_breach[suspects] = (
+            first_later[np.searchsorted(rows["arrival"], rows["arrival"][suspects] + margin, "right")]
+            < leaves[suspects]
+        )
+        finding = (
+            f"the queue is served {self._discipline() if is_breach.any() else ''}, not first-come-first-served: "
+            "WHO was overtaken"
+        )
+        yield self._test("order of service", is_breach, finding, ("times in order",))
+
+    def _discipline(self) -> str:
+        """Which of those waiting was taken, each time that there was a choice."""
+        arrival, start, end = (self.served[name][:_REPLAYED] for name in ("arrival", "start", "end"))
+        work, choices = end - start, []
+        for taken in np.flatnonzero(start > arrival + self.margin)[:1000]:
+            rivals = np.flatnonzero((arrival < start[taken] - self.margin) & (start > start[taken] + self.margin))
+            if len(rivals):
+                choices.append(
+                    (
+                        taken > rivals.max(),
+                        work[taken] <= work[rivals].min(),
+                        work[taken] >= work[rivals].max(),
+                        taken < rivals.min(),
+                    )
+                )
+        shares = np.mean(choices, axis=0) if choices else np.zeros(4)
+        names = ("last-come-first-served", "shortest job first", "longest job first", "out of order at times")
+        return names[int(shares.argmax())] if shares.max() > 0.9 else "in a random order or by priority"
+
+    def _losses(self) -> Iterator[Test]:
+        system, rows = self.system, self.rows
+        is_refused, is_reneged = rows["outcome"] == TURNED_AWAY, rows["outcome"] == RENEGED
+        if is_reneged.any() and (system.patience is None or system.foresees or system.has_orbit):
+            yield self._test(
+                "lost: no one reneges", is_reneged, "WHO left the queue unserved, but the model's customers never do"
+            )
+        if is_refused.any():
+            times, is_breach = rows["arrival"][is_refused], np.zeros(len(is_refused), dtype=bool)
+            if self.sizes is not None:
+                is_breach[is_refused] = self.busy.at(times, self.margin) + self.sizes[is_refused] <= system.servers
+            elif max(system.sizes) == 1:
+                found = self.present.at(times, self.margin)
+                sure = np.minimum.accumulate(join_chances(system, int(found.max()) + 1)) == 1
+                is_breach[is_refused] = found < system.servers if system.foresees else sure[np.maximum(found, 0)]
+            yield self._test(
+                "lost only when there is cause",
+                is_breach & self.judged,
+                "WHO was turned away although the model would have let it in",
+            )
+
+    def _lowest_ports(self) -> Test:
+        free_at: dict[int, float] = {}
+        is_breach = np.zeros(len(self.judged), dtype=bool)
+        for row in np.flatnonzero(self.is_served)[:_REPLAYED]:
+            port, now = self.rows["port"][row], self.rows["start"][row]
+            lower_is_free = any(
+                free_at.get(lower, -np.inf) < now - self.margin
+                for lower in range(1, int(min(np.nan_to_num(port), len(free_at) + 2)))
+            )
+            is_breach[row] = lower_is_free or free_at.get(port, -np.inf) > now + self.margin
+            free_at[port] = self.rows["end"][row]
+        return self._test("lowest free port", is_breach & self.judged, "WHO did not take the lowest free port")
+
+
+def sizes_of(system: System, rows: Columns) -> np.ndarray | None:
+    """The units that each customer takes, on a multi-rate link."""
+    return np.array(system.sizes)[rows["class"].astype(int)] if max(system.sizes) > 1 and "class" in rows else None

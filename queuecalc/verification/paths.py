@@ -1,0 +1,154 @@
+"""The number present over time, and the checks on arrivals that records and traces share."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from queuecalc.models.distributions import Exponential
+from queuecalc.simulation.systems import System
+from queuecalc.verification import statistics
+from queuecalc.verification.report import Test
+
+LOGIC = ("clock", "times in order", "servers", "capacity", "sources", "idle", "lost")  # what upsets any count by state
+
+
+class Path(NamedTuple):
+    """Events in order. `present[i]` holds from `times[i]` to `times[i + 1]`, when event i + 1 happens."""
+
+    times: np.ndarray
+    present: np.ndarray
+    is_arrival: np.ndarray  # of each event
+
+    def time_in(self, size: int = 0) -> np.ndarray:
+        return np.bincount(self.present[:-1], np.diff(self.times), minlength=size)
+
+
+def join_chances(system: System, size: int) -> np.ndarray:
+    """For each number present below `size`, the chance that an arrival enters."""
+    waiting = np.arange(size) - system.servers
+    chances = np.where(waiting < 0, 1.0, 0.0 if callable(system.joins) else system.joins * (waiting < system.places))
+    for present in range(system.servers, min(size, system.servers + system.places)) if callable(system.joins) else ():
+        chances[present] = system.joins(present - system.servers)  # type: ignore[operator]
+        if chances[present] == 0:
+            break
+    return np.ones(size) if system.has_orbit else chances
+
+
+def attempt_rates(system: System, present: np.ndarray) -> np.ndarray:
+    """The rate of attempts with each number present, or with that many busy when a common source was drawn."""
+    assert system.gap is not None
+    rate = 1 / float(system.gap.mean)
+    return (
+        rate + system.offspring_rate * present
+        if system.origin == "stream"
+        else rate * np.maximum(system.sources - present, 0)
+    )
+
+
+def _intensities(system: System, path: Path, *, entries_only: bool) -> np.ndarray:
+    """The rate of recorded arrivals in each span of the path."""
+    present = path.present[:-1]
+    if system.rates_at is not None:
+        rates = system.rates_at(path.times[:-1] + np.diff(path.times) / 2)
+    elif system.origin == "common":
+        latest = np.maximum.accumulate(np.where(path.is_arrival[:-1], np.arange(len(present)), 0))
+        rates = attempt_rates(system, present[latest])
+    else:
+        rates = attempt_rates(system, present)
+    return rates * join_chances(system, int(path.present.max()) + 1)[present] if entries_only else rates
+
+
+def log_likelihood(system: System, paths: Sequence[Path], *, entries_only: bool) -> float:
+    """Of the arrivals, with the rate scaled to fit, so that only its dependence on the state counts."""
+    rates = [_intensities(system, path, entries_only=entries_only) for path in paths]
+    at_arrivals = np.concatenate([each[path.is_arrival[1:]] for each, path in zip(rates, paths)])
+    exposure = sum(each @ np.diff(path.times) for each, path in zip(rates, paths))
+    return float(np.log(np.maximum(at_arrivals, 1e-300)).sum() - len(at_arrivals) * np.log(exposure))
+
+
+def arrival_tests(
+    system: System, paths: Sequence[Path], *, entries_only: bool, step: float, slack: float
+) -> list[Test | None]:
+    """On the clock of their own stated rate, arrivals are a Poisson stream of rate 1, whatever the state does."""
+    size = max(int(path.present.max()) for path in paths) + 1
+    exposures, counts, gaps = np.zeros(size), np.zeros(size), []
+    for path in paths:
+        exposure, is_arrival = (
+            _intensities(system, path, entries_only=entries_only) * np.diff(path.times),
+            path.is_arrival[1:],
+        )
+        exposures += np.bincount(path.present[:-1], exposure, minlength=size)
+        counts += np.bincount(path.present[:-1][is_arrival], minlength=size)
+        gaps.append(np.diff(np.cumsum(exposure)[is_arrival], prepend=0))
+    if not exposures.any():
+        return []
+    scaled, count, exposure = np.concatenate(gaps), int(counts.sum()), exposures.sum()
+    rate = 1.0 if system.gap is None else 1 / float(system.gap.mean)
+    is_plain = system.origin == "stream" and system.gap is not None and not system.offspring_rate and not entries_only
+    own_slack, own_step = (0.0, step * rate) if is_plain else (slack, 0.0)
+    finding = statistics.rate_finding("arrivals come", count / exposure, rate, count)
+    tests: list[Test | None] = [
+        statistics.rate_test("arrival rate", count, exposure, rate, finding, slack=own_slack, gates=True)
+    ]
+    if count >= statistics.LEAST_SAMPLE:
+        finding = statistics.describe_shape(scaled, Exponential(mean=1), "the times between arrivals")
+        tests.append(
+            statistics.shape_test(
+                "arrival distribution", scaled, Exponential(mean=1), finding, step=own_step, slack=own_slack
+            )
+        )
+        tests += independence_tests("arrival", "time between arrivals", scaled, slack)
+        tests.append(
+            statistics.evenness_test(
+                "arrival rate by state",
+                counts,
+                exposures,
+                "the arrival rate changes with the number present in a way that the model does not",
+                slack=slack,
+            )
+        )
+    for test in filter(None, tests):
+        test.causes += ("arrival repeats", "service repeats") * (not test.is_logical)
+        test.causes += ("clock",) if is_plain and "state" not in test.name else LOGIC
+        test.causes += ("arrival distribution", "arrival independence", "arrival drift") if "state" in test.name else ()
+    return tests
+
+
+def independence_tests(prefix: str, what: str, times: np.ndarray, slack: float) -> list[Test | None]:
+    """Whether each time follows from the last, whether they drift, and whether they come round again."""
+    scores = statistics.bounded(times)
+    serial = statistics.correlation_test(
+        f"{prefix} independence", scores[1:], scores[:-1], f"each {what} depends on the one before", slack=slack**2
+    )
+    parts = np.array_split(scores, 10)
+    drift = None
+    if len(scores) >= 5 * statistics.LEAST_SAMPLE and scores.var() > 1e-12:
+        statistic = sum(len(part) * (part.mean() - scores.mean()) ** 2 for part in parts) / scores.var()
+        means = [part.mean() for part in np.array_split(times, 10)] / times.mean()
+        finding = (
+            f"the {what} drifts during the run: from {min(means):.0%} of its mean in one tenth to {max(means):.0%} "
+            "in another"
+        )
+        drift = statistics.of_chi_square(f"{prefix} drift", statistic, 9, finding)
+        drift.causes = (f"{prefix} independence",) * bool(
+            serial and abs(serial.observed) ** 2 > statistic / len(scores)
+        )
+    if serial and drift and not drift.causes:
+        serial.causes = (f"{prefix} drift",)
+    return [serial, drift, _repetition(prefix, what, times)]
+
+
+def _repetition(prefix: str, what: str, times: np.ndarray) -> Test | None:
+    """A generator that is seeded again, or has a short period, repeats a stretch of values."""
+    opening, tolerance = times[1:13], 1e-7 * np.abs(times).mean()
+    if len(times) < statistics.LEAST_SAMPLE or len(np.unique(np.round(times[:100] / (100 * tolerance + 1e-300)))) < 10:
+        return None
+    places = np.flatnonzero(np.abs(times[2:-12] - opening[0]) <= tolerance) + 2
+    for offset in range(1, 12):
+        places = places[np.abs(times[places + offset] - opening[offset]) <= tolerance]
+    finding = (
+        f"the same values of the {what} come again after {places[0] - 1 if len(places) else 0:,}: "
+        "is the generator seeded more than once?"
+    )
+    return Test.of_logic(f"{prefix} repeats", len(places), finding)

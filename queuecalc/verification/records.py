@@ -1,0 +1,404 @@
+"""Judging customer records: the clock, the logic, the inputs, and last the outputs."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from queuecalc.errors import InputError
+from queuecalc.files.runs import RENEGED, SERVED, TURNED_AWAY, UNFINISHED, Columns
+from queuecalc.models.distributions import Distribution, Exponential
+from queuecalc.simulation.systems import UNLIMITED, System
+from queuecalc.verification import precision, statistics
+from queuecalc.verification.logic import Replay, sizes_of
+from queuecalc.verification.paths import LOGIC, Path, arrival_tests, independence_tests, join_chances
+from queuecalc.verification.report import Test
+
+_COARSE_TICK = 1 / 50  # of the mean service time
+
+
+@dataclass
+class Window:
+    """The part of one replication in which every customer is on record."""
+
+    rows: Columns
+    path: Path
+    found: np.ndarray  # the number that each customer found present
+    logic: list[Test]
+
+
+class Records:
+    def __init__(
+        self, system: System, replications: Sequence[Columns], step: float, *, is_complete: bool, notes: list[str]
+    ) -> None:
+        self.system, self.step, self.notes, self.is_complete = system, step, notes, is_complete
+        if len(system.sizes) > 1 and not all(
+            "class" in rows and np.isin(rows["class"], range(len(system.sizes))).all() for rows in replications
+        ):
+            raise InputError(
+                f"a multi-rate link's records need a column class, with numbers from 0 to {len(system.sizes) - 1}"
+            )
+        if len(system.sizes) == 1:
+            replications = [
+                Columns(rows.arrays | {"class": np.zeros(len(rows["line"]), np.int8)}) for rows in replications
+            ]
+        self.windows = [window for rows in replications if (window := self._window(rows)) is not None]
+        self.rows = Columns(
+            {
+                name: np.concatenate([w.rows[name] for w in self.windows] or [np.zeros(0)])
+                for name in replications[0].arrays
+            }
+        )
+        self.count, self.paths = len(self.rows["line"]), [window.path for window in self.windows]
+        self.time = sum(path.times[-1] - path.times[0] for path in self.paths)
+        unfinished = sum(int((rows["outcome"] == UNFINISHED).sum()) for rows in replications)
+        if unfinished:
+            notes.append(f"left out {unfinished:,} customers who had not finished")
+        if edge := sum(len(rows["line"]) for rows in replications) - unfinished - self.count:
+            notes.append(
+                f"{edge:,} customers at the edges of the run, where others may be missing from the file, "
+                "count only in the logic checks"
+            )
+        self.slack = (
+            step * 2 * self.count / self.time if self.time else 0.0
+        )  # the share of events that rounding may reorder
+        can_refuse = (
+            system.servers < UNLIMITED
+            and not system.has_orbit
+            and (system.places < UNLIMITED or system.joins != 1 or system.foresees)
+        )
+        self.entries_only = can_refuse and not (self.rows["outcome"] == TURNED_AWAY).any()
+        if self.entries_only:
+            notes.append(
+                "no customer is recorded as turned away, so only those who entered were compared with the model"
+            )
+
+    def _window(self, rows: Columns) -> Window | None:
+        if (rows["outcome"] == UNFINISHED).any():
+            rows = rows.where(rows["outcome"] != UNFINISHED)
+        if (np.diff(rows["arrival"]) < 0).any():
+            rows = rows.where(np.argsort(rows["arrival"], kind="stable"))
+        arrival, start, end = rows["arrival"], rows["start"], rows["end"]
+        if len(arrival) < 2:
+            return None
+        margin = (
+            2 * self.step
+            + 1e-13 * max(abs(arrival[0]), abs(end.max())) * (1 if abs(arrival[0]) < 1e8 else 0.1)
+            + 1e-300
+        )
+        # Whoever was still inside at the end may be missing. No one who started a longest stay before it can be.
+        longest = 1.3 * np.nan_to_num(np.fmax.reduce(end - (arrival if self.system.has_orbit else start)))
+        longest *= 1 + 12 / np.log(len(arrival)) ** 2  # a short file says less about how long a stay can be
+        is_safe = np.where(np.isnan(start), -np.inf, start) <= end.max() - longest
+        last = (
+            len(arrival)
+            if self.is_complete
+            else int(np.max(np.flatnonzero(is_safe & ~np.isnan(start)), initial=-1)) + 1
+        )
+        judged, first = np.arange(len(arrival)) < last, 0
+        replay = Replay(self.system, rows, judged, margin)
+        if not self.is_complete and arrival[0] > 20 * (arrival[-1] - arrival[0]) / len(
+            arrival
+        ):  # a warm-up was cut off
+            first = int(np.searchsorted(arrival, np.nan_to_num(np.fmin.reduce(start)) + longest))
+            judged[:first] = False
+        logic = list(replay.tests())
+        path, found = (
+            _path(self.system, rows, first, max(last, first + 1))
+            if last - first >= 2
+            else (Path(np.zeros(2), np.zeros(2, int), np.zeros(2, bool)), np.zeros(0, int))
+        )
+        return Window(rows.where(slice(first, last if last - first >= 2 else first)), path, found, logic)
+
+    def tests(self) -> list[Test]:
+        tests: list[Test | None] = [*_merged([window.logic for window in self.windows])]
+        if self.time > 0:
+            served = (
+                self.rows if (self.rows["outcome"] == SERVED).all() else self.rows.where(self.rows["outcome"] == SERVED)
+            )
+            service = served["end"] - served["start"]
+            tests = [
+                *self._clock(service),
+                *tests,
+                *self._arrivals(),
+                *self._service(served, service),
+                *self._patience(),
+                *self._balking(),
+                *self._classes(),
+            ]
+        return [test for test in tests if test is not None]
+
+    def _clock(self, service: np.ndarray) -> Iterator[Test]:
+        """A clock ticks if times lie on a lattice coarser than they are written, or if too many are zero."""
+        law = self.system.service
+        gaps = np.diff(self.windows[0].rows["arrival"])
+        tick = 0.0 if len(law._corners()) else precision.lattice(service)
+        if not tick and isinstance(self.system.gap, Exponential):
+            tick = precision.lattice(gaps)
+        if not tick:
+            return
+        finding = (
+            f"times move in clock ticks of {tick:.3g}, "
+            f"which is 1/{float(law.mean) / tick:.3g} of the mean service time and biases the results; "
+            "use a continuous clock"
+        )
+        if tick > 1.5 * self.step:
+            yield Test.of_logic("clock tick", int(tick >= _COARSE_TICK * float(law.mean)), finding)
+            self.step = tick
+            self.slack = tick * 2 * self.count / self.time
+        if not len(law._corners()) and service.any():
+            # Rounding makes the times below half a step zero. Cutting takes twice as many, and rounding up none.
+            scale = float(law.mean) / service.mean()
+            shares = law.cdf(np.linspace(0, tick * scale, 21))
+            expected = len(service) * float(np.mean(shares))
+            if expected > 5:
+                yield statistics.rate_test(
+                    "clock rounding",
+                    int((service < tick / 2).sum()),
+                    expected,
+                    1,
+                    finding,
+                    slack=0.1 + float(shares[-1]),
+                )
+
+    def _arrivals(self) -> Iterator[Test | None]:
+        system = self.system
+        if system.retry or (system.foresees and self.entries_only):
+            self.notes.append("the arrivals cannot be checked by themselves for this model and these records")
+        elif system.gap is None or isinstance(system.gap, Exponential):
+            yield from arrival_tests(
+                system, self.paths, entries_only=self.entries_only, step=self.step, slack=self.slack
+            )
+        elif system.origin == "stream" and not self.entries_only:
+            gaps = np.concatenate([np.diff(window.rows["arrival"]) for window in self.windows])
+            yield from self._times(
+                "arrival", "arrivals come", "time between arrivals", "the times between arrivals", gaps, system.gap
+            )
+        else:
+            self.notes.append("arrivals that are not exponential cannot be checked for this model and these records")
+
+    def _times(
+        self, prefix: str, subject: str, one: str, many: str, times: np.ndarray, law: Distribution
+    ) -> Iterator[Test | None]:
+        """Independent draws from a law."""
+        if not len(times):
+            return
+        rate, has_corners = 1 / float(law.mean), len(law._corners()) > 0
+        finding = statistics.rate_finding(subject, float(law.mean) / max(times.mean(), 1e-300), rate, len(times))
+        mean = statistics.mean_test(f"{prefix} mean", times, law, finding, allowance=self.step * has_corners)
+        tests: list[Test | None] = [mean]
+        if len(times) >= statistics.LEAST_SAMPLE:
+            step = max(self.step, 1e-9 * float(law.mean) * has_corners)
+            tests.append(
+                statistics.shape_test(
+                    f"{prefix} distribution", times, law, statistics.describe_shape(times, law, many), step=step
+                )
+            )
+            tests[-1].causes = (f"{prefix} drift", *[f"{prefix} mean"] * has_corners)  # type: ignore[union-attr]
+            mean.causes = (f"{prefix} distribution",) * (
+                abs(mean.observed / mean.expected - 1) < 0.03 and not has_corners
+            )
+            if times.std() > 3 * step + 1e-6 * times.mean():
+                tests += independence_tests(prefix, one, times, self.slack)
+        for test in filter(None, tests):
+            test.causes += ("clock", "times in order", *[f"{prefix} repeats"] * (not test.is_logical))
+        yield from tests
+
+    def _service(self, served: Columns, service: np.ndarray) -> Iterator[Test | None]:
+        yield from self._times("service", "service is", "service time", "service times", service, self.system.service)
+        if len(service) < statistics.LEAST_SAMPLE or service.std() <= 3 * self.step + 1e-6 * service.mean():
+            return
+        scores, gaps = statistics.bounded(service), statistics.bounded(np.diff(served["arrival"]).clip(0))
+        found = np.concatenate([window.found for window in self.windows])[self.rows["outcome"] == SERVED]
+        shared = "do the two share their random numbers?"
+        tests = [
+            statistics.correlation_test(
+                "service and the gap before",
+                scores[1:],
+                gaps,
+                f"a customer's service time follows the time since the last arrival; {shared}",
+                slack=self.slack,
+            ),
+            statistics.correlation_test(
+                "service and the state",
+                scores,
+                np.sqrt(found),
+                "service times depend on how many are present",
+                slack=self.slack,
+            ),
+        ]
+        if (
+            self.system.origin == "stream"
+            and not (self.system.offspring_rate or self.entries_only or self.system.retry)
+            and len(service) == self.count
+        ):
+            tests.append(
+                statistics.correlation_test(
+                    "service and the gap after",
+                    scores[:-1],
+                    gaps,
+                    f"a customer's service time follows the time to the next arrival; {shared}",
+                    slack=self.slack,
+                )
+            )
+        for test in filter(None, tests):
+            test.causes = (
+                *LOGIC,
+                "order",
+                "service independence",
+                "service drift",
+                *["service and the gap"] * ("state" in test.name),
+            )
+        yield from tests
+
+    def _patience(self) -> Iterator[Test | None]:
+        """A wait that ends in service shows only that the patience was longer, so the hazard is what is tested."""
+        law, rows = self.system.patience, self.rows
+        if law is None or self.system.foresees or self.system.has_orbit:
+            return
+        is_reneged = rows["outcome"] == RENEGED
+        waits = (np.where(rows["outcome"] == SERVED, rows["start"], rows["end"]) - rows["arrival"]).clip(0)
+        if len(law._corners()):
+            margin = 2 * self.step + 1e-7 * float(law.mean)
+            is_breach = (law.survival(np.maximum(waits - margin, 0)) == 0) & (waits > margin) | (
+                is_reneged & (law.cdf(waits + margin) == 0)
+            )
+            yield Test.of_logic(
+                "patience kept",
+                int(is_breach.sum()),
+                "customers wait longer, or leave sooner, than the stated patience allows",
+            )
+            return
+        hazards = -np.log(np.maximum(law.survival(waits), 1e-300))
+        count, exposure = int(is_reneged.sum()), float(hazards.sum())
+        if exposure == 0:
+            return
+        rate = 1 / float(law.mean)
+        finding = (
+            statistics.rate_finding("customers renege", count / exposure, rate, count)
+            if count
+            else "no one reneges; are those who did missing from the file?"
+        )
+        edges = np.r_[0, np.quantile(hazards[hazards > 0], np.linspace(0.02, 1, 50))]
+        ordered = np.sort(hazards)
+        below = np.searchsorted(ordered, edges)
+        spent = np.r_[0, np.cumsum(ordered)][below] + edges * (len(ordered) - below)
+        counts = np.histogram(hazards[is_reneged], edges)[0]
+        shape = "patience has another distribution than stated, since the chance to leave changes with the time waited"
+        for test in (
+            statistics.rate_test("renege rate", count, exposure, rate, finding, slack=self.slack),
+            statistics.evenness_test("patience distribution", counts, np.diff(spent).clip(0), shape, slack=self.slack),
+        ):
+            if test:
+                test.causes = ("clock", *["patience distribution"] * (test.name == "renege rate"))
+            yield test
+
+    def _balking(self) -> Iterator[Test]:
+        system = self.system
+        if self.entries_only or system.has_orbit or (system.joins == 1 and not system.foresees):
+            return
+        refused = self.rows["outcome"] == TURNED_AWAY
+        if system.foresees:
+            assert system.patience is not None
+            waits = np.concatenate([_virtual_waits(window.rows, system.servers) for window in self.windows])
+            margin = 4 * self.step + 1e-7 * float(system.service.mean)
+            least, most = (
+                system.patience.survival(waits + margin),
+                np.where(waits > margin, system.patience.survival(np.maximum(waits - margin, 0)), 1),
+            )
+            is_breach = np.where(refused, least == 1, most == 0)
+            yield Test.of_logic(
+                "threshold kept",
+                int(is_breach.sum()),
+                "customers balk at waits within their threshold, or accept longer ones",
+                causes=LOGIC,
+            )
+            chances = np.where((most - least < 0.01) & (waits > margin), (least + most) / 2, 1)
+        else:
+            found = np.concatenate([window.found for window in self.windows])
+            chances = join_chances(system, int(found.max()) + 1)[found]
+        is_open = (chances > 0) & (chances < 1)
+        if (variance := float((chances * (1 - chances)).sum())) > 10:
+            expected, observed = float((1 - chances[is_open]).mean()), float(refused[is_open].mean())
+            finding = f"{observed:.1%} of those who find every server busy balk, not {expected:.1%}"
+            finding += "; were the chances to join and to balk swapped?" * (
+                abs(observed + expected - 1) < abs(observed - expected) / 4
+            )
+            test = statistics.normal_test(
+                "balking",
+                expected,
+                observed,
+                np.sqrt(variance) / is_open.sum(),
+                finding,
+                allowance=self.slack + 1 / is_open.sum(),
+            )
+            yield replace(test, causes=LOGIC)
+
+    def _classes(self) -> Iterator[Test]:
+        shares = np.array(self.system.class_shares)
+        if len(shares) > 1 and not self.entries_only:
+            counts = np.bincount(self.rows["class"].astype(int), minlength=len(shares))
+            finding = (
+                f"the classes arrive in the shares {np.round(counts / self.count, 3).tolist()}, "
+                f"not {shares.round(3).tolist()}"
+            )
+            yield statistics.chi_square_test("class shares", counts, shares * self.count, 0, len(shares) - 1, finding)
+
+    def outputs(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        """Each measure as terms above and below the line, in the order of the run."""
+        rows, system = self.rows, self.system
+        joined, ones = rows["outcome"] != TURNED_AWAY, np.ones(self.count)
+        spans = np.concatenate([np.diff(path.times) for path in self.paths])
+        outputs = {"mean_in_system": (spans * np.concatenate([path.present[:-1] for path in self.paths]), spans)}
+        if (system.places > 0 and system.servers < UNLIMITED) or system.has_orbit:
+            outputs["mean_wait"] = (
+                np.where(rows["outcome"] == SERVED, rows["start"], rows["end"]) - rows["arrival"],
+                joined * 1.0,
+            )
+        if system.patience is not None and not (system.foresees or system.has_orbit or self.entries_only):
+            outputs["renege_probability"] = ((rows["outcome"] == RENEGED) * 1.0, ones)
+        if not self.entries_only and not joined.all() and (system.places == UNLIMITED or system.joins == 1):
+            outputs["balk_probability" if system.places == UNLIMITED else "blocking"] = (~joined * 1.0, ones)
+        return outputs
+
+
+def _path(system: System, rows: Columns, first: int, last: int) -> tuple[Path, np.ndarray]:
+    """From the arrival of customer `first` to that of the one before `last`. At one moment, departures come first."""
+    arrival, joined = rows["arrival"][:last], rows["outcome"][:last] != TURNED_AWAY
+    sizes = sizes_of(system, rows)
+    entering = joined * 1 if sizes is None else joined * sizes[:last]
+    ends = np.maximum(rows["end"][:last], np.nextafter(arrival, np.inf))[joined]
+    leaving = np.full(len(ends), -1) if sizes is None else -entering[joined][np.argsort(ends)]
+    times = np.concatenate([np.sort(ends), arrival])
+    order = np.argsort(times, kind="stable")
+    present, is_arrival = np.cumsum(np.concatenate([leaving, entering])[order]), order >= len(ends)
+    places = np.flatnonzero(is_arrival)
+    span = slice(places[first], places[-1] + 1)
+    return Path(times[order[span]], present[span], is_arrival[span]), (present[places] - entering)[first:]
+
+
+def _virtual_waits(rows: Columns, servers: int) -> np.ndarray:
+    """The wait that each customer had, or would have had. Infinite until every server has been seen."""
+    free_at, waits = [], []  # type: ignore[var-annotated]
+    for arrival, start, end, outcome in zip(*(rows[name].tolist() for name in ("arrival", "start", "end", "outcome"))):
+        if outcome == SERVED:
+            waits.append(start - arrival)
+            (heapq.heappush if len(free_at) < servers else heapq.heappushpop)(free_at, end)
+        else:
+            waits.append(max(free_at[0] - arrival, 0) if len(free_at) == servers else np.inf)
+    return np.array(waits)
+
+
+def _merged(by_replication: list[list[Test]]) -> list[Any]:
+    """One test of each name: the first that failed, with the breaches of all replications."""
+    merged: dict[str, Test] = {}
+    for test in (test for tests in by_replication for test in tests):
+        earlier = merged.get(test.name)
+        merged[test.name] = (
+            test
+            if earlier is None
+            else replace(earlier if earlier.observed else test, observed=earlier.observed + test.observed)
+        )
+    return list(merged.values())

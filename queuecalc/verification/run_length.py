@@ -1,0 +1,41 @@
+"""How long to simulate."""
+
+import math
+from typing import Any, NamedTuple
+
+from scipy.special import ndtri
+
+from queuecalc.arithmetic.domains import OPEN_PROBABILITY
+from queuecalc.errors import InputError
+from queuecalc.verification.subjects import Subject
+
+
+class RunLength(NamedTuple):
+    """`arrivals` counts a chain's moves. `warmup` is the time after which an empty start biases the mean by little."""
+
+    arrivals: int
+    time: float
+    warmup: float
+
+
+def run_length(model: Any, measure: Any, *, precision: float, confidence: float = 0.95) -> RunLength:
+    """The run that estimates a measure of a Markov model or a chain to within a share of its value.
+
+    >>> from queuecalc import ErlangC
+    >>> run_length(ErlangC(arrival_rate=0.5, service_rate=1, servers=1), "mean_in_system", precision=0.01).arrivals
+    460976
+    """
+    precision, confidence = (
+        float(OPEN_PROBABILITY.check("precision", precision)),
+        float(OPEN_PROBABILITY.check("confidence", confidence)),
+    )
+    dynamics = Subject(model, {}).dynamics
+    if dynamics is None:
+        raise InputError(
+            "a run's length follows only from a Markov chain with one closed class; use simulate with a precision"
+        )
+    spread = dynamics.of_measure(measure)
+    if spread.value == 0:
+        raise InputError(f"{measure} is 0 in this model, so it has no relative precision")
+    time = float(ndtri((1 + confidence) / 2) / precision) ** 2 * (spread.variance / spread.value) / spread.value
+    return RunLength(math.ceil(time * dynamics.pace), time, 5 * abs(spread.bias / spread.value))

@@ -1,0 +1,182 @@
+"""The statistical tests. Each takes a `slack`: a relative allowance for the precision at which times were written."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from queuecalc.arithmetic.kinds import FLOATS
+from queuecalc.models.distributions import Distribution
+from queuecalc.verification.report import Test
+
+_LEVELS = np.array([0.002, 0.01, 0.03, 0.07, 0.15, 0.25, 0.37, 0.5, 0.63, 0.75, 0.85, 0.93, 0.97, 0.99, 0.998])
+LEAST_SAMPLE = 100
+
+
+def poisson_p_value(count: Any, exposure: Any, slack: float = 0) -> Any:
+    """Two-sided, for a count of events against the integral of their rate."""
+    too_many = np.where(count > 0, special.gammainc(np.maximum(count, 1e-9), exposure * (1 + slack)), 1)
+    return np.minimum(1, 2 * np.minimum(too_many, special.gammaincc(count + 1, exposure / (1 + slack))))
+
+
+def rate_test(
+    name: str, count: float, exposure: float, unit: float, finding: str, *, slack: float = 0, gates: bool = False
+) -> Test:
+    """Shown as a rate that is expected to be `unit`. If it `gates`, it decides whether there is enough data."""
+
+    def interval(level: float) -> tuple[float, float]:
+        reach = -special.ndtri(level / 2) / np.sqrt(exposure) / 2  # on the scale of the root, which is nearly normal
+        return unit * max(1 - reach, 0) ** 2 / (1 + slack), unit * (1 + reach) ** 2 * (1 + slack)
+
+    spread = 1 / np.sqrt(exposure) + slack / 4 if gates else None
+    return Test(
+        name, unit, unit * count / exposure, float(poisson_p_value(count, exposure, slack)), finding, interval, spread
+    )
+
+
+def mean_test(name: str, values: np.ndarray, law: Distribution, finding: str, *, allowance: float) -> Test:
+    """The mean of independent times, against a gamma law with its first two moments: exact for exponential times."""
+    mean, variation = law._moments(FLOATS)
+    observed, count = float(values.mean()), len(values)
+    if not variation < np.inf:
+        return Test(name, mean, observed, None, finding)
+    # A long tail makes the mean more skewed than a gamma, so a very variable law gets a wider berth.
+    shape = count / max(variation, 1e-20) / (1 if variation <= 1 else 1.3)
+    nearest = np.clip(mean, observed - allowance, observed + allowance) / mean * shape
+    p_value = (
+        2 * min(special.gammainc(shape, max(nearest, 0)), special.gammaincc(shape, max(nearest, 0)))
+        if shape < 1e12
+        else float(abs(nearest / shape - 1) < 1e-5)
+    )
+
+    def interval(level: float) -> tuple[float, float]:
+        low, high = (
+            special.gammaincinv(shape, [level / 2, 1 - level / 2]) / shape if shape < 1e12 else (1 - 1e-5, 1 + 1e-5)
+        )
+        return mean * low - allowance, mean * high + allowance
+
+    return Test(
+        name, mean, observed, float(p_value), finding, interval, max(shape**-0.5, 1 / count) + allowance / mean / 4
+    )
+
+
+def normal_test(name: str, expected: float, observed: float, error: float, finding: str, *, allowance: float) -> Test:
+    def interval(level: float) -> tuple[float, float]:
+        reach = allowance - special.ndtri(level / 2) * error
+        return expected - reach, expected + reach
+
+    p_value = 2 * special.ndtr(-max(abs(observed - expected) - allowance, 0) / error)
+    return Test(name, expected, observed, float(p_value), finding, interval)
+
+
+def chi_square_test(
+    name: str, counts: np.ndarray, expected: np.ndarray, allowance: Any, freedom: int, finding: str
+) -> Test:
+    """On the scale of roots, which behaves for small counts too."""
+    nearest = np.clip(expected, counts - allowance, counts + allowance)
+    statistic = float(4 * ((np.sqrt(np.maximum(nearest, 0) + 0.375) - np.sqrt(expected + 0.25)) ** 2).sum())
+    return of_chi_square(name, statistic, freedom, finding)
+
+
+def of_chi_square(name: str, statistic: float, freedom: int, finding: str) -> Test:
+    p_value = float(special.chdtrc(freedom, statistic))
+    return Test(name, freedom, statistic, p_value, finding, lambda level: (0, special.chdtri(freedom, level)))
+
+
+def shape_test(
+    name: str, values: np.ndarray, law: Distribution, finding: str, *, step: float, slack: float = 0
+) -> Test:
+    """Counts between quantiles of the law, scaled to the observed mean so that a wrong rate does not show here too.
+
+    Times written in steps are counted between half steps, which is right up to the square of the step.
+    """
+    mean, count, is_smooth = float(law.mean), len(values), not len(law._corners())
+    scale = float(values.mean()) / mean if is_smooth and values.any() else 1.0
+    grid = np.union1d(
+        mean * np.geomspace(1e-7, 1e4, 4000), np.multiply.outer(law._corners()[:1000], [1 - 1e-6, 1 + 1e-6])
+    )
+    levels = _LEVELS[np.minimum(_LEVELS, 1 - _LEVELS) * count >= 8]
+    places = np.minimum(np.searchsorted(law.cdf(grid), levels), len(grid) - 1)
+    edges = scale * grid[places if is_smooth else np.r_[places, places - 1]]
+    edges = np.unique((np.floor(edges / step) + 0.5) * step if step else edges)
+    counts = np.diff(np.r_[0, np.searchsorted(np.sort(values), edges, side="right"), count])
+    below, at, above = (law.cdf(np.maximum(edges + shift, 0) / scale) for shift in (-2 * step, 0, 2 * step))
+    blur = np.abs(above + below - 2 * at) / 8 if is_smooth else np.maximum(above - at, at - below)
+    blur = np.where(edges < 2 * step, (above - at) ** 2 / 8, blur) if is_smooth else blur
+    allowance = count * (np.r_[blur, 0] + np.r_[0, blur] + slack)
+    return chi_square_test(name, counts, count * np.diff(np.r_[0, at, 1]).clip(0), allowance, len(edges), finding)
+
+
+def evenness_test(
+    name: str, counts: np.ndarray, exposures: np.ndarray, finding: str, *, slack: float = 0
+) -> Test | None:
+    """Whether events keep one ratio to their exposure, over neighbouring cells pooled into at most eight groups."""
+    total = exposures.sum()
+    groups = int(min(8, total / 50))
+    if groups < 2 or not counts.any():
+        return None
+    group = np.unique(
+        np.minimum((np.cumsum(exposures) - exposures / 2) / total * groups, groups - 1).astype(int), return_inverse=True
+    )[1]
+    observed, expected = np.bincount(group, counts), np.bincount(group, exposures) * counts.sum() / total
+    if len(observed) < 2:
+        return None
+    ratios = observed / np.maximum(expected, 1)
+    finding = f"{finding}: from {ratios[0]:.0%} of its average at the lowest to {ratios[-1]:.0%} at the highest"
+    return chi_square_test(name, observed, expected, 2 * slack * expected, len(observed), finding)
+
+
+def correlation_test(
+    name: str, scores: np.ndarray, earlier: np.ndarray, finding: str, *, slack: float = 0
+) -> Test | None:
+    """Whether bounded scores can be foretold from something known before each.
+
+    That something is centred on its own past, so the sum is a martingale even where it wanders slowly.
+    """
+    if len(scores) < LEAST_SAMPLE:
+        return None
+    centred, scores = earlier - np.cumsum(earlier) / np.arange(1, len(earlier) + 1), scores - scores.mean()
+    sizes, variance = np.square(centred), np.square(scores).mean()
+    if variance < 1e-12 or sizes.sum() <= 30 * sizes.max():  # nothing varies, or a few cases would decide
+        return None
+    observed = float((scores * centred).mean() / np.sqrt(variance * sizes.mean()))
+    return normal_test(
+        name, 0, observed, len(scores) ** -0.5, f"{finding} (correlation {observed:.2f})", allowance=slack
+    )
+
+
+def bounded(times: np.ndarray) -> np.ndarray:
+    """Times as scores between 0 and 1, which a long tail cannot dominate."""
+    return times / (np.abs(times) + max(float(np.abs(times).mean()), 1e-300)) if len(times) else times
+
+
+def by_percent(ratio: float, more: str, less: str) -> str:
+    """Such as "5% faster", or "3.1 times faster"."""
+    if not 0.5 < ratio < 2:
+        return f"{max(ratio, 1 / max(ratio, 1e-300)):.3g} times {more if ratio > 1 else less}"
+    return f"{abs(ratio - 1):.{0 if abs(ratio - 1) > 0.025 else 1}%} {more if ratio > 1 else less}"
+
+
+def rate_finding(subject: str, ratio: float, stated_rate: float, count: int) -> str:
+    """What a wrong rate means. `ratio` is the observed rate over the stated one."""
+    finding = (
+        f"{subject} {by_percent(ratio, 'faster', 'slower')} than stated (rate {ratio * stated_rate:.4g}, "
+        f"not {stated_rate:.4g})"
+    )
+    if ratio > 0 and abs(np.log(ratio * stated_rate**2)) < min(5 / np.sqrt(max(count, 1)), abs(np.log(ratio)) / 3):
+        return f"these figures fit if the rate was passed as a mean, or the mean as a rate: {finding}"
+    return finding
+
+
+def describe_shape(values: np.ndarray, law: Distribution, subject: str) -> str:
+    observed, stated = values.var() / max(values.mean() ** 2, 1e-300), law._moments(FLOATS)[1]
+    name = type(law).__name__.lower().replace("deterministic", "fixed") if type(law).__name__[0] != "_" else repr(law)
+    if observed < 1e-3 < stated:
+        return f"{subject} are fixed, not {name}"
+    if abs(observed - stated) > 0.1 * stated:
+        how = "more" if observed > stated else "less"
+        return (
+            f"{subject} are {how} variable than {name} ones (variance over squared mean {observed:.2g}, "
+            f"not {stated:.2g})"
+        )
+    return f"{subject} have about the right spread, but not the shape of {name} ones"

@@ -1,0 +1,342 @@
+"""Judging a trace: the moves out of each state against the time spent there, which needs no warm-up."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse, special
+
+from queuecalc.errors import InputError
+from queuecalc.files.runs import Columns
+from queuecalc.models.distributions import Exponential
+from queuecalc.simulation.systems import UNLIMITED, System
+from queuecalc.verification import statistics
+from queuecalc.verification.paths import LOGIC, Path, arrival_tests, join_chances
+from queuecalc.verification.report import Test
+
+
+def settled(rows: Columns, column: str, *, keep_instants: bool = False) -> tuple[np.ndarray, np.ndarray]:
+    """The times of the changes and the states after them, with the last time as the end of the run."""
+    times, states = rows["time"], rows[column]
+    if (falls := np.flatnonzero(np.diff(times) < 0)).size:
+        if len(np.unique(times)) < len(times):
+            raise InputError(
+                f"line {rows['line'][falls[0] + 1]}: the time goes back; sort the trace, "
+                "or give each run its number in a column replication"
+            )
+        times, states = np.sort(times), states[np.argsort(times)]
+    is_kept = np.r_[np.diff(times) > 0, True] | keep_instants
+    times, states = times[is_kept], states[is_kept]
+    is_change = np.r_[True, states[1:] != states[:-1]]
+    is_change[-1] = True
+    return times[is_change], states[is_change]
+
+
+def _stay_test(stays: np.ndarray, slack: float) -> Test | None:
+    """`stays` are measured in each state's stated mean stay."""
+    if len(stays) < statistics.LEAST_SAMPLE:
+        return None
+    finding = statistics.describe_shape(stays, Exponential(mean=1), "the stays in a state")
+    test = statistics.shape_test("time between events", stays, Exponential(mean=1), finding, step=0, slack=slack)
+    return replace(test, causes=(*LOGIC, "arrival", "departure", "moves", "rate of"))
+
+
+class CountTrace:
+    """The number present, or the number waiting, which shows the state only while it is above 0."""
+
+    def __init__(self, system: System, replications: Sequence[Columns], column: str, step: float) -> None:
+        self.system, self.replications, self.is_queue = system, replications, column == "in_queue"
+        if self.is_queue and (system.places == 0 or system.servers == UNLIMITED):
+            raise InputError("the trace is of a queue, but the model has none; trace the number in the system")
+        self.column, self.paths = column, []
+        for rows in replications:
+            times, counts = settled(rows, column)
+            if counts.max() > 10**7:
+                raise InputError(
+                    f"a count of {counts.max():.3g} is not a number of customers; "
+                    "name the column with --column in_system=HEADER"
+                )
+            present = counts.astype(int) + system.servers * self.is_queue
+            self.paths.append(Path(times, present, np.r_[True, np.diff(present) > 0]))
+        self.count = sum(len(path.times) - 1 for path in self.paths)
+        self.time = sum(path.times[-1] - path.times[0] for path in self.paths)
+        self.size = max(int(path.present.max()) for path in self.paths) + 1
+        self.slack = step * self.count / self.time * (2 if self.is_queue else 1) if self.time else 0.0
+        self.is_markov = all(
+            law is None or isinstance(law, Exponential) for law in (system.service, system.gap, system.patience)
+        )
+        self.is_markov &= not (system.foresees or system.retry or system.has_orbit or max(system.sizes) > 1)
+
+    def departure_rates(self, system: System) -> np.ndarray:
+        present = np.arange(self.size) + (system.servers - self.system.servers) * self.is_queue
+        busy = np.minimum(present, system.servers)
+        rates = busy / float(system.service.mean) + (present - busy) / float(
+            system.patience.mean if system.patience else np.inf
+        )
+        return rates * self._is_seen
+
+    @property
+    def _is_seen(self) -> np.ndarray:
+        return np.arange(self.size) > (self.system.servers if self.is_queue else -1)
+
+    def _by_state(self, direction: int) -> np.ndarray:
+        moves = (
+            np.bincount(p.present[:-1], np.maximum(direction * np.diff(p.present), 0), self.size) for p in self.paths
+        )
+        return sum(moves, np.zeros(self.size)) * self._is_seen
+
+    @property
+    def _time_in(self) -> np.ndarray:
+        return sum((path.time_in(self.size) for path in self.paths), np.zeros(self.size))
+
+    def tests(self) -> list[Test]:
+        tests: list[Test | None] = [*self._logic()]
+        if self.time > 0 and self.is_markov:
+            tests += [*self._arrivals(), *self._departures()]
+        return [test for test in tests if test is not None]
+
+    def _logic(self) -> Iterator[Test]:
+        system = self.system
+        most = min(UNLIMITED if system.has_orbit else system.servers + system.places, system.sources or UNLIMITED)
+        if most < UNLIMITED:
+            finding = f"{self.size - 1} customers were present at once, the model allows {most}"
+            yield Test.of_logic(
+                "capacity not exceeded", sum(int((path.present > most).sum()) for path in self.paths), finding
+            )
+        if "busy" in self.replications[0] and not self.is_queue and not system.has_orbit:
+            is_lasting = [np.r_[np.diff(rows["time"]) > 0, False] for rows in self.replications]
+            busy, present = (
+                np.concatenate([rows[name][kept] for rows, kept in zip(self.replications, is_lasting)])
+                for name in ("busy", self.column)
+            )
+            finding = (
+                f"{busy.max(initial=0):.0f} customers were in service at once, the model has {system.servers} servers"
+            )
+            yield Test.of_logic("servers not exceeded", int((busy > system.servers).sum()), finding)
+            yield Test.of_logic(
+                "idle servers",
+                int((busy < np.minimum(present, system.servers)).sum()),
+                "customers waited while a server was idle",
+            )
+        if self.is_markov:
+            jumps = sum(int((np.abs(np.diff(path.present)) > 1).sum()) for path in self.paths)
+            allowed = 5 + 3 * self.slack * self.count  # rounding can give two events one time
+            finding = (
+                f"the count jumps by more than one at {jumps:,} moments: a ticking clock, batches, "
+                "or events missing from the trace"
+            )
+            yield Test.of_logic("clock: one event at a time", jumps * (jumps > allowed), finding)
+
+    def _arrivals(self) -> Iterator[Test | None]:
+        system = self.system
+        if self.is_queue:  # an empty queue hides the state, so it is given no exposure and its moves no count
+            chances = join_chances(system, self.size)
+            hidden = replace(
+                system, servers=0, places=UNLIMITED, joins=lambda n: max(chances[n] * (n > system.servers), 1e-300)
+            )
+            paths = [
+                path._replace(is_arrival=path.is_arrival & (path.present > system.servers + 1)) for path in self.paths
+            ]
+            yield from arrival_tests(hidden, paths, entries_only=True, step=0, slack=self.slack)
+        else:
+            yield from arrival_tests(system, self.paths, entries_only=True, step=0, slack=self.slack)
+
+    def _departures(self) -> Iterator[Test | None]:
+        system, counts, rates = self.system, self._by_state(-1), self.departure_rates(self.system)
+        exposures = rates * self._time_in
+        if not exposures.any():
+            return
+        count, rate = int(counts.sum()), 1 / float(system.service.mean)
+        subject = "customers leave" if system.patience or self.is_queue else "service is"
+        finding = self._better_servers(counts, exposures) or statistics.rate_finding(
+            subject, count / exposures.sum(), rate, count
+        )
+        by_state = (
+            self._better_servers(counts, exposures)
+            or "the rate of departures changes with the number present in a way that the model does not"
+        )
+        for test in (
+            statistics.rate_test("departure rate", count, exposures.sum(), rate, finding, slack=self.slack, gates=True),
+            statistics.evenness_test("departure rate by state", counts, exposures, by_state, slack=self.slack),
+        ):
+            if test and by_state == finding:
+                test.finding = finding
+            yield test and replace(test, causes=LOGIC)
+        gaps = [
+            np.diff(np.cumsum(rates[p.present[:-1]] * np.diff(p.times))[np.diff(p.present) < 0]) for p in self.paths
+        ]
+        if (test := _stay_test(np.concatenate(gaps), self.slack)) is not None:
+            finding = "service or patience times are not exponential: " + test.finding.replace(
+                "the stays in a state", "the times between departures"
+            )
+            yield replace(
+                test,
+                name="time between departures",
+                finding=finding,
+                causes=LOGIC + ("departure rate",) * (by_state == finding),
+            )
+
+    def _better_servers(self, counts: np.ndarray, exposures: np.ndarray) -> str | None:
+        """Another number of servers, if that fits the departures far better than another speed does."""
+
+        def deviance(expected: np.ndarray) -> float:
+            return float(2 * special.kl_div(counts, np.maximum(expected, 1e-9)).sum())
+
+        servers, time_in = self.system.servers, self._time_in
+        others = (
+            [n for n in range(max(1, servers - 10), servers + 11) if n != servers]
+            if servers < UNLIMITED and self.system.places
+            else []
+        )
+        fits = {n: deviance(self.departure_rates(replace(self.system, servers=n)) * time_in) for n in others}
+        best = min(fits, key=fits.__getitem__, default=None)
+        if best is None or fits[best] > min(
+            deviance(exposures) - 20,
+            deviance(exposures * counts.sum() / exposures.sum()) + (4 if self.is_queue else -10),
+        ):
+            return None
+        return (
+            f"the departures fit {best} servers, the model has {servers}"
+            + ", or else a faster or slower service" * self.is_queue
+        )
+
+    def outputs(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        spans = np.concatenate([np.diff(path.times) for path in self.paths])
+        counts = np.concatenate([path.present[:-1] for path in self.paths]) - self.system.servers * self.is_queue
+        return {"mean_in_queue" if self.is_queue else "mean_in_system": (spans * counts, spans)}
+
+
+def places_of(chain: Any, states: np.ndarray) -> np.ndarray:
+    """Each state's place in the chain, or -1, whether it is given as itself or as text."""
+
+    def key(state: Any) -> str:
+        return "".join(str(state).lower().split()).removesuffix(".0")
+
+    by_text, known = {key(state): place for place, state in enumerate(chain.states)}, {}  # type: ignore[var-annotated]
+    for state in set(states.tolist()):
+        known[state] = chain._index.get(state, by_text.get(key(state), -1))
+    return np.array([known[state] for state in states.tolist()], dtype=int)
+
+
+class ChainTrace:
+    def __init__(self, chain: Any, replications: Sequence[Columns], step: float) -> None:
+        self.chain, self.size, self.unknown = chain, len(chain.states), []
+        parts = []
+        for rows in replications:
+            places = places_of(chain, rows["state"])
+            self.unknown += rows["state"][places < 0].tolist()
+            times, states = settled(Columns(rows.arrays | {"place": places}), "place", keep_instants=True)
+            is_known = (states[:-1] >= 0) & (states[1:] >= 0)
+            parts.append((states[:-1][is_known], states[1:][is_known], np.diff(times)[is_known]))
+        self.sources, self.targets, self.stays = (np.concatenate(part) for part in zip(*parts))
+        self.count, self.time = int((self.sources != self.targets).sum()), float(self.stays.sum())
+        self.slack = 0.0 if chain._is_discrete or not self.time else step * self.count / self.time
+
+    def tests(self) -> list[Test]:
+        names, rates = self.chain.states, sparse.csr_array(self.chain._moves.matrix)
+        finding = (
+            f"the trace has the state {self.unknown[0] if self.unknown else None!r}, which the chain has not; "
+            "is it numbered from 0 or from 1?"
+        )
+        tests: list[Test | None] = [Test.of_logic("capacity: known states", len(self.unknown), finding)]
+        moved = self.sources != self.targets
+        counts = sparse.csr_array((np.ones(self.count), (self.sources[moved], self.targets[moved])), shape=rates.shape)
+        forbidden = sparse.coo_array(counts - counts * rates.astype(bool))
+        forbidden.eliminate_zeros()
+        finding = (
+            f"the trace moves from {names[forbidden.row[0]]!r} to {names[forbidden.col[0]]!r}, "
+            "which the chain does not allow"
+            if forbidden.nnz
+            else ""
+        )
+        if forbidden.nnz and not (counts - counts * rates.T.astype(bool)).sum():
+            finding += "; every move fits the transposed matrix"
+        tests.append(Test.of_logic("moves allowed", int(forbidden.sum()), finding, causes=("capacity",)))
+        moves, time_in = sparse.coo_array(rates), np.bincount(self.sources, self.stays, self.size)
+        exposures = moves.data * time_in[moves.row]
+        if exposures.any():
+            observed = np.asarray(counts[moves.row, moves.col]).ravel()
+            tests += self._rate_tests(moves, observed, exposures, np.asarray(rates.sum(axis=1)), moved)
+        return [test for test in tests if test is not None]
+
+    def _rate_tests(
+        self, moves: Any, observed: np.ndarray, exposures: np.ndarray, totals: np.ndarray, moved: np.ndarray
+    ) -> Iterator[Test | None]:
+        """For a DTMC the counts are binomial, for which Poisson's law is a safe, wider stand-in."""
+        names, ratio, causes = self.chain.states, self.count / exposures.sum(), ("capacity", "moves allowed")
+        finding = f"the chain as a whole moves {statistics.by_percent(ratio, 'faster', 'slower')} than stated"
+        rate = exposures.sum() / self.time
+        whole = statistics.rate_test(
+            "rate of all moves", self.count, exposures.sum(), rate, finding, slack=self.slack, gates=True
+        )
+        yield replace(whole, causes=(*causes, "moves, "))
+        scaled = exposures * ratio
+        p_values = statistics.poisson_p_value(observed, scaled, self.slack)
+        worst = int(np.lexsort((-np.abs(observed - scaled), p_values))[0])
+        by_size = int(np.argmax(np.abs(observed - exposures) / np.sqrt(exposures + 1)))
+        source, target, stated = names[moves.row[by_size]], names[moves.col[by_size]], moves.data[by_size]
+        finding = statistics.rate_finding(
+            f"the move from {source!r} to {target!r} is",
+            observed[by_size] / max(exposures[by_size], 1e-300),
+            stated,
+            int(observed[by_size]),
+        )
+        tried = 2 * int((exposures > 0).sum())  # doubled, since a rare state's time is itself a matter of chance
+        single = statistics.rate_test(
+            "moves, the worst one",
+            observed[worst],
+            max(scaled[worst], 1e-300),
+            moves.data[worst],
+            finding,
+            slack=self.slack,
+        )
+        interval: Any = single.interval
+        yield replace(
+            single,
+            p_value=min(1, tried * p_values[worst]),
+            interval=lambda level: interval(level / tried),
+            causes=causes,
+        )
+        if (is_common := scaled >= 10).sum() > 1:
+            test = statistics.chi_square_test(
+                "moves, all together",
+                observed[is_common],
+                scaled[is_common],
+                self.slack * scaled[is_common],
+                int(is_common.sum()),
+                f"many rates are a little off; most of all, {finding}",
+            )
+            yield replace(test, causes=(*causes, "moves, the"))
+        if not self.chain._is_discrete:
+            stays = (self.stays * totals[self.sources])[moved]
+            yield _stay_test(stays, self.slack * totals[self.sources].max() * self.time / max(self.count, 1))
+            scores = statistics.bounded(stays)
+            test2 = statistics.correlation_test(
+                "stay and destination",
+                scores,
+                self._ranks(moves)[moved],
+                "the next state depends on how long the stay was; is one random number used for both?",
+                slack=self.slack,
+            )
+            yield test2 and replace(test2, causes=(*causes, "moves, ", "rate of", "time between"))
+
+    def _ranks(self, moves: Any) -> np.ndarray:
+        """Where each move's target lies among its source's, from -1/2 to 1/2."""
+        rates = sparse.csr_array(moves)
+        sums = np.cumsum(rates.data)
+        before, totals = np.r_[0, sums][rates.indptr[:-1]], np.asarray(rates.sum(axis=1))
+        rows = np.repeat(np.arange(self.size), np.diff(rates.indptr))
+        rates.data = (sums - rates.data / 2 - before[rows]) / totals[rows] - 0.5
+        return np.asarray(rates[self.sources, self.targets]).ravel()
+
+    def outputs(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        rewards = [
+            name
+            for name in self.chain.rewards
+            if name.startswith("mean_in_") or "empty_probability" not in self.chain.rewards
+        ]
+        return {
+            name: (self.stays * np.array(self.chain._reward(name), float)[self.sources], self.stays)
+            for name in rewards[:5]
+        }

@@ -1,0 +1,208 @@
+"""How far a correct simulation's average strays, from the Poisson equation of the model's chain.
+
+Every measure here is a ratio of two sums along the run, each of time spent in states and of marked events. With h
+the solution of the Poisson equation for the numerator less the measure times the denominator, that difference is a
+martingale plus h(start) - h(end). This gives its variance, its skewness and the bias of a run that starts empty.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from queuecalc.errors import InputError, UndefinedError
+from queuecalc.markov.chain import Chain
+from queuecalc.markov.rates import FloatRates
+from queuecalc.models.distributions import Exponential
+from queuecalc.models.markovian import MarkovModel
+from queuecalc.models.naming import split_measure
+from queuecalc.simulation.systems import System
+from queuecalc.verification.paths import attempt_rates
+from queuecalc.verification.traces import places_of
+
+
+class Sum(NamedTuple):
+    in_state: Any = 0.0  # per unit time
+    at_event: Any = 0.0
+
+
+class Fluctuation(NamedTuple):
+    """Over a run of length T, the estimate has variance `variance` / T, and `bias` / T if the run starts empty."""
+
+    value: float
+    variance: float
+    third_cumulant: float
+    bias: float
+
+    def bounds(self, time: float, level: float) -> tuple[float, float]:
+        """Where the estimate lies with probability 1 - level, whether or not a warm-up was left out."""
+        error, reach = np.sqrt(self.variance / time), [-float(special.ndtri(level / 2))] * 2
+        if error > 0 and abs(skewness := self._skewness(time)) > 1e-4:
+            shape = 4 / skewness**2
+            reach[skewness > 0] = max(reach[0], (special.gammainccinv(shape, level / 2) - shape) / np.sqrt(shape))
+        return self.value + min(self.bias, 0) / time - reach[0] * error, self.value + max(self.bias, 0) / time + reach[
+            1
+        ] * error
+
+    def p_value(self, observed: float, time: float, allowance: float) -> float:
+        """Pearson's type III law on the long side, and the normal law, which is safe there, on the short."""
+        low, high = self.value + min(self.bias, 0) / time - allowance, self.value + max(self.bias, 0) / time + allowance
+        miss = observed - np.clip(observed, low, high)
+        if miss == 0 or self.variance == 0:
+            return float(abs(miss) < 1e-9)
+        z, skewness = miss / np.sqrt(self.variance / time), self._skewness(time)
+        shape = 4 / max(skewness**2, 1e-8)
+        skewed = special.gammaincc(shape, shape + abs(z) * np.sqrt(shape)) if z * skewness > 0 else 0
+        return float(2 * max(special.ndtr(-abs(z)), skewed))
+
+    def _skewness(self, time: float) -> float:
+        # Half as much again, because a queue's tail is longer than three moments show.
+        return float(1.5 * self.third_cumulant / self.variance / np.sqrt(self.variance * time))
+
+
+def has_chain(subject: Any, system: System | None) -> bool:
+    """Whether the subject's averages follow from one irreducible chain."""
+    if isinstance(subject, Chain):
+        return len(subject.closed_classes()) == 1
+    laws = () if system is None else (system.service, system.gap, system.patience)
+    is_plain = all(law is None or isinstance(law, Exponential) for law in laws) and not (system and system.retry)
+    return isinstance(subject, MarkovModel) and is_plain
+
+
+class Dynamics:
+    """A chain's events, with what each adds to the counts that measures are made of."""
+
+    def __init__(self, subject: Any, system: System | None) -> None:
+        self.chain = chain = subject if isinstance(subject, Chain) else subject.chain(tail_bound=1e-18)
+        self.is_model, self.system = chain is not subject, system
+        self.rates = FloatRates(chain._moves.matrix)
+        self.law = chain._stationary(self.rates)[0]
+        self.sources, self.targets, self.event_rates = self.rates.moves()
+        # A model of loads has a chain whose unit of time is the mean holding time.
+        self.time_unit = float(system.service.mean) if system and system.counts_in_holding_times else 1.0
+        self.marks: dict[str, np.ndarray] = {}
+        self.present = self._reward("mean_in_system") if self.is_model else np.arange(len(self.law))
+        if chain._is_discrete:
+            self._add_events(chain._moves.diagonal, 0)
+        elif self.is_model:
+            self._mark_customers()
+
+    def _reward(self, name: str) -> np.ndarray:
+        return np.array(self.chain._reward(name), dtype=float)
+
+    def _add_events(self, rates: np.ndarray, change: int) -> slice:
+        states, first = np.flatnonzero(rates > 0), len(self.sources)
+        self.sources, self.targets = np.r_[self.sources, states], np.r_[self.targets, states + change]
+        self.event_rates = np.r_[self.event_rates, rates[states]]
+        return slice(first, len(self.sources))
+
+    def _mark_customers(self) -> None:
+        system, size = self.system, len(self.law)
+        change = self.present[self.targets] - self.present[self.sources]
+        entering, reneges, lost = np.bincount(self.sources, self.event_rates * (change > 0), size), slice(0), slice(0)
+        if system is not None:
+            counts = np.array([state[1] for state in self.chain.states]) if system.origin == "common" else self.present
+            attempts = attempt_rates(system, counts) * self.time_unit
+            if system.patience is not None and not system.has_orbit:
+                reneging = self._reward("mean_in_queue") / float(system.patience.mean)
+                self.event_rates = np.maximum(self.event_rates - reneging[self.sources] * (change < 0), 0)
+                reneges = self._add_events(reneging, -1)
+            refused = np.where(attempts - entering > 1e-12 * attempts, attempts - entering, 0)
+            refused[-1] *= not self.chain.tail_bound  # the cut turns no one away
+            lost = self._add_events(refused, 0)
+        change = self.present[self.targets] - self.present[self.sources]
+        self.marks = {name: np.zeros(len(change)) for name in ("lost", "reneged")}
+        self.marks["lost"][lost], self.marks["reneged"][reneges] = 1, 1
+        self.marks |= {"joined": (change > 0) * 1.0, "served": (change < 0) - self.marks["reneged"]}
+        self.marks["arrived"] = self.marks["joined"] + self.marks["lost"]
+
+    def time_of(self, count: float) -> float:
+        """How long this many arrivals, or moves of a chain, take."""
+        return float(count / self.pace)
+
+    @property
+    def pace(self) -> float:
+        return float(self.law[self.sources] @ (self.event_rates * self.marks.get("arrived", 1.0))) / self.time_unit
+
+    def share(self, is_in: np.ndarray, *, at_arrivals: bool) -> Fluctuation:
+        """The mean of a function of the state, over time or over arrivals."""
+        if not at_arrivals:
+            return self.fluctuation(Sum(is_in), Sum(1.0))
+        if "arrived" not in self.marks:
+            raise InputError('a chain has no arrivals; its histogram must be sampled in "time"')
+        return self.fluctuation(
+            Sum(at_event=is_in[self.sources] * self.marks["arrived"]), Sum(at_event=self.marks["arrived"])
+        )
+
+    def of_measure(self, key: Any) -> Fluctuation:
+        name, argument = split_measure(key)
+        chain, marks, system = self.chain, self.marks, self.system
+        if name in ("pmf", "arrival_pmf", "cdf", "tail") and argument is not None:
+            k = float(argument) if self.is_model else places_of(chain, np.fromiter([argument], dtype=object))[0]
+            is_in = self.present <= k if name == "cdf" else self.present > k if name == "tail" else self.present == k
+            return self.share(is_in * 1.0, at_arrivals=name == "arrival_pmf")
+        ratios = {reward: (Sum(self._reward(reward)), Sum(1.0)) for reward in (*chain.rewards, *chain.labels)}
+        if self.is_model:
+            unit, arrived = self.time_unit, Sum(at_event=marks["arrived"])
+            ratios["mean_response_time"] = (Sum(self.present * unit), Sum(at_event=marks["joined"]))
+            ratios["throughput"] = (Sum(at_event=marks["served"]), Sum(1.0))
+        if system is not None and "carried_load" in ratios:
+            busy, is_full = self._reward("carried_load"), self._reward("time_congestion")[self.sources]
+            ratios["occupancy"] = (Sum(busy / max(system.servers, 1)), Sum(1.0))
+            ratios["all_busy_probability"] = (Sum(at_event=is_full * marks["arrived"]), arrived)
+            ratios["mean_wait"] = (Sum((self.present - busy) * unit), Sum(at_event=marks["joined"]))
+            if not system.has_orbit:
+                has_room = (self.present[self.sources] < system.servers + system.places) & (system.places > 0)
+                for label, mark in (
+                    ("blocking", marks["lost"] * ~has_room),
+                    ("balk_probability", marks["lost"] * has_room),
+                    ("renege_probability", marks["reneged"]),
+                ):
+                    ratios[label] = (Sum(at_event=mark), arrived)
+            ratios |= {"mean_wait_served": ratios["mean_wait"]} if system.patience is None else {}
+        if key not in ratios:
+            raise UndefinedError(
+                f"the spread of {key!r} cannot be found from the chain; it can for {', '.join(ratios)} and pmf(k)"
+            )
+        return self.fluctuation(*ratios[key])
+
+    def _per_state(self, at_event: Any) -> np.ndarray:
+        return np.bincount(self.sources, self.event_rates * at_event, len(self.law))
+
+    def _poisson(self, excess: np.ndarray) -> np.ndarray:
+        """The h with -Q h = excess that is 0 at the likeliest state."""
+        others, h = (
+            np.flatnonzero((self.law > 0) & (np.arange(len(self.law)) != self.law.argmax())),
+            np.zeros(len(self.law)),
+        )
+        if len(others):
+            is_outside = np.ones(len(h))
+            is_outside[others] = 0
+            parts = np.stack([np.maximum(excess, 0), np.maximum(-excess, 0)], axis=1)[others]
+            gains = self.rates.among(others).solve(self.rates.outflow(is_outside)[others], parts, left=False)
+            h[others] = gains[:, 0] - gains[:, 1]
+        return h
+
+    def fluctuation(self, above: Sum, below: Sum) -> Fluctuation:
+        top, bottom = (float(self.law @ (part.in_state + self._per_state(part.at_event))) for part in (above, below))
+        if bottom == 0:
+            raise UndefinedError("this measure is an average over events that never happen")
+        value = top / bottom
+        in_state, at_event = (
+            above.in_state - value * below.in_state + 0 * self.law,
+            above.at_event - value * below.at_event,
+        )
+        h = self._poisson(in_state + self._per_state(at_event))
+        jumps = at_event + h[self.targets] - h[self.sources] + in_state[self.sources] * self.chain._is_discrete
+        squares = self._per_state(jumps**2)
+        variance = float(self.law @ squares)
+        w = self._poisson(squares - variance)
+        third = float(self.law @ self._per_state(jumps**3 + 3 * jumps * (w[self.targets] - w[self.sources])))
+        start = int(np.argmax(self.law > 0))
+        unit = self.time_unit
+        return Fluctuation(
+            value,
+            unit * variance / bottom**2,
+            unit**2 * third / bottom**3,
+            unit * float(h[start] - self.law @ h) / bottom,
+        )
