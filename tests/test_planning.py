@@ -10,7 +10,7 @@ import reference
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
-from reference import close
+from reference import close, mp
 
 import queuecalc as qc
 
@@ -112,7 +112,12 @@ def test_overflow_methods(shell):
     assert list(poisson.by_method().values()) == close([0.4] * 3) and "Wilkinson" in poisson.approximation
     two = qc.Overflow(primary_loads=[10, 6], primary_servers=[10, 5], servers=6)
     exact = two.replace(method="exact").solve()
-    assert exact.approximation is None and list(two.solve().by_method().values()) == close([exact.blocking] * 3, 0.06)
+    mean, z = exact.overflow_mean, exact.peakedness
+    hayward = (mean / z) ** (6 / z) * mp.exp(-mean / z) / mp.gammainc(6 / z + 1, mean / z)
+    weights = [reference.pascal_pmf(mean, 1 - 1 / z, k) for k in range(7)]
+    pascal = 1 - sum(k * weight for k, weight in enumerate(weights)) / sum(weights) / mean
+    assert exact.approximation is None and two.solve().blocking == close(exact.blocking, 0.06)
+    assert [exact.by_method()[method] for method in ("hayward", "pascal")] == close([float(hayward), float(pascal)])
     rows = shell.rows("overflow --primary-loads 10,6 --primary-servers 10,5 --blocking 5%")
     assert [row["method"] for row in rows] == ["equivalent-random", "hayward", "pascal"]
     assert (

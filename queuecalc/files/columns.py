@@ -22,11 +22,14 @@ class Column(NamedTuple):
 
     def rank(self, header: str) -> int:
         """3 for the name itself or a synonym, 2 for a fallback, 0 for no match."""
-        whole, bare = squeezed(header), split_header(header)[0]
-        for rank, names in ((3, f"{self.name},{self.synonyms}"), (2, self.fallbacks)):
-            if any(name and (squeezed(name) == whole or split_header(name)[0] == bare) for name in names.split(",")):
-                return rank
-        return 0
+        keys = {("whole", squeezed(header)), ("bare", split_header(header)[0])}
+        return 3 if keys & _keys(f"{self.name},{self.synonyms}") else 2 if keys & _keys(self.fallbacks) else 0
+
+
+@lru_cache(maxsize=256)
+def _keys(names: str) -> set[tuple[str, str]]:
+    listed = [name for name in names.split(",") if name]
+    return {("whole", squeezed(name)) for name in listed} | {("bare", split_header(name)[0]) for name in listed}
 
 
 def _words(text: str) -> list[str]:

@@ -47,6 +47,17 @@ def _unpack(data: bytes, path: object) -> bytes:
         raise InputError(f"cannot unpack {path}: {error}") from None
 
 
+def is_plain(data: bytes) -> bool:
+    """Whether the bytes are ASCII text with ordinary line ends, which means the same in any code page."""
+    head = data[:10_000]
+    return (
+        data.isascii()
+        and b"\0" not in data
+        and b"\x1a" not in data[-9:]
+        and b"\r" not in head[:-1].replace(b"\r\n", b"")
+    )
+
+
 def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
     """The text with \\n for every line end. A mark in the file outranks `encoding`."""
     found = next((codec for mark, codec in _MARKS if data.startswith(mark)), encoding)

@@ -3,6 +3,8 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,7 @@ from queuecalc.files.columns import Column, header_scale
 from queuecalc.files.grids import Grid, ReadOptions
 from queuecalc.files.numerals import decimal_mark_in
 from queuecalc.files.tables import Table, is_missing, read_table
-from queuecalc.kernels.scanning import scan
+from queuecalc.kernels.scanning import count_lines, scan
 
 _LARGE = 100_000  # characters, from which the compiled scan is tried
 
@@ -50,7 +52,7 @@ class _Memory(Grid):
     """Arrays as a grid, for the columns that need reading cell by cell. Its lines are rows, counted from 1."""
 
     def __init__(self, header: list[str], arrays: list[np.ndarray], options: ReadOptions) -> None:
-        self.name, self.options, self.notes, self.text, self.delimiter = "the data", options, [], None, ","
+        self.name, self.options, self.notes, self.delimiter = "the data", options, [], ","
         self._arrays = arrays
 
     def rows(self, *, sample: bool = False) -> Any:
@@ -92,7 +94,7 @@ class Frame:
         table.raise_problems()
 
     def complain(self, is_bad: np.ndarray, name: str, problem: str) -> None:
-        for line in self.lines[is_bad][:1000].tolist():
+        for line in self.lines[is_bad][:1000].tolist() if is_bad.any() else ():
             self.table.complain(line, self.table.used.get(name), problem)
 
     def _from_arrays(self, arrays: list[np.ndarray], numbers: Mapping[str, int], labels: Mapping[str, int]) -> None:
@@ -102,51 +104,30 @@ class Frame:
             if array.dtype.kind in "Mm":
                 array = (array - np.datetime64(0, "s") if array.dtype.kind == "M" else array) / np.timedelta64(1, "s")
                 self.in_seconds.add(name)
-            self.numbers[name] = array.astype(float)
-        self.labels = {name: _coded(arrays[index].tolist()) for name, index in labels.items()}
+            self.numbers[name] = np.array(array, dtype=float)
+        for name, index in labels.items():
+            if arrays[index].dtype.kind in "Uiub":
+                firsts, places = _distinct(arrays[index])
+                self.labels[name] = arrays[index][firsts].tolist(), places
+            else:
+                self.labels[name] = _coded(arrays[index].tolist())
 
     def _scanned(self, numbers: Mapping[str, int], labels: Mapping[str, int]) -> bool:
-        table, grid = self.table, self.table.grid
-        if (
-            grid.text is None
-            or len(grid.text) < _LARGE
-            or grid.delimiter == " "
-            or set(numbers.values()) & set(labels.values())
-        ):
+        indices = [*numbers.values(), *labels.values()]
+        out = _scan(self.table, indices, len(numbers)) if len(set(indices)) == len(indices) else None
+        if out is None:
             return False
-        last_line = grid.text[-1000:].rstrip().rpartition("\n")[2]
-        mark = table.options.decimal or decimal_mark_in(cell for _, cells in grid.rows(sample=True) for cell in cells)
-        if re.search(rf"(?i)total|sum|gesamt|average|^[{re.escape(grid.delimiter)}]", last_line) or (
-            mark is None and grid.delimiter != ","
-        ):
-            return False
-        data = grid.text.encode() if grid.text.endswith("\n") else (grid.text + "\n").encode()
-        start, stop = 0, len(data)
-        for _ in range(table.header_line):
-            start = data.index(b"\n", start) + 1
-        while data[stop - 2 : stop] == b"\n\n":
-            stop -= 1
-        slots = np.full(len(table.header), -1, np.intc)
-        slots[[*numbers.values(), *labels.values()]] = range(len(numbers) + len(labels))
-        out = np.empty((len(numbers) + len(labels), data.count(b"\n", start, stop)))
-        if not scan(data, start, stop, ord(grid.delimiter), ord(mark or "."), slots, len(numbers), out):
-            return False
-        self.lines, self.numbers = table.header_line + 1 + np.arange(out.shape[1]), dict(zip(numbers, out))
-        ends = None
+        grid, first_line = self.table.grid, self.table.header_line + 1
+        self.lines, self.numbers = (
+            np.arange(first_line, first_line + out.shape[1], dtype=np.intc),
+            dict(zip(numbers, out)),
+        )
         for (name, index), codes in zip(labels.items(), out[len(numbers) :]):
-            distinct = np.unique(codes)
-            places = np.searchsorted(distinct, codes)
-            firsts = np.zeros(len(distinct), int)
-            firsts[places[::-1]] = np.arange(len(codes))[::-1]
-            if ends is None:
-                reach = stop if len(labels) > 1 or firsts.max() > 1000 else min(stop, start + 1_000_000)
-                ends = np.r_[
-                    start, start + 1 + np.flatnonzero(np.frombuffer(data, np.uint8, reach - start, start) == 10)
-                ]
-            self.labels[name] = (
-                [grid.cells_of(data[ends[row] : ends[row + 1]].decode())[index] for row in firsts],
-                places,
+            firsts, places = _distinct(codes)
+            lines = (
+                grid.data[start : grid.data.find(b"\n", start) + 1 or None] for start in out[-1, firsts].astype(int)
             )
+            self.labels[name] = [grid.cells_of(line.decode())[index] for line in lines], places
         return True
 
     def _cell_by_cell(self, name: str, index: int, numbers: Mapping[str, int]) -> np.ndarray:
@@ -175,6 +156,48 @@ class Frame:
         return np.array(
             [None if each is None else float(max(min(each.value, 1e300), -1e300)) for each in quantities], float
         )
+
+
+def _scan(table: Table, indices: list[int], numbers: int) -> np.ndarray | None:
+    """The columns of a large, regular text table, scanned in parts on threads."""
+    grid = table.grid
+    if not grid.is_text or len(grid.data) < _LARGE or grid.delimiter == " ":
+        return None
+    data = grid.data if grid.data.endswith(b"\n") else grid.data + b"\n"
+    last_line = data[-1000:].rstrip().rpartition(b"\n")[2].decode(errors="replace")
+    mark = table.options.decimal or decimal_mark_in(cell for _, cells in grid.rows(sample=True) for cell in cells)
+    may_be_totals = re.search(rf"(?i)total|sum|gesamt|average|^[{re.escape(grid.delimiter)}]", last_line)
+    if may_be_totals or (mark is None and grid.delimiter != ",") or mark == grid.delimiter:
+        return None
+    start, stop = 0, data.index(b"\n", len(data) - 1000 + len(data[-1000:].rstrip())) + 1
+    for _ in range(table.header_line):
+        start = data.index(b"\n", start) + 1
+    slots, threads = np.full(len(table.header), -1, np.intc), min(4, os.cpu_count() or 1)
+    slots[indices] = range(len(indices))
+    cuts = [
+        start,
+        *(data.index(b"\n", start + (stop - start) * part // threads) + 1 for part in range(1, threads)),
+        stop,
+    ]
+    with ThreadPoolExecutor(threads) as pool:
+        rows = np.cumsum([0, *pool.map(partial(count_lines, data), cuts, cuts[1:])])
+        out, marks = np.empty((len(indices) + 1, rows[-1])), (ord(grid.delimiter), ord(mark or "."))
+        parts = pool.map(
+            lambda at, low, high: scan(data, at, *marks, slots, numbers, out[:, low:high]), cuts, rows, rows[1:]
+        )
+        return out if all(parts) else None
+
+
+def _distinct(codes: np.ndarray) -> tuple[Any, np.ndarray]:
+    """The first row of each code, and each row's place among them. A few codes are found quicker without a sort."""
+    firsts, places, is_left = [], np.zeros(len(codes), np.int8), np.ones(len(codes), dtype=bool)
+    while is_left.any():
+        if len(firsts) == 8:
+            return np.unique(codes, return_index=True, return_inverse=True)[1:]
+        firsts.append(int(is_left.argmax()))
+        is_left &= codes != codes[firsts[-1]]
+        places += is_left
+    return firsts, places
 
 
 def _coded(cells: list[Any]) -> tuple[list[Any], np.ndarray]:

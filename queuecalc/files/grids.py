@@ -7,16 +7,17 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
 from queuecalc.errors import InputError
 from queuecalc.files import workbooks
-from queuecalc.files.decoding import decode, read_bytes
+from queuecalc.files.decoding import decode, is_plain, read_bytes
 
 Row = tuple[int, list[Any]]  # the line on which it starts, and its cells
 _DELIMITERS = ("\t", ";", "|", ",", " ")  # on a tie the earlier wins: beside a semicolon, a comma is a decimal mark
-_SAMPLE_CHARACTERS = 200_000
+_SAMPLE_CHARACTERS = 50_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,23 +38,37 @@ class ReadOptions:
 
 
 class Grid:
-    """`text` is None for a workbook. `suits` tells which of a workbook's sheets holds what is wanted."""
+    """`suits` tells which of a workbook's sheets holds what is wanted.
+
+    A text file's `data` is UTF-8. It becomes `text` only on demand, which the quick scan of a large file spares.
+    """
+
+    is_text = False
 
     def __init__(
         self, path: str | os.PathLike[str], options: ReadOptions, suits: Callable[[list[list[Any]]], bool] | None = None
     ) -> None:
         self.name, self.options = "standard input" if path == "-" else os.path.basename(path), options
         self.notes: list[str] = []
-        self.text: str | None = None
         self.delimiter, self._first_line = ",", 1
-        data = read_bytes(path)
-        if workbooks.is_workbook(data, self.name):
-            self._cells = self._choose_sheet(workbooks.read_sheets(data, self.name, options.sheet), suits)
+        self.data = read_bytes(path)
+        if workbooks.is_workbook(self.data, self.name):
+            self._cells = self._choose_sheet(workbooks.read_sheets(self.data, self.name, options.sheet), suits)
             return
-        self.text = decode(data, self.name, options.encoding, self.notes)
-        declared = re.match(r'"?sep=(.)"?\n', self.text)  # Excel's own hint
+        if options.encoding is not None or not is_plain(self.data):
+            self.data = decode(self.data, self.name, options.encoding, self.notes).encode(errors="replace")
+        self.is_text = True
+        self._opening = self._decoded(self.data[: self.data.find(b"\n", _SAMPLE_CHARACTERS) + 1 or None])
+        declared = re.match(r'"?sep=(.)"?\n', self._opening)  # Excel's own hint
         self._first_line += bool(declared)
-        self.delimiter = options.delimiter or (declared[1] if declared else _sniff(self.text[:_SAMPLE_CHARACTERS]))
+        self.delimiter = options.delimiter or (declared[1] if declared else _sniff(self._opening))
+
+    def _decoded(self, data: bytes) -> str:
+        return decode(data, self.name, "utf-8", self.notes)
+
+    @cached_property
+    def text(self) -> str | None:
+        return self._decoded(self.data) if self.is_text else None
 
     def _choose_sheet(self, sheets: dict[str, list[list[Any]]], suits: Any) -> list[list[Any]]:
         fitting = [title for title, rows in sheets.items() if suits and suits(rows)] or list(sheets)
@@ -65,11 +80,11 @@ class Grid:
 
     def rows(self, *, sample: bool = False) -> Iterator[Row]:
         """The rows that are not blank. A sample is the first hundred, found without a pass over the whole text."""
-        if self.text is None:
+        if not self.is_text:
             rows: Iterator[Row] = enumerate(self._cells, 1)
         else:
-            is_cut = sample and len(self.text) > _SAMPLE_CHARACTERS
-            text = self.text[: self.text.find("\n", _SAMPLE_CHARACTERS) + 1 or None] if is_cut else self.text
+            is_cut = sample and len(self.data) > _SAMPLE_CHARACTERS
+            text = self._opening if is_cut else self.text or ""
             rows = self._split(text, strict=not is_cut)
         filled = (row for row in rows if row[0] >= self._first_line and not all(map(is_blank, row[1])))
         return islice(filled, 100) if sample else filled

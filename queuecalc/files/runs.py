@@ -158,15 +158,15 @@ def _customers(frame: Frame) -> dict[str, np.ndarray]:
     if start is None:
         start = given["end"] - given["service"] if {"end", "service"} <= set(given) else arrival
     end = given["end"] if "end" in given else start + given["service"]
-    outcome = np.full(len(arrival), _UNSAID)
+    outcome = np.full(len(arrival), _UNSAID if np.isnan(start).any() else SERVED, np.int8)
     if "outcome" in frame.labels:
         words, places = frame.labels["outcome"]
-        codes = np.array([_OUTCOMES.get(squeezed(str(word)), -1) for word in words])
+        codes = np.array([_OUTCOMES.get(squeezed(str(word)), -1) for word in words], np.int8)
         for unknown in np.flatnonzero(codes < 0)[:20]:
             problem = f"{words[unknown]!r} is not an outcome such as served, blocked, balked, reneged or unfinished"
             frame.complain(places == unknown, "outcome", problem)
-        outcome = codes[places]
-    if (outcome != SERVED).any() or np.isnan(start + end).any():
+        outcome = codes[places] if len(codes) > 1 else np.full(len(places), codes[0])
+    if (outcome != SERVED).any() or np.isnan(start.sum() + end.sum()):
         end = np.where(np.isnan(end), given["exit"], end) if "exit" in given else end
         if "wait" in given:
             end = np.where(np.isnan(end) & (outcome == RENEGED), arrival + given["wait"], end)

@@ -22,6 +22,7 @@ from queuecalc.files.quantities import Quantity, read_quantity
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "nat", r"\n"}
 _TOTAL = re.compile(r"((grand|sub|daily|weekly|day|week) ?)?(totals?|sum|summe|gesamt\w*|totale?|average)\W*", re.I)
+_WORD = re.compile(r"^\W*[^\W\d]|[^\W\d]{2}")
 _MOST_PROBLEMS_SHOWN = 20
 
 
@@ -34,7 +35,7 @@ def read_table(path: str | os.PathLike[str], wanted: Sequence[Column], options: 
 
     def named(cells: Iterable[Any]) -> int:
         chosen = {squeezed(header) for header in options.columns.values()}
-        texts = [cell for cell in cells if isinstance(cell, str) and 0 < len(cell) < 100]
+        texts = [cell for cell in cells if isinstance(cell, str) and len(cell) < 100 and _WORD.search(cell)]
         return sum(squeezed(text) in chosen or any(column.rank(text) for column in wanted) for text in set(texts))
 
     known = [column.name for column in wanted]
@@ -85,7 +86,7 @@ class Table:
         width = len(self.header)
         if len(cells) == width:
             return cells
-        if width == 1 and self.grid.text is not None and marks_that_fit(joined := self.grid.delimiter.join(cells)):
+        if width == 1 and self.grid.is_text and marks_that_fit(joined := self.grid.delimiter.join(cells)):
             return [joined]  # one column of decimal commas
         if not all(map(is_blank, cells[width:])):
             self.complain(line, None, f"{len(cells)} cells under a header of {width}")

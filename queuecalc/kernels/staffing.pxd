@@ -8,7 +8,8 @@ cdef struct Centre:
 cdef struct Service:
     double level, answer_time, abandonment, occupancy, all_busy
 
-cdef Service _service(Centre c, double agents, bint in_full) noexcept nogil
+cdef Service _service(Centre c, double agents, double blocked, bint in_full) noexcept nogil
+cdef double _blocking_near(double load, double agents, double known_at, double known) noexcept nogil
 cdef bint _meets(Service s, Service goal) noexcept nogil
 cdef double _share_of_step(double before, double after, double goal) noexcept nogil
 cdef double _fractional(Centre c, double agents, Service reached, Service short, Service goal) noexcept nogil

@@ -15,8 +15,8 @@ ENDLESS = cython.declare(cython.double, float("inf"))
 TIE = cython.declare(cython.double, 1e-13)
 
 
-def _service(c: Centre, agents: float, in_full: cython.bint) -> Service:
-    """With patience, the speed of answer and the abandonment need a sum, which is made only `in_full`."""
+def _service(c: Centre, agents: float, blocked: float, in_full: cython.bint) -> Service:
+    """`blocked` is Erlang B. With patience, speed of answer and abandonment need a sum, made only `in_full`."""
     inflow = c.load * c.joins
     if agents == 0.0 or (c.renege_rate == 0.0 and inflow >= agents * (1.0 - 1e-15)):
         lost = 1.0 if c.renege_rate > 0.0 else 1.0 - c.joins
@@ -48,7 +48,6 @@ def _service(c: Centre, agents: float, in_full: cython.bint) -> Service:
                 )
             )
             descent, reneging = queue.mean_descent, c.renege_rate * queue.mean / c.load
-    blocked = erlang_b(c.load, agents)
     free = empty * (1.0 - blocked if blocked < 0.5 else erlang_b_complement(c.load, agents))
     busy, free = blocked / (blocked + free), free / (blocked + free)
     served = free + busy * outlasts
@@ -59,6 +58,18 @@ def _service(c: Centre, agents: float, in_full: cython.bint) -> Service:
         occupancy=min(1.0, c.load * served / agents),
         all_busy=busy,
     )
+
+
+def _blocking_near(load: float, agents: float, known_at: float, known: float) -> float:
+    """Erlang B, by its recurrence from a known value where that is a step or two away and loses nothing."""
+    if not (-2.0 <= agents - known_at <= 2.0 and 1e-100 < known < 0.3):
+        return erlang_b(load, agents)
+    while known_at < agents:
+        known_at += 1.0
+        known = load * known / (known_at + load * known)
+    while known_at > agents:
+        known, known_at = known_at * known / (load * (1.0 - known)), known_at - 1.0
+    return known
 
 
 def _meets(s: Service, goal: Service) -> cython.bint:
@@ -103,14 +114,15 @@ def staff(given: cython.double[:, ::1], out: cython.double[:, ::1]) -> None:
             agents = fractional = max(given[4, i], 0.0)
             reached: Service = Service(level=1.0, answer_time=0.0, abandonment=0.0, occupancy=0.0, all_busy=0.0)
             if c.load > 0.0 and given[4, i] >= 0.0:
-                reached = _service(c, agents, True)
+                reached = _service(c, agents, erlang_b(c.load, agents), True)
             elif c.load > 0.0:
                 in_full: cython.bint = goal.answer_time < ENDLESS or goal.abandonment < 1.0
-                short: Service = _service(c, 0.0, False)
-                too_few, agents, stride = 0.0, ENDLESS, 1.0
-                trial = max(1.0, floor(c.load + margin * sqrt(c.load) + 0.5))
+                short: Service = _service(c, 0.0, 1.0, False)
+                too_few, agents, stride, latest, blocked = 0.0, ENDLESS, 1.0, 0.0, 1.0
+                trial = max(1.0, floor(c.load + margin * sqrt(c.load) + 1.0))
                 while agents - too_few > 1.0:
-                    found: Service = _service(c, trial, in_full)
+                    latest, blocked = trial, _blocking_near(c.load, trial, latest, blocked)
+                    found: Service = _service(c, trial, blocked, in_full)
                     if _meets(found, goal):
                         agents, reached = trial, found
                         trial = max(trial - stride, floor((too_few + agents) / 2.0))
@@ -118,11 +130,9 @@ def staff(given: cython.double[:, ::1], out: cython.double[:, ::1]) -> None:
                         too_few, short = trial, found
                         trial = trial + stride if agents == ENDLESS else floor((too_few + agents) / 2.0)
                     stride *= 2.0
-                fractional, margin = (
-                    _fractional(c, agents, reached, short, goal),
-                    min(3.0, (agents - c.load) / sqrt(c.load)),
-                )
+                fractional = _fractional(c, agents, reached, short, goal)
+                margin = min(3.0, (fractional - c.load) / sqrt(c.load))
                 if c.renege_rate > 0.0 and not in_full:
-                    reached = _service(c, agents, True)
+                    reached = _service(c, agents, _blocking_near(c.load, agents, latest, blocked), True)
             out[0, i], out[1, i], out[2, i], out[3, i] = agents, fractional, reached.level, reached.answer_time
             out[4, i], out[5, i], out[6, i] = reached.abandonment, reached.occupancy, reached.all_busy

@@ -53,11 +53,11 @@ class ListedLaw(TableLaw):
                 break
         return probability
 
-    def far_probabilities(self) -> list[Number]:
-        """p(0), p(1), ... on past the cut, until they are negligible beside even 1e-300."""
+    def probabilities_down_to(self, floor: float) -> list[Number]:
+        """p(0), p(1), ... on past the cut, until they are negligible beside the floor."""
         assert self.down is not None
         shares = [weight / self.total for weight in self.weights]
-        while self.tail_bound != 0 and shares[-1] * 1e300 > self.arithmetic.epsilon:
+        while self.tail_bound != 0 and shares[-1] / floor > self.arithmetic.epsilon:
             limits.enforce(len(shares), limits.LISTED_STATES, "listed states")
             shares.append(shares[-1] * self.up(len(shares) - 1) / self.down(len(shares)))
         return shares

@@ -315,7 +315,7 @@ class BalkingRenegingSolution(PopulationSolution, WaitingTimes):
             law = self._linear_queue(drain, self._places - 1)
             ahead = [law.pmf(j) for j in range(self._places)]
         else:
-            shares = queue.far_probabilities()  # a long wait is likeliest behind an unlikely queue
+            shares = queue.probabilities_down_to(1e-300)  # a long wait is likeliest behind an unlikely queue
             ahead = shares[1:] if of_served else [share * joins(j) for j, share in enumerate(shares[:-1])]
             total = sum(ahead)
             ahead = [weight / total for weight in ahead]

@@ -1,12 +1,12 @@
 """Models that are Markov chains: they hand over their chain, and through it give transient answers."""
 
 from collections.abc import Callable
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import COUNT, OPEN_PROBABILITY, has_symbols
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
-from queuecalc.arithmetic.roots import first_whole
 from queuecalc.errors import InputError, IrrationalError
 from queuecalc.markov.birth_death import ListedLaw
 from queuecalc.markov.laws import UNBOUNDED
@@ -100,8 +100,8 @@ class BirthDeathModel(MarkovModel):
         dropped = 0.0
         if top == UNBOUNDED:
             law = ListedLaw(FLOATS, lambda k: float(up(initial + k)), lambda k: float(down(initial + k)))
-            extra = first_whole(lambda k: law.between(k + 1, UNBOUNDED) <= tail_bound, -1)
-            top, dropped = initial + extra, law.between(extra + 1, UNBOUNDED)
+            beyond = list(accumulate(reversed(law.probabilities_down_to(max(tail_bound, 1e-300))), initial=0.0))[-2::-1]
+            top, dropped = next((initial + k, share) for k, share in enumerate(beyond) if share <= tail_bound)
         limits.enforce(top, limits.LISTED_STATES, "states in the chain")
         moves = [move for k in range(top) for move in ((k, k + 1, up(k)), (k + 1, k, down(k + 1)))]
         chain = CTMC.from_transitions(moves, states=range(top + 1))

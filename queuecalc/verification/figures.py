@@ -63,9 +63,9 @@ def output_tests(
     """`outputs` has each measure's terms above and below the line. `runs` is the number of replications in them."""
     tests = []
     for name, (above, below) in outputs.items():
-        if not below.any():
+        if not (total := below.sum()):
             continue
-        observed = float(above.sum() / below.sum())
+        observed = float(above.sum() / total)
         try:
             if subject.doubt is not None:
                 test = Test(name, subject.value(name), observed, None, "")
@@ -96,7 +96,7 @@ def _by_batches(
     if len(above) < 2000 * runs:
         return shown
     cuts = np.linspace(len(above) // 10, len(above), 8 * _BATCHES, endpoint=False).astype(int)
-    tops, bottoms = np.add.reduceat(above, cuts), np.add.reduceat(below, cuts)
+    tops, bottoms = np.add.reduceat(above, cuts, dtype=float), np.add.reduceat(below, cuts, dtype=float)
     if (
         not bottoms.all()
         or np.mean(tops > 0) < 0.5

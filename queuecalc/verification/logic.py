@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from queuecalc.files.runs import RENEGED, SERVED, TURNED_AWAY, Columns
+from queuecalc.kernels import histories
 from queuecalc.simulation.systems import UNLIMITED, System
 from queuecalc.verification.paths import join_chances
 from queuecalc.verification.report import Test
@@ -16,21 +17,38 @@ from queuecalc.verification.report import Test
 _REPLAYED = 20_000  # customers, where a loop in Python has to name a fault
 
 
+def in_order(times: np.ndarray) -> np.ndarray:
+    if (times[1:] >= times[:-1]).all():
+        return times
+    ordered = times.copy()
+    return ordered if histories.sort_nearly_sorted(ordered) else np.sort(ordered)
+
+
+def count_up_to(ordered: np.ndarray, times: np.ndarray, shift: float) -> np.ndarray:
+    """How many of the ordered values are at most each of the rising times, shifted."""
+    counts = np.empty(len(times), np.intc)
+    histories.count_up_to(ordered, times, shift, counts)
+    return counts
+
+
 class Count:
     """How much is in progress at any time, from spans and their sizes."""
 
     def __init__(self, starts: np.ndarray, ends: np.ndarray, sizes: np.ndarray | None = None) -> None:
-        self.starts, self.ends, self._sums = np.sort(starts), np.sort(ends), None
+        self.starts, self.ends, self._sums = in_order(starts), in_order(ends), None
         if sizes is not None:
             self._sums = [np.r_[0, np.cumsum(sizes[np.argsort(times)])] for times in (starts, ends)]
 
-    def at(self, times: np.ndarray, margin: float) -> np.ndarray:
-        """With each span made longer by the margin at both ends, or shorter by a negative one."""
-        started, ended = (
-            np.searchsorted(self.starts, times + margin, "right"),
-            np.searchsorted(self.ends, times - margin, "right"),
-        )
+    def at(self, times: np.ndarray, margin: float, shift: float = 0) -> np.ndarray:
+        """At rising times, with each span made longer by the margin at both ends, or shorter by a negative one."""
+        started, ended = count_up_to(self.starts, times, shift + margin), count_up_to(self.ends, times, shift - margin)
         return started - ended if self._sums is None else self._sums[0][started] - self._sums[1][ended]
+
+    def peaks(self, margin: float) -> np.ndarray:
+        """What is surely in progress just after each start."""
+        if self._sums is not None:
+            return self.at(self.starts, -margin, margin)
+        return np.arange(1, len(self.starts) + 1, dtype=np.intc) - count_up_to(self.ends, self.starts, 2 * margin)
 
 
 class Replay:
@@ -53,7 +71,7 @@ class Replay:
     def _test(self, name: str, is_breach: np.ndarray, finding: str, causes: tuple[str, ...] = ()) -> Test:
         first = int(np.argmax(is_breach))
         who = f"customer {first + 1:,} (line {self.rows['line'][first]})"
-        count = int(is_breach.sum())
+        count = int(np.count_nonzero(is_breach))
         return Test.of_logic(
             name,
             count,
@@ -63,26 +81,30 @@ class Replay:
 
     def tests(self) -> Iterator[Test]:
         system, rows, margin = self.system, self.rows, self.margin
-        backwards = (rows["start"] < rows["arrival"] - margin) | (
-            rows["end"] < np.fmax(rows["start"], rows["arrival"]) - margin
-        )
+        arrival, start, end = rows["arrival"], rows["start"], rows["end"]
+        backwards = (start < arrival) | (end < start) | (end < arrival)
+        if backwards.any():
+            backwards = (start < arrival - margin) | (end < np.fmax(start, arrival) - margin)
         yield self._test("times in order", backwards, "WHO starts before arriving, or ends before starting")
         if system.servers < UNLIMITED:
-            counts = self.busy.at(self.busy.starts + 2 * margin, -margin)
+            counts = self.busy.peaks(margin)
             most, what = (
                 int(counts.max(initial=0)),
                 "customers were in service" if self.sizes is None else "units were in use",
             )
             finding = f"{most} {what} at once, the model has {system.servers} server{'s' * (system.servers != 1)}"
             yield Test.of_logic(
-                "servers not exceeded", int((counts > system.servers).sum()), finding, causes=("times in order",)
+                "servers not exceeded",
+                int(np.count_nonzero(counts > system.servers)),
+                finding,
+                causes=("times in order",),
             )
         for name, most, applies in (
             ("capacity", system.servers + system.places, 0 < system.places < UNLIMITED and not system.has_orbit),
             ("sources", system.sources, system.sources > 0),
         ):
             if applies:
-                counts = self.present.at(self.present.starts + 2 * margin, -margin)
+                counts = self.present.peaks(margin)
                 finding = (
                     f"{counts.max()} customers were present at once, "
                     f"the model's {name} allow{'s' * (name == 'capacity')} {most}"
@@ -94,47 +116,61 @@ class Replay:
         if system.has_ports and "port" in rows:
             yield self._lowest_ports()
 
+    @cached_property
+    def leaves_queue(self) -> np.ndarray:
+        return (
+            self.rows["start"]
+            if self.served is self.rows
+            else np.where(self.is_served, self.rows["start"], self.rows["end"])
+        )
+
     def waited_beside_an_idle_server(self) -> np.ndarray:
-        """A server is idle from an end until the next start. Whoever waits through such a moment was passed over."""
-        rows, margin = self.rows, self.margin
-        begins, ends = rows["arrival"] + margin, np.where(self.is_served, rows["start"], rows["end"]) - margin
-        waited = np.flatnonzero(ends > begins)
-        moments = self.busy.ends + 2 * margin
-        idle = moments[self.busy.at(moments, margin) < self.system.servers]
-        is_breach = np.zeros(len(begins), dtype=bool)
-        is_breach[waited] = self.busy.at(begins[waited], margin) < self.system.servers
-        is_breach[waited] |= np.searchsorted(idle, ends[waited]) > np.searchsorted(idle, begins[waited])
+        """All servers fill at a start and free at an end. Whoever waits must do so within one such full spell."""
+        busy, margin, servers = self.busy, self.margin, self.system.servers
+        is_breach = self.leaves_queue - self.rows["arrival"] > 2 * margin
+        waited = np.flatnonzero(is_breach)
+        begins, spare = self.rows["arrival"][waited], max(len(busy.starts) - servers + 1, 0)
+        # With the spans in order, every server is busy from the start of span k + servers - 1 to the end of span k.
+        if not (servers and spare):
+            return is_breach & (servers > 0)
+        fills, frees = busy.starts[servers - 1 :], busy.ends[:spare]
+        last_of_spell = np.flatnonzero(np.append(fills[1:] - frees[:-1] > 2 * margin, True))
+        spell = count_up_to(fills[last_of_spell[:-1] + 1], begins, 2 * margin)
+        is_late = self.leaves_queue[waited] > frees[last_of_spell[spell]] + 2 * margin
+        is_breach[waited] = is_late | (begins < fills[0] - 2 * margin)
         return is_breach
 
     def _waiting(self) -> Iterator[Test]:
         system, rows, margin = self.system, self.rows, self.margin
         if system.places == 0 or system.servers == UNLIMITED:
-            waited = np.where(self.is_served, rows["start"], rows["end"]) > rows["arrival"] + margin
+            waited = self.leaves_queue > rows["arrival"] + margin
             yield self._test("idle: no one waits", waited, "WHO waited, but the model has no queue")
             return
         is_breach, finding = self.waited_beside_an_idle_server() & self.judged, "WHO waited while a server was idle"
-        if (
-            is_breach.any()
-            and (most := int(self.busy.at(self.busy.starts + 2 * margin, -margin).max(initial=0))) < system.servers
-        ):
+        if is_breach.any() and (most := int(self.busy.peaks(margin).max(initial=0))) < system.servers:
             finding = (
                 f"never more than {most} customers were in service at once, the model has {system.servers} servers: "
                 f"{finding}"
             )
         yield self._test("idle servers", is_breach, finding, ("times in order",))
-        first_later = np.fmin.accumulate(np.r_[rows["start"], np.inf][::-1])[::-1]
-        leaves = np.where(self.is_served, rows["start"], rows["end"]) - margin
-        is_breach = first_later[1:] < leaves
-        suspects = np.flatnonzero(is_breach)  # those who came within the margin have no order
-        is_breach[suspects] = (
-            first_later[np.searchsorted(rows["arrival"], rows["arrival"][suspects] + margin, "right")]
-            < leaves[suspects]
-        )
+        is_breach = self._overtaken()
         finding = (
             f"the queue is served {self._discipline() if is_breach.any() else ''}, not first-come-first-served: "
             "WHO was overtaken"
         )
         yield self._test("order of service", is_breach, finding, ("times in order",))
+
+    def _overtaken(self) -> np.ndarray:
+        arrival, start, margin = self.rows["arrival"], self.rows["start"], self.margin
+        if self.busy.starts is start:  # everyone was served, and in order
+            return np.zeros(len(start), dtype=bool)
+        first_later = np.fmin.accumulate(np.r_[start, np.inf][::-1])[::-1]
+        is_breach = first_later[1:] < self.leaves_queue - margin
+        suspects = np.flatnonzero(is_breach)  # those who came within the margin have no order
+        is_breach[suspects] = (
+            first_later[count_up_to(arrival, arrival[suspects], margin)] < self.leaves_queue[suspects] - margin
+        )
+        return is_breach
 
     def _discipline(self) -> str:
         """Which of those waiting was taken, each time that there was a choice."""

@@ -1,10 +1,11 @@
 """The number present over time, and the checks on arrivals that records and traces share."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from queuecalc.kernels.histories import expose
 from queuecalc.models.distributions import Exponential
 from queuecalc.simulation.systems import System
 from queuecalc.verification import statistics
@@ -14,14 +15,30 @@ LOGIC = ("clock", "times in order", "servers", "capacity", "sources", "idle", "l
 
 
 class Path(NamedTuple):
-    """Events in order. `present[i]` holds from `times[i]` to `times[i + 1]`, when event i + 1 happens."""
+    """Events in order. `present[i]`, a C int, holds from event i to event i + 1."""
 
     times: np.ndarray
     present: np.ndarray
     is_arrival: np.ndarray  # of each event
 
-    def time_in(self, size: int = 0) -> np.ndarray:
-        return np.bincount(self.present[:-1], np.diff(self.times), minlength=size)
+    def exposed(self, by_state: np.ndarray, is_counted: np.ndarray, by_span: Any = ()) -> tuple[np.ndarray, np.ndarray]:
+        """A rate's integral and the counted events in each state, as two rows, and its integrals between events."""
+        totals, gaps = np.zeros((len(by_state), 2)), np.empty(np.count_nonzero(is_counted) + 1)
+        count = expose(
+            self.times, self.present, is_counted.view(np.uint8), by_state, np.asarray(by_span, float), totals, gaps
+        )
+        return totals.T, gaps[:count]
+
+
+def joined(parts: Sequence[np.ndarray]) -> np.ndarray:
+    """The arrays end to end, without a copy if there is only one."""
+    return parts[0] if len(parts) == 1 else np.concatenate(parts or [np.zeros(0)])
+
+
+def time_average_terms(paths: Sequence[Path], less: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """For each span, the time that customers beyond the first `less` spent in it, and its length."""
+    spans = joined([np.diff(path.times) for path in paths])
+    return spans * (joined([path.present[:-1] for path in paths]) - less), spans
 
 
 def join_chances(system: System, size: int) -> np.ndarray:
@@ -46,22 +63,23 @@ def attempt_rates(system: System, present: np.ndarray) -> np.ndarray:
     )
 
 
-def _intensities(system: System, path: Path, *, entries_only: bool) -> np.ndarray:
-    """The rate of recorded arrivals in each span of the path."""
-    present = path.present[:-1]
+def _intensities(system: System, path: Path, size: int, *, entries_only: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The rate of recorded arrivals: a factor for each state and, where the state does not settle it, each span."""
+    chances = join_chances(system, size) if entries_only else np.ones(size)
     if system.rates_at is not None:
-        rates = system.rates_at(path.times[:-1] + np.diff(path.times) / 2)
-    elif system.origin == "common":
-        latest = np.maximum.accumulate(np.where(path.is_arrival[:-1], np.arange(len(present)), 0))
-        rates = attempt_rates(system, present[latest])
-    else:
-        rates = attempt_rates(system, present)
-    return rates * join_chances(system, int(path.present.max()) + 1)[present] if entries_only else rates
+        return chances, system.rates_at(path.times[:-1] + np.diff(path.times) / 2)
+    if system.origin == "common":
+        latest = np.maximum.accumulate(np.where(path.is_arrival[:-1], np.arange(len(path.times) - 1), 0))
+        return chances, attempt_rates(system, path.present[latest])
+    return chances * attempt_rates(system, np.arange(size)), np.zeros(0)
 
 
 def log_likelihood(system: System, paths: Sequence[Path], *, entries_only: bool) -> float:
     """Of the arrivals, with the rate scaled to fit, so that only its dependence on the state counts."""
-    rates = [_intensities(system, path, entries_only=entries_only) for path in paths]
+    factors = [_intensities(system, path, path.present.max() + 1, entries_only=entries_only) for path in paths]
+    rates = [
+        by_state[p.present[:-1]] * (by_span if len(by_span) else 1) for (by_state, by_span), p in zip(factors, paths)
+    ]
     at_arrivals = np.concatenate([each[path.is_arrival[1:]] for each, path in zip(rates, paths)])
     exposure = sum(each @ np.diff(path.times) for each, path in zip(rates, paths))
     return float(np.log(np.maximum(at_arrivals, 1e-300)).sum() - len(at_arrivals) * np.log(exposure))
@@ -72,18 +90,15 @@ def arrival_tests(
 ) -> list[Test | None]:
     """On the clock of their own stated rate, arrivals are a Poisson stream of rate 1, whatever the state does."""
     size = max(int(path.present.max()) for path in paths) + 1
-    exposures, counts, gaps = np.zeros(size), np.zeros(size), []
+    totals, gaps = np.zeros((2, size)), []
     for path in paths:
-        exposure, is_arrival = (
-            _intensities(system, path, entries_only=entries_only) * np.diff(path.times),
-            path.is_arrival[1:],
-        )
-        exposures += np.bincount(path.present[:-1], exposure, minlength=size)
-        counts += np.bincount(path.present[:-1][is_arrival], minlength=size)
-        gaps.append(np.diff(np.cumsum(exposure)[is_arrival], prepend=0))
+        by_state, by_span = _intensities(system, path, size, entries_only=entries_only)
+        own_totals, own_gaps = path.exposed(by_state, path.is_arrival, by_span)
+        totals, gaps = totals + own_totals, [*gaps, own_gaps]
+    exposures, counts = totals
     if not exposures.any():
         return []
-    scaled, count, exposure = np.concatenate(gaps), int(counts.sum()), exposures.sum()
+    scaled, count, exposure = joined(gaps), int(counts.sum()), exposures.sum()
     rate = 1.0 if system.gap is None else 1 / float(system.gap.mean)
     is_plain = system.origin == "stream" and system.gap is not None and not system.offspring_rate and not entries_only
     own_slack, own_step = (0.0, step * rate) if is_plain else (slack, 0.0)
@@ -92,13 +107,9 @@ def arrival_tests(
         statistics.rate_test("arrival rate", count, exposure, rate, finding, slack=own_slack, gates=True)
     ]
     if count >= statistics.LEAST_SAMPLE:
-        finding = statistics.describe_shape(scaled, Exponential(mean=1), "the times between arrivals")
-        tests.append(
-            statistics.shape_test(
-                "arrival distribution", scaled, Exponential(mean=1), finding, step=own_step, slack=own_slack
-            )
-        )
-        tests += independence_tests("arrival", "time between arrivals", scaled, slack)
+        name, subject = "arrival distribution", "the times between arrivals"
+        tests.append(statistics.shape_test(name, scaled, Exponential(mean=1), subject, step=own_step, slack=own_slack))
+        tests += independence_tests("arrival", "time between arrivals", scaled, statistics.bounded(scaled), slack)
         tests.append(
             statistics.evenness_test(
                 "arrival rate by state",
@@ -115,17 +126,18 @@ def arrival_tests(
     return tests
 
 
-def independence_tests(prefix: str, what: str, times: np.ndarray, slack: float) -> list[Test | None]:
+def independence_tests(
+    prefix: str, what: str, times: np.ndarray, scores: np.ndarray, slack: float
+) -> list[Test | None]:
     """Whether each time follows from the last, whether they drift, and whether they come round again."""
-    scores = statistics.bounded(times)
     serial = statistics.correlation_test(
         f"{prefix} independence", scores[1:], scores[:-1], f"each {what} depends on the one before", slack=slack**2
     )
-    parts = np.array_split(scores, 10)
-    drift = None
-    if len(scores) >= 5 * statistics.LEAST_SAMPLE and scores.var() > 1e-12:
-        statistic = sum(len(part) * (part.mean() - scores.mean()) ** 2 for part in parts) / scores.var()
-        means = [part.mean() for part in np.array_split(times, 10)] / times.mean()
+    parts, drift, variance = np.array_split(scores, 10), None, statistics.variance_of(scores)
+    if len(scores) >= 5 * statistics.LEAST_SAMPLE and variance > 1e-12:
+        statistic = len(scores) * np.var([part.mean() for part in parts]) / variance
+        means = np.array([part.mean() for part in np.array_split(times, 10)])
+        means /= means.mean()
         finding = (
             f"the {what} drifts during the run: from {min(means):.0%} of its mean in one tenth to {max(means):.0%} "
             "in another"
@@ -141,10 +153,10 @@ def independence_tests(prefix: str, what: str, times: np.ndarray, slack: float) 
 
 def _repetition(prefix: str, what: str, times: np.ndarray) -> Test | None:
     """A generator that is seeded again, or has a short period, repeats a stretch of values."""
-    opening, tolerance = times[1:13], 1e-7 * np.abs(times).mean()
+    opening, tolerance = times[1:13], 1e-7 * np.abs(times[:1000]).mean()
     if len(times) < statistics.LEAST_SAMPLE or len(np.unique(np.round(times[:100] / (100 * tolerance + 1e-300)))) < 10:
         return None
-    places = np.flatnonzero(np.abs(times[2:-12] - opening[0]) <= tolerance) + 2
+    places = np.flatnonzero((times[2:-12] >= opening[0] - tolerance) & (times[2:-12] <= opening[0] + tolerance)) + 2
     for offset in range(1, 12):
         places = places[np.abs(times[places + offset] - opening[offset]) <= tolerance]
     finding = (

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,11 +10,20 @@ import numpy as np
 
 from queuecalc.errors import InputError
 from queuecalc.files.runs import RENEGED, SERVED, TURNED_AWAY, UNFINISHED, Columns
+from queuecalc.kernels.histories import merge_events
 from queuecalc.models.distributions import Distribution, Exponential
 from queuecalc.simulation.systems import UNLIMITED, System
 from queuecalc.verification import precision, statistics
-from queuecalc.verification.logic import Replay, sizes_of
-from queuecalc.verification.paths import LOGIC, Path, arrival_tests, independence_tests, join_chances
+from queuecalc.verification.logic import Replay
+from queuecalc.verification.paths import (
+    LOGIC,
+    Path,
+    arrival_tests,
+    independence_tests,
+    join_chances,
+    joined,
+    time_average_terms,
+)
 from queuecalc.verification.report import Test
 
 _COARSE_TICK = 1 / 50  # of the mean service time
@@ -26,7 +36,7 @@ class Window:
     rows: Columns
     path: Path
     found: np.ndarray  # the number that each customer found present
-    logic: list[Test]
+    logic: Future[list[Test]]
 
 
 class Records:
@@ -44,16 +54,12 @@ class Records:
             replications = [
                 Columns(rows.arrays | {"class": np.zeros(len(rows["line"]), np.int8)}) for rows in replications
             ]
+        self._pool = ThreadPoolExecutor(1)
         self.windows = [window for rows in replications if (window := self._window(rows)) is not None]
-        self.rows = Columns(
-            {
-                name: np.concatenate([w.rows[name] for w in self.windows] or [np.zeros(0)])
-                for name in replications[0].arrays
-            }
-        )
+        self.rows = Columns({name: joined([w.rows[name] for w in self.windows]) for name in replications[0].arrays})
         self.count, self.paths = len(self.rows["line"]), [window.path for window in self.windows]
         self.time = sum(path.times[-1] - path.times[0] for path in self.paths)
-        unfinished = sum(int((rows["outcome"] == UNFINISHED).sum()) for rows in replications)
+        unfinished = sum(np.count_nonzero(rows["outcome"] == UNFINISHED) for rows in replications)
         if unfinished:
             notes.append(f"left out {unfinished:,} customers who had not finished")
         if edge := sum(len(rows["line"]) for rows in replications) - unfinished - self.count:
@@ -78,7 +84,7 @@ class Records:
     def _window(self, rows: Columns) -> Window | None:
         if (rows["outcome"] == UNFINISHED).any():
             rows = rows.where(rows["outcome"] != UNFINISHED)
-        if (np.diff(rows["arrival"]) < 0).any():
+        if (rows["arrival"][1:] < rows["arrival"][:-1]).any():
             rows = rows.where(np.argsort(rows["arrival"], kind="stable"))
         arrival, start, end = rows["arrival"], rows["start"], rows["end"]
         if len(arrival) < 2:
@@ -91,49 +97,40 @@ class Records:
         # Whoever was still inside at the end may be missing. No one who started a longest stay before it can be.
         longest = 1.3 * np.nan_to_num(np.fmax.reduce(end - (arrival if self.system.has_orbit else start)))
         longest *= 1 + 12 / np.log(len(arrival)) ** 2  # a short file says less about how long a stay can be
-        is_safe = np.where(np.isnan(start), -np.inf, start) <= end.max() - longest
-        last = (
-            len(arrival)
-            if self.is_complete
-            else int(np.max(np.flatnonzero(is_safe & ~np.isnan(start)), initial=-1)) + 1
-        )
-        judged, first = np.arange(len(arrival)) < last, 0
+        is_safe = start <= end.max() - longest
+        last = len(arrival) if self.is_complete else (len(arrival) - int(is_safe[::-1].argmax())) * bool(is_safe.any())
+        judged, first = np.zeros(len(arrival), dtype=bool), 0
+        judged[:last] = True
         replay = Replay(self.system, rows, judged, margin)
         if not self.is_complete and arrival[0] > 20 * (arrival[-1] - arrival[0]) / len(
             arrival
         ):  # a warm-up was cut off
             first = int(np.searchsorted(arrival, np.nan_to_num(np.fmin.reduce(start)) + longest))
             judged[:first] = False
-        logic = list(replay.tests())
-        path, found = (
-            _path(self.system, rows, first, max(last, first + 1))
-            if last - first >= 2
-            else (Path(np.zeros(2), np.zeros(2, int), np.zeros(2, bool)), np.zeros(0, int))
-        )
+        logic = self._pool.submit(lambda: list(replay.tests()))  # on a thread, beside the statistics
+        path, found = _path(replay, first, last)
         return Window(rows.where(slice(first, last if last - first >= 2 else first)), path, found, logic)
 
     def tests(self) -> list[Test]:
-        tests: list[Test | None] = [*_merged([window.logic for window in self.windows])]
-        if self.time > 0:
-            served = (
-                self.rows if (self.rows["outcome"] == SERVED).all() else self.rows.where(self.rows["outcome"] == SERVED)
-            )
-            service = served["end"] - served["start"]
-            tests = [
-                *self._clock(service),
-                *tests,
-                *self._arrivals(),
-                *self._service(served, service),
-                *self._patience(),
-                *self._balking(),
-                *self._classes(),
-            ]
-        return [test for test in tests if test is not None]
+        clock, inputs = [], []
+        with self._pool as pool:
+            if self.time > 0:
+                served = (
+                    self.rows
+                    if (self.rows["outcome"] == SERVED).all()
+                    else self.rows.where(self.rows["outcome"] == SERVED)
+                )
+                service = served["end"] - served["start"]
+                clock = list(self._clock(service))
+                arrivals = pool.submit(lambda: list(self._arrivals()))
+                others = [*self._service(served, service), *self._patience(), *self._balking(), *self._classes()]
+                inputs = [test for test in (*arrivals.result(), *others) if test is not None]
+        return [*clock, *_merged([window.logic.result() for window in self.windows]), *inputs]
 
     def _clock(self, service: np.ndarray) -> Iterator[Test]:
         """A clock ticks if times lie on a lattice coarser than they are written, or if too many are zero."""
         law = self.system.service
-        gaps = np.diff(self.windows[0].rows["arrival"])
+        gaps = np.diff(self.windows[0].rows["arrival"][:10_000])
         tick = 0.0 if len(law._corners()) else precision.lattice(service)
         if not tick and isinstance(self.system.gap, Exponential):
             tick = precision.lattice(gaps)
@@ -174,13 +171,19 @@ class Records:
         elif system.origin == "stream" and not self.entries_only:
             gaps = np.concatenate([np.diff(window.rows["arrival"]) for window in self.windows])
             yield from self._times(
-                "arrival", "arrivals come", "time between arrivals", "the times between arrivals", gaps, system.gap
+                "arrival",
+                "arrivals come",
+                "time between arrivals",
+                "the times between arrivals",
+                gaps,
+                statistics.bounded(gaps),
+                system.gap,
             )
         else:
             self.notes.append("arrivals that are not exponential cannot be checked for this model and these records")
 
     def _times(
-        self, prefix: str, subject: str, one: str, many: str, times: np.ndarray, law: Distribution
+        self, prefix: str, subject: str, one: str, many: str, times: np.ndarray, scores: np.ndarray, law: Distribution
     ) -> Iterator[Test | None]:
         """Independent draws from a law."""
         if not len(times):
@@ -191,27 +194,29 @@ class Records:
         tests: list[Test | None] = [mean]
         if len(times) >= statistics.LEAST_SAMPLE:
             step = max(self.step, 1e-9 * float(law.mean) * has_corners)
-            tests.append(
-                statistics.shape_test(
-                    f"{prefix} distribution", times, law, statistics.describe_shape(times, law, many), step=step
-                )
-            )
+            tests.append(statistics.shape_test(f"{prefix} distribution", times, law, many, step=step))
             tests[-1].causes = (f"{prefix} drift", *[f"{prefix} mean"] * has_corners)  # type: ignore[union-attr]
             mean.causes = (f"{prefix} distribution",) * (
                 abs(mean.observed / mean.expected - 1) < 0.03 and not has_corners
             )
-            if times.std() > 3 * step + 1e-6 * times.mean():
-                tests += independence_tests(prefix, one, times, self.slack)
+            if self._varies(times):
+                tests += independence_tests(prefix, one, times, scores, self.slack)
         for test in filter(None, tests):
             test.causes += ("clock", "times in order", *[f"{prefix} repeats"] * (not test.is_logical))
         yield from tests
 
+    def _varies(self, times: np.ndarray) -> bool:
+        return bool(times[:5000].std() > 3 * self.step + 1e-6 * times[:5000].mean())
+
     def _service(self, served: Columns, service: np.ndarray) -> Iterator[Test | None]:
-        yield from self._times("service", "service is", "service time", "service times", service, self.system.service)
-        if len(service) < statistics.LEAST_SAMPLE or service.std() <= 3 * self.step + 1e-6 * service.mean():
+        scores, is_served = statistics.bounded(service), self.rows["outcome"] == SERVED
+        yield from self._times(
+            "service", "service is", "service time", "service times", service, scores, self.system.service
+        )
+        if len(service) < statistics.LEAST_SAMPLE or not self._varies(service):
             return
-        scores, gaps = statistics.bounded(service), statistics.bounded(np.diff(served["arrival"]).clip(0))
-        found = np.concatenate([window.found for window in self.windows])[self.rows["outcome"] == SERVED]
+        gaps, found = statistics.bounded(np.diff(served["arrival"])), joined([window.found for window in self.windows])
+        found = found if served is self.rows else found[is_served]
         shared = "do the two share their random numbers?"
         tests = [
             statistics.correlation_test(
@@ -349,34 +354,37 @@ class Records:
     def outputs(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
         """Each measure as terms above and below the line, in the order of the run."""
         rows, system = self.rows, self.system
-        joined, ones = rows["outcome"] != TURNED_AWAY, np.ones(self.count)
-        spans = np.concatenate([np.diff(path.times) for path in self.paths])
-        outputs = {"mean_in_system": (spans * np.concatenate([path.present[:-1] for path in self.paths]), spans)}
+        is_joined = rows["outcome"] != TURNED_AWAY
+        outputs: dict[str, Any] = {"mean_in_system": time_average_terms(self.paths)}
         if (system.places > 0 and system.servers < UNLIMITED) or system.has_orbit:
-            outputs["mean_wait"] = (
-                np.where(rows["outcome"] == SERVED, rows["start"], rows["end"]) - rows["arrival"],
-                joined * 1.0,
-            )
+            outputs["mean_wait"] = (np.fmin(rows["start"], rows["end"]) - rows["arrival"], is_joined)
         if system.patience is not None and not (system.foresees or system.has_orbit or self.entries_only):
-            outputs["renege_probability"] = ((rows["outcome"] == RENEGED) * 1.0, ones)
-        if not self.entries_only and not joined.all() and (system.places == UNLIMITED or system.joins == 1):
-            outputs["balk_probability" if system.places == UNLIMITED else "blocking"] = (~joined * 1.0, ones)
+            outputs["renege_probability"] = (rows["outcome"] == RENEGED, np.ones(self.count))
+        if not self.entries_only and not is_joined.all() and (system.places == UNLIMITED or system.joins == 1):
+            outputs["balk_probability" if system.places == UNLIMITED else "blocking"] = (
+                ~is_joined,
+                np.ones(self.count),
+            )
         return outputs
 
 
-def _path(system: System, rows: Columns, first: int, last: int) -> tuple[Path, np.ndarray]:
-    """From the arrival of customer `first` to that of the one before `last`. At one moment, departures come first."""
-    arrival, joined = rows["arrival"][:last], rows["outcome"][:last] != TURNED_AWAY
-    sizes = sizes_of(system, rows)
-    entering = joined * 1 if sizes is None else joined * sizes[:last]
-    ends = np.maximum(rows["end"][:last], np.nextafter(arrival, np.inf))[joined]
-    leaving = np.full(len(ends), -1) if sizes is None else -entering[joined][np.argsort(ends)]
-    times = np.concatenate([np.sort(ends), arrival])
-    order = np.argsort(times, kind="stable")
-    present, is_arrival = np.cumsum(np.concatenate([leaving, entering])[order]), order >= len(ends)
-    places = np.flatnonzero(is_arrival)
-    span = slice(places[first], places[-1] + 1)
-    return Path(times[order[span]], present[span], is_arrival[span]), (present[places] - entering)[first:]
+def _path(replay: Replay, first: int, last: int) -> tuple[Path, np.ndarray]:
+    """From the arrival of customer `first` to that of the one before `last`, and what each of them found."""
+    if last - first < 2:
+        return Path(np.zeros(2), np.zeros(2, np.intc), np.zeros(2, bool)), np.zeros(0, np.intc)
+    arrival, end, is_joined = replay.rows["arrival"], replay.rows["end"], replay.rows["outcome"] != TURNED_AWAY
+    entering = (is_joined if replay.sizes is None else is_joined * replay.sizes).astype(np.intc)
+    if replay.served is replay.rows and replay.sizes is None and (end > arrival).all():
+        ends, leaving = replay.busy.ends, entering
+    else:  # someone whose stay rounds to nothing must still arrive before leaving
+        ends = np.maximum(end, np.nextafter(arrival, np.inf))[is_joined]
+        order = np.argsort(ends, kind="stable")
+        ends, leaving = np.append(ends[order], np.inf), np.append(entering[is_joined][order], np.intc(0))
+    size, found = last + len(ends), np.empty(last, np.intc)
+    events = np.empty(size), np.empty(size, np.intc), np.empty(size, np.uint8)
+    count = merge_events(arrival[:last], entering, ends, leaving, *events, found)
+    span = slice(first + int(np.searchsorted(ends, arrival[first], "right")), count)
+    return Path(events[0][span], events[1][span], events[2].view(bool)[span]), found[first:]
 
 
 def _virtual_waits(rows: Columns, servers: int) -> np.ndarray:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from queuecalc.arithmetic.kinds import FLOATS
+from queuecalc.kernels.histories import correlate
 from queuecalc.models.distributions import Distribution
 from queuecalc.verification.report import Test
 
@@ -84,14 +85,14 @@ def of_chi_square(name: str, statistic: float, freedom: int, finding: str) -> Te
 
 
 def shape_test(
-    name: str, values: np.ndarray, law: Distribution, finding: str, *, step: float, slack: float = 0
+    name: str, values: np.ndarray, law: Distribution, subject: str, *, step: float, slack: float = 0
 ) -> Test:
     """Counts between quantiles of the law, scaled to the observed mean so that a wrong rate does not show here too.
 
     Times written in steps are counted between half steps, which is right up to the square of the step.
     """
     mean, count, is_smooth = float(law.mean), len(values), not len(law._corners())
-    scale = float(values.mean()) / mean if is_smooth and values.any() else 1.0
+    scale = float(values.mean()) / mean if is_smooth and values.max() > 0 else 1.0
     grid = np.union1d(
         mean * np.geomspace(1e-7, 1e4, 4000), np.multiply.outer(law._corners()[:1000], [1 - 1e-6, 1 + 1e-6])
     )
@@ -99,12 +100,19 @@ def shape_test(
     places = np.minimum(np.searchsorted(law.cdf(grid), levels), len(grid) - 1)
     edges = scale * grid[places if is_smooth else np.r_[places, places - 1]]
     edges = np.unique((np.floor(edges / step) + 0.5) * step if step else edges)
-    counts = np.diff(np.r_[0, np.searchsorted(np.sort(values), edges, side="right"), count])
+    counts = np.diff([0, *(np.count_nonzero(values <= edge) for edge in edges), count])
     below, at, above = (law.cdf(np.maximum(edges + shift, 0) / scale) for shift in (-2 * step, 0, 2 * step))
     blur = np.abs(above + below - 2 * at) / 8 if is_smooth else np.maximum(above - at, at - below)
     blur = np.where(edges < 2 * step, (above - at) ** 2 / 8, blur) if is_smooth else blur
     allowance = count * (np.r_[blur, 0] + np.r_[0, blur] + slack)
-    return chi_square_test(name, counts, count * np.diff(np.r_[0, at, 1]).clip(0), allowance, len(edges), finding)
+    return chi_square_test(
+        name,
+        counts,
+        count * np.diff(np.r_[0, at, 1]).clip(0),
+        allowance,
+        len(edges),
+        _describe_shape(values, law, subject),
+    )
 
 
 def evenness_test(
@@ -135,11 +143,10 @@ def correlation_test(
     """
     if len(scores) < LEAST_SAMPLE:
         return None
-    centred, scores = earlier - np.cumsum(earlier) / np.arange(1, len(earlier) + 1), scores - scores.mean()
-    sizes, variance = np.square(centred), np.square(scores).mean()
-    if variance < 1e-12 or sizes.sum() <= 30 * sizes.max():  # nothing varies, or a few cases would decide
+    product, score_squares, squares, largest = correlate(scores, earlier)
+    if score_squares < 1e-12 * len(scores) or squares <= 30 * largest:  # nothing varies, or a few cases would decide
         return None
-    observed = float((scores * centred).mean() / np.sqrt(variance * sizes.mean()))
+    observed = product / np.sqrt(score_squares * squares)
     return normal_test(
         name, 0, observed, len(scores) ** -0.5, f"{finding} (correlation {observed:.2f})", allowance=slack
     )
@@ -147,7 +154,14 @@ def correlation_test(
 
 def bounded(times: np.ndarray) -> np.ndarray:
     """Times as scores between 0 and 1, which a long tail cannot dominate."""
-    return times / (np.abs(times) + max(float(np.abs(times).mean()), 1e-300)) if len(times) else times
+    scores = np.abs(times)
+    scores += max(float(scores.sum()) / max(len(times), 1), 1e-300)
+    return np.divide(times, scores, out=scores)
+
+
+def variance_of(values: np.ndarray) -> float:
+    """In one pass without a copy. It loses digits only where the values hardly vary."""
+    return max(0.0, float(np.einsum("i,i", values, values) / len(values) - values.mean() ** 2))
 
 
 def by_percent(ratio: float, more: str, less: str) -> str:
@@ -168,8 +182,8 @@ def rate_finding(subject: str, ratio: float, stated_rate: float, count: int) -> 
     return finding
 
 
-def describe_shape(values: np.ndarray, law: Distribution, subject: str) -> str:
-    observed, stated = values.var() / max(values.mean() ** 2, 1e-300), law._moments(FLOATS)[1]
+def _describe_shape(values: np.ndarray, law: Distribution, subject: str) -> str:
+    observed, stated = variance_of(values) / max(values.mean() ** 2, 1e-300), law._moments(FLOATS)[1]
     name = type(law).__name__.lower().replace("deterministic", "fixed") if type(law).__name__[0] != "_" else repr(law)
     if observed < 1e-3 < stated:
         return f"{subject} are fixed, not {name}"

@@ -12,7 +12,7 @@ from queuecalc.files.runs import Columns
 from queuecalc.models.distributions import Exponential
 from queuecalc.simulation.systems import UNLIMITED, System
 from queuecalc.verification import statistics
-from queuecalc.verification.paths import LOGIC, Path, arrival_tests, join_chances
+from queuecalc.verification.paths import LOGIC, Path, arrival_tests, join_chances, joined, time_average_terms
 from queuecalc.verification.report import Test
 
 
@@ -33,12 +33,11 @@ def settled(rows: Columns, column: str, *, keep_instants: bool = False) -> tuple
     return times[is_change], states[is_change]
 
 
-def _stay_test(stays: np.ndarray, slack: float) -> Test | None:
+def _stay_test(stays: np.ndarray, subject: str, slack: float) -> Test | None:
     """`stays` are measured in each state's stated mean stay."""
     if len(stays) < statistics.LEAST_SAMPLE:
         return None
-    finding = statistics.describe_shape(stays, Exponential(mean=1), "the stays in a state")
-    test = statistics.shape_test("time between events", stays, Exponential(mean=1), finding, step=0, slack=slack)
+    test = statistics.shape_test("time between events", stays, Exponential(mean=1), subject, step=0, slack=slack)
     return replace(test, causes=(*LOGIC, "arrival", "departure", "moves", "rate of"))
 
 
@@ -57,7 +56,7 @@ class CountTrace:
                     f"a count of {counts.max():.3g} is not a number of customers; "
                     "name the column with --column in_system=HEADER"
                 )
-            present = counts.astype(int) + system.servers * self.is_queue
+            present = counts.astype(np.intc) + system.servers * self.is_queue
             self.paths.append(Path(times, present, np.r_[True, np.diff(present) > 0]))
         self.count = sum(len(path.times) - 1 for path in self.paths)
         self.time = sum(path.times[-1] - path.times[0] for path in self.paths)
@@ -88,7 +87,9 @@ class CountTrace:
 
     @property
     def _time_in(self) -> np.ndarray:
-        return sum((path.time_in(self.size) for path in self.paths), np.zeros(self.size))
+        return sum(
+            (path.exposed(np.ones(self.size), path.is_arrival)[0][0] for path in self.paths), np.zeros(self.size)
+        )
 
     def tests(self) -> list[Test]:
         tests: list[Test | None] = [*self._logic()]
@@ -160,21 +161,12 @@ class CountTrace:
             statistics.rate_test("departure rate", count, exposures.sum(), rate, finding, slack=self.slack, gates=True),
             statistics.evenness_test("departure rate by state", counts, exposures, by_state, slack=self.slack),
         ):
-            if test and by_state == finding:
-                test.finding = finding
             yield test and replace(test, causes=LOGIC)
-        gaps = [
-            np.diff(np.cumsum(rates[p.present[:-1]] * np.diff(p.times))[np.diff(p.present) < 0]) for p in self.paths
-        ]
-        if (test := _stay_test(np.concatenate(gaps), self.slack)) is not None:
-            finding = "service or patience times are not exponential: " + test.finding.replace(
-                "the stays in a state", "the times between departures"
-            )
+        gaps = joined([path.exposed(rates, np.r_[False, np.diff(path.present) < 0])[1] for path in self.paths])
+        subject = "service or patience times are not exponential: the times between departures"
+        if (test := _stay_test(gaps, subject, self.slack)) is not None:
             yield replace(
-                test,
-                name="time between departures",
-                finding=finding,
-                causes=LOGIC + ("departure rate",) * (by_state == finding),
+                test, name="time between departures", causes=LOGIC + ("departure rate",) * (by_state == finding)
             )
 
     def _better_servers(self, counts: np.ndarray, exposures: np.ndarray) -> str | None:
@@ -202,9 +194,8 @@ class CountTrace:
         )
 
     def outputs(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-        spans = np.concatenate([np.diff(path.times) for path in self.paths])
-        counts = np.concatenate([path.present[:-1] for path in self.paths]) - self.system.servers * self.is_queue
-        return {"mean_in_queue" if self.is_queue else "mean_in_system": (spans * counts, spans)}
+        name = "mean_in_queue" if self.is_queue else "mean_in_system"
+        return {name: time_average_terms(self.paths, self.system.servers * self.is_queue)}
 
 
 def places_of(chain: Any, states: np.ndarray) -> np.ndarray:
@@ -310,7 +301,9 @@ class ChainTrace:
             yield replace(test, causes=(*causes, "moves, the"))
         if not self.chain._is_discrete:
             stays = (self.stays * totals[self.sources])[moved]
-            yield _stay_test(stays, self.slack * totals[self.sources].max() * self.time / max(self.count, 1))
+            yield _stay_test(
+                stays, "the stays in a state", self.slack * totals[self.sources].max() * self.time / max(self.count, 1)
+            )
             scores = statistics.bounded(stays)
             test2 = statistics.correlation_test(
                 "stay and destination",
