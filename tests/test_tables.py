@@ -28,6 +28,8 @@ SAVED = {
     "american": b'Report,,\nInterval,Calls Offered,Avg Handle Time\n3/1/24 8:00 AM,100,3:00\n3/1/24 8:30 AM,"1,250.5",0:02:30\n3/1/24 9:00 AM,0,-\nTotal,"1,350.5",\n',
     "spans": b"sep=;\nINTERVAL;VOLUME;aht_s\n08:00-08:30;100;180\n08:30-09:00;1 250.5;150\n09:00-09:30;0;0\nExported by the switch;;\n",
     "lengths": b"calls|interval (min)|handle time\n100|30|3min\n1250.5|30|2m 30s\n0|30|\n",
+    "a row of units": b"time,calls,aht\n,,min\n08:00,100,3\n08:30,1250.5,2.5\n09:00,0,0\n",
+    "day counts": b"start,calls,aht\n45352.3333333333,100,180\n45352.3541666667,1250.5,150\n45352.375,0,0\n",
     "named months": b"Timestamp,Contacts,AHT\n1 Mar 2024 08:00,100,180\n1 Mar 2024 08:30,1250.5,150\n1 Mar 2024 09:00,0,0\n",
 }
 

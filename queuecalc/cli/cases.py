@@ -86,7 +86,7 @@ class Cases:
                 if len(bound) not in (1, len(fields.get("loads", bound))):
                     raise InputError("--class-blocking takes one target, or one for each class")
                 targets += (
-                    [Target("worst_blocking", *bound, True)]
+                    [Target("worst_blocking", bound[0], True)]
                     if len(bound) == 1
                     else [Target(name, x, True, i) for i, x in enumerate(bound)]
                 )

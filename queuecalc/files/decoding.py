@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -50,12 +51,8 @@ def _unpack(data: bytes, path: object) -> bytes:
 def is_plain(data: bytes) -> bool:
     """Whether the bytes are ASCII text with ordinary line ends, which means the same in any code page."""
     head = data[:10_000]
-    return (
-        data.isascii()
-        and b"\0" not in data
-        and b"\x1a" not in data[-9:]
-        and b"\r" not in head[:-1].replace(b"\r\n", b"")
-    )
+    needs_mending = head.startswith(b"```") or b"\r" in head[:-1].replace(b"\r\n", b"") or b"\x1a" in data[-9:]
+    return data.isascii() and not needs_mending and b"\0" not in data
 
 
 def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
@@ -75,4 +72,6 @@ def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> st
     text = text.rstrip("\x1a\0") if text.endswith(("\x1a", "\0")) else text
     if "\0" in text:
         raise InputError(f"{name} is not a text file; save it as CSV or .xlsx")
+    if text.startswith("```"):  # pasted from a chat or a web page; the lines keep their numbers
+        text = re.sub(r"(?m)^```[\w ]*", "", text)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text

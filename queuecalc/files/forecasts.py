@@ -1,6 +1,7 @@
 """What a planner's table says about its intervals: when they start, how long they are, and its columns in seconds."""
 
 import datetime as dt
+import re
 from fractions import Fraction
 from functools import partial
 from statistics import median
@@ -9,7 +10,7 @@ from typing import Any
 from queuecalc.errors import InputError
 from queuecalc.files import timestamps
 from queuecalc.files.columns import INTERVAL, Column, split_header
-from queuecalc.files.quantities import SECONDS, Quantity
+from queuecalc.files.quantities import ERLANGS, SECONDS, Quantity
 from queuecalc.files.tables import Table, is_missing
 
 START = Column(
@@ -19,6 +20,7 @@ START = Column(
     fallbacks="interval,period,hour,hour of day,from,time interval",
 )
 DATE = Column("date", synonyms="datum,call date", fallbacks="day")
+_SERIAL_OF_1970 = 25_569
 _LONGEST_INTERVAL = 4 * 3600  # a longer gap between rows is taken for missing rows, not for an interval
 
 
@@ -67,6 +69,12 @@ def _moments(table: Table, indices: list[int], order: str) -> list[dt.datetime]:
         text = str(cell).strip().removesuffix(".0")
         if is_hour and text.isdecimal() and int(text) <= 24:
             cell = dt.timedelta(hours=int(text))
+        elif re.fullmatch(
+            r"[2-7]\d{4}([.,]\d+)?|0([.,]\d+)?", text
+        ):  # a spreadsheet's count of days, shown as a number
+            days = float(text.replace(",", "."))
+            cell = dt.timedelta(days=days - _SERIAL_OF_1970 * (days >= 1))
+            cell = dt.timedelta(minutes=round(cell / dt.timedelta(minutes=1)))
         found = timestamps.read_moment(cell, order)
         return found.astimezone(dt.UTC).replace(tzinfo=None) if found.tzinfo else found
 
@@ -124,12 +132,13 @@ def in_seconds(
 
 
 def unit_words(quantities: list[Quantity | None], unit: str, bare: Fraction | None = None) -> str:
-    scales = {each.scale or bare for each in quantities if each} - {None}
-    times = {1: "seconds", 60: "minutes", 3600: "hours", 86400: "days", Fraction(1, 1000): "milliseconds"}
-    words: dict[Any, str] = {
-        "time": times,
-        "rate": {1 / Fraction(seconds): f"per {word[:-1]}" for seconds, word in times.items()},
-        "load": {1: "erlangs", Fraction(1, 36): "CCS"},
-        "probability": {Fraction(1, 100): "percent"},
-    }.get(unit, {})  # type: ignore[assignment]
-    return " and ".join(sorted({words.get(scale, "as written") for scale in scales}))
+    times = {SECONDS[word]: word for word in ("millisecond", "second", "minute", "hour", "day")}
+    words = {("time", seconds): f"{word}s" for seconds, word in times.items()}
+    words |= {("rate", 1 / seconds): f"per {word}" for seconds, word in times.items()}
+    words |= {
+        ("load", ERLANGS["erl"]): "erlangs",
+        ("load", ERLANGS["ccs"]): "CCS",
+        ("probability", Fraction(1, 100)): "percent",
+    }
+    scales = {scale for each in quantities if each and (scale := each.scale or bare)}
+    return " and ".join(sorted({words.get((unit, scale), "as written") for scale in scales}))

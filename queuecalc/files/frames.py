@@ -190,7 +190,8 @@ def _scan(table: Table, indices: list[int], numbers: int) -> np.ndarray | None:
 
 def _distinct(codes: np.ndarray) -> tuple[Any, np.ndarray]:
     """The first row of each code, and each row's place among them. A few codes are found quicker without a sort."""
-    firsts, places, is_left = [], np.zeros(len(codes), np.int8), np.ones(len(codes), dtype=bool)
+    firsts: list[int] = []
+    places, is_left = np.zeros(len(codes), np.int8), np.ones(len(codes), dtype=bool)
     while is_left.any():
         if len(firsts) == 8:
             return np.unique(codes, return_index=True, return_inverse=True)[1:]

@@ -1,6 +1,7 @@
 """Chains as matrices or lists of moves: in tables, MATLAB-style text and MatrixMarket files."""
 
 import re
+import unicodedata
 from typing import Any
 
 from queuecalc import limits
@@ -88,7 +89,7 @@ def read_grid(listing: Listing, grid: Grid) -> None:
             return cell
         if not isinstance(cell, str):
             raise listing.error(line, f"{cell} is not a number; a spreadsheet may have taken a fraction for a date")
-        text = cell.strip().removesuffix("%").strip()
+        text = unicodedata.normalize("NFKC", cell).strip().removesuffix("%").strip()
         if text in _LEFT_OUT:
             return 0
         if "," not in text and mark != "," and not cell.strip().endswith("%") and "'" not in text and text.isascii():
@@ -129,6 +130,9 @@ def _add_moves(listing: Listing, rows: list[Row], number: Any) -> None:
     states = list(dict.fromkeys(_name(cell) for _, cells in rows for cell in cells[:2]))
     listing.states = sorted(states) if all(isinstance(state, int) for state in states) else states
     listing.size, index = len(states), {state: place for place, state in enumerate(listing.states)}
+    for side, words in ((0, "left"), (1, "entered")):  # as a misspelt name would be
+        if unmet := sorted(set(states) - {_name(cells[side]) for _, cells in rows}, key=str):
+            listing.notes.append(f"never {words}: {', '.join(map(repr, unmet[:5]))}" + ", ..." * (len(unmet) > 5))
     for line, (source, target, value) in rows:
         listing.add(index[_name(source)], index[_name(target)], number(value, line))
 
@@ -179,8 +183,34 @@ def _without_margins(rows: list[Row], listing: Listing) -> list[Row]:
     return rows
 
 
+def _by_names(listing: Listing, rows: list[Row]) -> list[Row] | None:
+    """The matrix, if some column's words are all in the header. Beside it may stand remarks, or a total."""
+    header = [str(cell).strip().casefold() for cell in rows[0][1]]
+    if len(rows) < 3 or any(len(cells) != len(header) for _, cells in rows) or any(map(_is_numeral, header)):
+        return None
+    for column, cells in enumerate(zip(*(cells for _, cells in rows[1:]))):
+        names = [str(cell).strip().casefold() for cell in cells]
+        if (
+            len(set(names)) == len(names)
+            and all(name and header.count(name) == 1 for name in names)
+            and header[column] not in names
+        ):
+            order = [header.index(name) for name in names]
+            for extra in sorted(set(range(len(header))) - {column, *order}):
+                if header[extra] not in ("total", "sum") and any(_is_numeral(row[extra]) for _, row in rows[1:]):
+                    raise listing.error(
+                        rows[0][0], f"the column {rows[0][1][extra]!r} has no row; add one, or remove the column"
+                    )
+                listing.notes += [f"left out the column {rows[0][1][extra]!r}"] * bool(header[extra])
+            listing.states = [*map(_name, cells)]
+            return [(line, [row[i] for i in order]) for line, row in rows[1:]]
+    return None
+
+
 def _without_labels(listing: Listing, rows: list[Row]) -> list[Row]:
     """The matrix itself. Its states may be named above it, beside it or both, and the columns in any order."""
+    if (named := _by_names(listing, rows)) is not None:
+        return named
     top, side = [_name(cell) for cell in rows[0][1]], [_name(cells[0]) for _, cells in rows]
 
     def are_labels(names: list[Any]) -> bool:

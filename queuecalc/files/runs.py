@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from queuecalc.errors import InputError
-from queuecalc.files.columns import Column, squeezed
+from queuecalc.files.columns import Column, split_header, squeezed
 from queuecalc.files.frames import Frame, open_frame
 from queuecalc.files.grids import ReadOptions
 
@@ -142,11 +142,11 @@ def read_run(source: Any, options: ReadOptions, *, node: Any = None, named_state
 
 def _for_known_tools(header: list[str], options: ReadOptions) -> ReadOptions:
     """simmer's start_time is the arrival, and salabim names a column after what it monitors."""
-    names, known = {squeezed(name): name for name in header}, {}
+    names, known = {split_header(name)[0]: name for name in header}, {}
     if {"starttime", "endtime", "activitytime"} <= set(names) and not any(map(_COLUMNS["arrival"].rank, header)):
         known = {"arrival": names["starttime"]}
     for key, name in names.items():
-        if key.startswith(("lengthofrequesters", "lengthofclaimers")):
+        if key.startswith(("lengthrequesters", "lengthclaimers")):
             known["in_queue" if "requesters" in key else "busy"] = name
     return dataclasses.replace(options, columns=known | dict(options.columns))
 

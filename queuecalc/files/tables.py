@@ -7,6 +7,7 @@ the cells that it cannot read so that they are reported together.
 import datetime as dt
 import os
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -50,7 +51,24 @@ def read_table(path: str | os.PathLike[str], wanted: Sequence[Column], options: 
     def fitness(row: Row) -> tuple[int, bool]:
         return named(row[1]), sum(not is_blank(cell) for cell in row[1]) > width // 2
 
-    return Table(grid, max(sample[:50], key=fitness))
+    header = max(sample[:50], key=fitness)
+    return Table(grid, _with_units(header, next((row for row in sample if row[0] > header[0]), header)))
+
+
+def _with_units(header: Row, below: Row) -> Row:
+    """A row of units under the names belongs to the header."""
+    texts = [str(cell).strip() for cell in below[1]] + [""] * len(header[1])
+    units = [text.strip("()[]") if split_header(f"x ({text})")[1] else "" for text in texts]
+    if (
+        below is header
+        or re.search(r"\d", "".join(texts))
+        or not (any(units) or re.fullmatch(r"([(\[][^()]*[)\]])+", "".join(texts)))
+    ):
+        return header
+    names = [str(name) for name in header[1]]
+    return below[0], [
+        f"{name} ({unit})" if unit and not split_header(name)[1] else name for name, unit in zip(names, units)
+    ]
 
 
 class Table:
@@ -72,6 +90,8 @@ class Table:
             label = next(cell for cell in cells if not is_blank(cell))
             if isinstance(label, str) and _TOTAL.fullmatch(label.strip()):
                 self._leave_out((line, cells), "a totals row")
+            elif is_missing(label) and all(map(is_missing, cells)):
+                self._leave_out((line, cells), "a row without values")
             elif label in self.header and [str(cell).strip() for cell in cells] == self.header:
                 self._leave_out((line, cells), "the header again")
             else:
@@ -161,7 +181,7 @@ class Table:
 
         def read_cell(cell: Any) -> Quantity:
             if isinstance(cell, str):
-                text = cell.strip().removeprefix("'")
+                text = unicodedata.normalize("NFKC", cell).strip().removeprefix("'")
                 text += ":00" * (split_header(header)[1] == "h:mm" and text.count(":") == 1)
                 quantity = read_quantity(text, unit, lambda x: read_numeral(x, mark, point_is_decimal=point_is_decimal))
             elif isinstance(cell, dt.time | dt.timedelta) and unit == "time":

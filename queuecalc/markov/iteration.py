@@ -43,11 +43,11 @@ def _relative_gap(x: np.ndarray, y: np.ndarray) -> float:
 
 
 def _iterate(arrays: tuple, totals: np.ndarray, supply: np.ndarray | None, x: np.ndarray) -> np.ndarray:
-    nothing = np.zeros(len(x))
+    (pointers, sources, rates), nothing = arrays, np.zeros(len(x))
 
     def swept(x: np.ndarray, supply: np.ndarray | None) -> np.ndarray:
         x = x.copy()
-        gauss_seidel(*arrays, totals, nothing if supply is None else supply, x)
+        gauss_seidel(pointers, sources, rates, totals, nothing if supply is None else supply, x)
         return x
 
     best, best_round = np.inf, 0

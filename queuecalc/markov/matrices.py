@@ -131,14 +131,14 @@ def check_signs(moves: Moves, states: Sequence[Any], *, is_discrete: bool) -> No
         i, j = int(entries.row[bad]), int(entries.col[bad])
         value = entries.data[bad] if moves.exact is None else moves.exact[i, j]
         raise InputError(f"row {states[i]!r}: the {what} to {states[j]!r} is {value}, but must be finite and 0 or more")
-    for i in np.flatnonzero(~np.isfinite(moves.diagonal) | (is_discrete & (moves.diagonal < 0))):
+    for i in np.flatnonzero(~np.isfinite(moves.diagonal) | (is_discrete & (moves.diagonal < 0))).tolist():
         if not has_symbols((moves.exact or {}).get((i, i))):
             hint = "; a matrix with a negative diagonal is a generator, for a CTMC" * bool(moves.diagonal[i] < 0)
             raise InputError(f"row {states[i]!r} has {moves.diagonal[i]:g} on the diagonal{hint}")
 
 
 def rows_off(moves: Moves, total: int, *, axis: int = 1) -> tuple[list[int], list[int], Any]:
-    """The rows that miss the total by more than rounding, those that miss it by rounding alone, and all the sums."""
+    """Some rows that miss the total by more than rounding, those that miss it by rounding alone, and all the sums."""
     if moves.exact is not None and has_symbols(*moves.exact.values()):
         arithmetic = choose(moves.exact.values())
         sums: Any = [arithmetic.zero] * len(moves.diagonal)
@@ -149,13 +149,12 @@ def rows_off(moves: Moves, total: int, *, axis: int = 1) -> tuple[list[int], lis
     others = np.asarray(moves.matrix.sum(axis=axis))
     sums, scales = others + moves.diagonal, np.maximum(others, np.abs(moves.diagonal)) if total == 0 else 1.0
     misses = np.abs(sums - total) / np.maximum(scales, 1e-300)
-    wrong, rounded = [], []
+    rounded: list[int] = []
     for row in np.flatnonzero(misses > _NOISE).tolist():
-        is_near = misses[row] < 1e-6 or (axis == 1 and misses[row] < 0.0201 and _is_rounding(moves.row(row), total))
-        (rounded if is_near else wrong).append(row)
-        if wrong:
-            break
-    return wrong, rounded, sums
+        if misses[row] >= 1e-6 and not (axis == 1 and misses[row] < 0.0201 and _is_rounding(moves.row(row), total)):
+            return [row], rounded, sums
+        rounded.append(row)
+    return [], rounded, sums
 
 
 def _is_rounding(entries: list[float], total: int) -> bool:
@@ -163,7 +162,7 @@ def _is_rounding(entries: list[float], total: int) -> bool:
     decimals = [Decimal(repr(entry)).normalize() for entry in entries]
     last_place = min(int(x.as_tuple().exponent) for x in decimals)
     digits = max(len(x.as_tuple().digits) for x in decimals)
-    slack = sum(Decimal(10) ** max(last_place, x.adjusted() - digits + 1) for x in decimals) / 2
+    slack = sum(Decimal(10) ** max(last_place, x.adjusted() - digits + 1) for x in decimals) / Decimal(2)
     return last_place < 0 and digits > 1 and abs(sum(decimals) - total) < slack
 
 

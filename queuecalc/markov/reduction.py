@@ -109,7 +109,8 @@ class Plan:
         self.rates = ordered.data.view(float).reshape(-1, 2)
         self.groups: list[tuple[int, int, np.ndarray]] = []
         self.group_of = np.repeat(np.arange(len(starts)), np.diff([*starts, size]))
-        inherited, numbers = defaultdict(list), 0
+        inherited: dict[int, list[np.ndarray]] = defaultdict(list)
+        numbers = 0
         for group, (start, stop) in enumerate(zip(starts, [*starts[1:], size])):
             joined = np.concatenate(
                 [self.neighbours[self.pointers[start] : self.pointers[stop]], *inherited.pop(group, ())]
@@ -153,7 +154,8 @@ class SparseReduction(Reduction):
         rates, exits = plan.rates, exits[plan.order]
         if root is not None:
             rates = _redirect(plan, exits, int(np.flatnonzero(plan.order == root)[0]))
-        place, updates = np.zeros(len(exits), dtype=np.intc), defaultdict(list)
+        place = np.zeros(len(exits), dtype=np.intc)
+        updates: dict[int, list[tuple[np.ndarray, np.ndarray]]] = defaultdict(list)
         with Progress("eliminating states", len(exits)) as progress:
             for group, (start, stop, boundary) in enumerate(plan.groups):
                 count, size = stop - start, stop - start + len(boundary)

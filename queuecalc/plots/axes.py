@@ -44,7 +44,7 @@ def log_if_small(ax: Any, probabilities: Any, *, floor: float = 0) -> None:
 def whole_ticks(axis: Any) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    axis.set_major_locator(MaxNLocator(integer=True))
+    axis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
 
 
 def legend_beside(ax: Any, title: str | None = None) -> None:

@@ -140,6 +140,7 @@ def plot_transient(
 def draw_transient(times: Sequence[Any], by_state: Mapping[Any, Any], time_unit: str | None, ax: Any) -> Any:
     likeliest = sorted(by_state, key=lambda state: -max(by_state[state]))[:_MOST_LINES]
     curves = {as_text(state): list(zip(times, shares)) for state, shares in by_state.items() if state in likeliest}
-    ax = draw_curves(curves, "time", "level", "state", time_unit, ax)
+    ax = draw_curves(curves, "time", "law", "state", time_unit, ax)
     ax.set(ylabel="probability")
+    log_if_small(ax, [max(by_state[state]) for state in likeliest])
     return ax

@@ -51,7 +51,7 @@ def plot_staffing(plan: Any, *, times: Sequence[Any] | None = None, ax: Any = No
             zorder=1 + (colour != "0.75"),
         )
     if are_dates:
-        ax.xaxis.set_major_locator(locator := dates.AutoDateLocator())
+        ax.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=8))
         has_days = starts.max() > 2  # a time of day alone falls in the first days of 1970
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=has_days))
     else:

@@ -63,6 +63,11 @@ def of_population() -> dict[str, Formula]:
     }
 
 
+def of_reward(values: np.ndarray) -> Formula:
+    """The time average of a function of a chain's state, which is never negative."""
+    return Formula(lambda s: s.average(values), values.max() <= 1, lambda s: values.max(keepdims=True))
+
+
 def of_station(system: System) -> dict[str, Formula]:
     """Those that can differ from 0 in this system. The first is the one that a bare `precision` applies to."""
     holding = float(system.service.mean)

@@ -95,8 +95,8 @@ class StationPlayer(Player):
             self._station.next_arrival = self._draw_gaps(1)[0] / max(system.sources, 1)
         self._spare.size = system.servers * system.foresees
 
-    count = property(lambda self: self._station.count)  # type: ignore[assignment]
-    now = property(lambda self: self._station.now)  # type: ignore[assignment]
+    count = property(lambda self: self._station.count)
+    now = property(lambda self: self._station.now)
 
     def _make_room(self) -> None:
         """Enough of everything for the next events, each of which adds at most one customer and three timers."""

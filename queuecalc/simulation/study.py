@@ -131,9 +131,7 @@ class Estimates(Mapping[str, Estimate]):
         for name in (*chain.rewards, *chain.labels):
             values = np.array(chain._reward(name), dtype=float)
             if values.min() >= 0:
-                formulas[name] = Formula(
-                    lambda s, v=values: s.average(v), values.max() <= 1, lambda s, v=values: [v.max()]
-                )  # type: ignore[misc, arg-type, return-value]
+                formulas[name] = measures.of_reward(values)
         return formulas
 
     def _listed(self) -> list[str]:

@@ -90,7 +90,8 @@ def arrival_tests(
 ) -> list[Test | None]:
     """On the clock of their own stated rate, arrivals are a Poisson stream of rate 1, whatever the state does."""
     size = max(int(path.present.max()) for path in paths) + 1
-    totals, gaps = np.zeros((2, size)), []
+    totals = np.zeros((2, size))
+    gaps: list[np.ndarray] = []
     for path in paths:
         by_state, by_span = _intensities(system, path, size, entries_only=entries_only)
         own_totals, own_gaps = path.exposed(by_state, path.is_arrival, by_span)

@@ -204,9 +204,8 @@ def places_of(chain: Any, states: np.ndarray) -> np.ndarray:
     def key(state: Any) -> str:
         return "".join(str(state).lower().split()).removesuffix(".0")
 
-    by_text, known = {key(state): place for place, state in enumerate(chain.states)}, {}  # type: ignore[var-annotated]
-    for state in set(states.tolist()):
-        known[state] = chain._index.get(state, by_text.get(key(state), -1))
+    by_text = {key(state): place for place, state in enumerate(chain.states)}
+    known = {state: chain._index.get(state, by_text.get(key(state), -1)) for state in set(states.tolist())}
     return np.array([known[state] for state in states.tolist()], dtype=int)
 
 

@@ -1,0 +1,51 @@
+"""Prints answers that go through every kernel, so that one installation can be compared with another."""
+
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import queuecalc as qc
+
+
+def answers():
+    queue = qc.ErlangA(arrival_rate=2, service_rate=1, servers=3, renege_rate=0.5)
+    grid = qc.CTMC.from_rules(
+        initial=(0, 0), moves=lambda s: [(((s[0] + 1) % 9, s[1]), 1 + s[1]), ((s[0], (s[1] + 1) % 8), 2 + s[0])]
+    )
+    run = qc.simulate(queue, arrivals=4000, seed=1, records=True)
+    with tempfile.TemporaryDirectory() as folder:
+        qc.write_columns(run.records, Path(folder, "run.csv"))
+        report = qc.assert_consistent(queue, Path(folder, "run.csv"))
+    return [
+        *qc.erlang_b(load=[0, 1e-9, 10, 900, 5000, 0.5], servers=[0, 30, 15.5, 1000, 100, 0.3]),
+        qc.erlang_b_servers(load=50, blocking=0.01),
+        qc.engset(sources=250, servers=88, load=75),
+        *qc.LinearArrival(alpha=900, beta=0.5).solve().pmf(range(0, 3000, 100)),
+        *queue.solve().as_dict().values(),
+        *queue.replace(arrival_rate=90).solve().service_level([0, 1, 1e4]),
+        *qc.staff(
+            calls=[0, 100, 900], interval=1800, handle_time=180, abandonment=0.02, patience=300
+        ).fractional_agents,
+        *qc.staff(
+            calls=[0, 100, 900], interval=1800, handle_time=180, speed_of_answer=9, max_occupancy=0.9
+        ).fractional_agents,
+        qc.dimension(
+            qc.MultiRate(capacity=1, loads=[300, 9], sizes=[1, 4]), vary="capacity", at_most={"blocking": 0.01}
+        ).capacity,
+        *(grid.stationary(method=method)[5] for method in ("gth", "sparse", "iterative")),
+        grid.transient((0, 0), 0.5, method="uniformization")[5],
+        qc.simulate(grid, transitions=4000, seed=1, confidence=None).pmf((0, 0)).value,
+        *run.estimates["mean_wait"],
+        *(check.observed for check in report.checks),
+    ]
+
+
+if __name__ == "__main__":
+    ours = [float(x) for x in answers()]
+    if not sys.argv[1:]:
+        print(json.dumps(ours))
+    else:
+        theirs = json.loads(Path(sys.argv[1]).read_text())
+        if differing := [(a, b) for a, b in zip(ours, theirs, strict=True) if abs(a - b) > 1e-11 * abs(b)]:
+            sys.exit(f"these answers differ: {differing}")
