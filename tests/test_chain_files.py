@@ -39,6 +39,7 @@ FORMS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:remarks.csv. left out the column")
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("name", FORMS)
 def test_every_form(tmp_path, name, encoding):

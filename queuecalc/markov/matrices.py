@@ -162,8 +162,8 @@ def _is_rounding(entries: list[float], total: int) -> bool:
     decimals = [Decimal(repr(entry)).normalize() for entry in entries]
     last_place = min(int(x.as_tuple().exponent) for x in decimals)
     digits = max(len(x.as_tuple().digits) for x in decimals)
-    slack = sum(Decimal(10) ** max(last_place, x.adjusted() - digits + 1) for x in decimals) / Decimal(2)
-    return last_place < 0 and digits > 1 and abs(sum(decimals) - total) < slack
+    slack = sum((Decimal(10) ** max(last_place, x.adjusted() - digits + 1) for x in decimals), Decimal(0)) / 2
+    return last_place < 0 and digits > 1 and abs(sum(decimals, Decimal(-total))) < slack
 
 
 def check_sums(moves: Moves, states: Sequence[Any], *, is_discrete: bool) -> None:

@@ -17,6 +17,11 @@ from queuecalc.models.population import PopulationSolution
 _MOST_UNITS = 10_000_000
 
 
+def _doubles(values: Iterable[Any]) -> Any:
+    """What the kernel reads, without the wait for NumPy."""
+    return memoryview(array("d", map(float, values)))
+
+
 class MultiRate(MarkovModel):
     """Multi-rate loss (Kaufman-Roberts): calls of several sizes share a link, and are lost if they do not fit.
 
@@ -55,17 +60,13 @@ class MultiRate(MarkovModel):
             for i in range(len(model.loads)) if target.measure == "worst_blocking" else [place]:
                 bounds[i] = min(bounds[i], float(target.bound) * (1 + 1e-9))
         units = 1000 + 2 * int(sum(float(load) * int(size) + int(size) for load, size in zip(model.loads, model.sizes)))
-        while (found := fill_weights(*model._arrays(min(units, _MOST_UNITS)), array("d", bounds))) < 0:
+        while (found := fill_weights(*model._arrays(min(units, _MOST_UNITS)), _doubles(bounds))) < 0:
             limits.enforce(units, _MOST_UNITS, "capacity")
             units *= 2
         return found
 
-    def _arrays(self, capacity: int) -> tuple[array, array, array]:
-        return (
-            array("d", map(float, self.loads)),
-            array("d", map(float, self.sizes)),
-            array("d", bytes(8 * capacity + 8)),
-        )
+    def _arrays(self, capacity: int) -> tuple[Any, Any, Any]:
+        return _doubles(self.loads), _doubles(self.sizes), memoryview(bytearray(8 * capacity + 8)).cast("d")
 
     def _class_number(self, number: Any) -> int:
         if COUNT.check("the class", number) >= len(self.loads):
@@ -108,7 +109,7 @@ class MultiRateSolution(PopulationSolution):
         if arithmetic is FLOATS:
             loads, sizes, weights = model._arrays(self._capacity)
             limits.enforce(max(loads), 10**100, "a load")
-            fill_weights(loads, sizes, weights, array("d"))
+            fill_weights(loads, sizes, weights, _doubles([]))
             self._law = TableLaw(arithmetic, weights)
             return
         limits.enforce(self._capacity, arithmetic.term_limit, f"capacity in {arithmetic.kind} arithmetic", "use floats")
