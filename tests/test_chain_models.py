@@ -16,6 +16,8 @@ def test_common_source_published_values():
     assert (s.correction_factor, s.time_correction_factor) == close((1.0519708, 1.0290507), 1e-7)
     assert s.deviation(10) == close(0.00142134446798043 / 0.00187414989862416 - 1)
     assert abs(s.corrected_deviation(10)) < 0.1 and s.time_deviation(10) == close(0.00168 / 0.001874 - 1, 0.03)
+    corrected = CSS.replace(idle_load=0.1 * 1.0290507).chain().long_run_reward("time_congestion")
+    assert s.time_corrected_deviation(10) + 1 == close(corrected / 0.00187414989862416, 1e-6)
     carried = CSS.replace(idle_load=0.1 * s.time_correction_factor).solve().carried_load
     assert qc.engset_idle_load(sources=40, servers=10, carried_load=carried) == close(0.1, 1e-11)
     assert float(CSS.solve(digits=20).correction_factor) == close(s.correction_factor, 1e-11)

@@ -108,6 +108,7 @@ def test_riordans_moments_against_the_chain():
 def test_overflow_methods(shell):
     single = qc.Overflow(primary_loads=[F(2)], primary_servers=[1], servers=1)  # B(2, 2) / B(2, 1)
     assert single.solve().blocking == single.replace(method="exact").solve().blocking == F(3, 5)
+    assert single.solve().overall_blocking == F(2, 5)
     poisson = qc.Overflow(primary_loads=[1, 1], primary_servers=[0, 0], servers=2).solve()
     assert list(poisson.by_method().values()) == close([0.4] * 3) and "Wilkinson" in poisson.approximation
     two = qc.Overflow(primary_loads=[10, 6], primary_servers=[10, 5], servers=6)
@@ -150,6 +151,7 @@ def test_multirate_against_the_product_form(capacity, classes):
     assert list(model.solve().class_blocking(numbers)) == expected
     assert model.replace(loads=[*map(float, loads)]).solve().class_blocking(numbers) == close([*map(float, expected)])
     assert float(model.solve(digits=20).class_blocking(0)) == close(float(expected[0]))
+    assert model.solve().worst_blocking == max(expected)
     a = sympy.Symbol("a")
     assert model.replace(loads=[a, *loads[1:]]).solve().class_blocking(0).subs(a, loads[0]) == expected[0]
 

@@ -1,5 +1,6 @@
 """What must hold for any parameters."""
 
+import pickle
 from fractions import Fraction
 
 import numpy as np
@@ -175,3 +176,15 @@ def test_birth_death_finds_a_second_hump():
     # The weights fall to 2^-100, rise to 2^100 at state 300, and fall again.
     model = qc.BirthDeath(birth_rates=lambda k: 2 if 100 <= k < 300 else 0.5, death_rates=1)
     assert model.solve().pmf(300) == close(1 / 3)
+
+
+def test_pascal_from_moments_and_its_three_congestions():
+    # Mean 1 and variance 2 make the geometric law with ratio 1/2, and births at (1 + k) / 2.
+    s = qc.LinearArrival.from_moments(mean=Fraction(1), variance=2, servers=1).solve()
+    assert (s.time_congestion, s.blocking, s.traffic_congestion) == (Fraction(1, 3), Fraction(1, 2), Fraction(2, 3))
+    assert (s.load, s.peakedness, s.excess_variance) == (1, 2, 1)
+
+
+def test_a_solution_survives_a_pickle():
+    solution = qc.ErlangC(arrival_rate=2, service_rate=1, servers=3).solve()
+    assert pickle.loads(pickle.dumps(solution)).mean_wait == close(4 / 9)

@@ -109,6 +109,7 @@ def test_ordered_ports_published_values():
         [0.918906762806, 0.906900050668, 0.668833017353, 0.0531132736074], 1e-11
     )
     assert (bank.knott_approximate_occupancy(16), bank.port_occupancy(16)) == close((0.065, 0.247), 0.01)
+    assert sum(bank.port_call_rate(range(1, 60))) == close(1)
     exact = qc.OrderedPorts(arrival_rate=F(1), holding=1).solve()  # B(1, 1) = 1/2 and B(1, 2) = 1/5
     assert (exact.port_occupancy(2), exact.port_idle_time(2), exact.port_time_between_calls(2)) == (
         F(3, 10),

@@ -75,7 +75,7 @@ def _build(name: str) -> click.Command:
 
 
 def _run(model: Any, laws: Mapping[str, Any], given: Mapping[str, Any], reader: ValueReader) -> None:
-    from queuecalc.verification.verify import Judge
+    from queuecalc.verification.judge import Judge
 
     arrivals, time, level, tolerance = (reader.value(input, given[input.name]) for input in _SETTINGS)
     reported = {

@@ -8,7 +8,6 @@ from typing import Any
 
 from queuecalc.errors import InputError
 
-DAY = 86_400
 _EPOCH = dt.datetime(1970, 1, 1)
 _DAY_AND_MONTH = re.compile(r"(?<![\d:.-])(\d{1,2})([/.-])(\d{1,2})\2(?:\d{4}|\d{2})(?!\d)")
 _TIME = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"

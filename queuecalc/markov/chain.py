@@ -14,8 +14,9 @@ from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.errors import InputError
 from queuecalc.markov import structure
 from queuecalc.markov.exploration import Rules, explore
+from queuecalc.markov.field_rates import FieldRates
+from queuecalc.markov.float_rates import FloatRates
 from queuecalc.markov.matrices import Moves, check_signs, check_sums
-from queuecalc.markov.rates import FieldRates, FloatRates
 from queuecalc.markov.results import ChainResult, finished
 
 

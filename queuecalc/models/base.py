@@ -139,6 +139,10 @@ class Solution:
             self._twins = {}
             self.approximation = self._twin(arithmetic).approximation
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds the model alone, so that solutions can cross between processes."""
+        return functools.partial(self.model.solve, digits=getattr(self._arithmetic, "digits", None)), ()
+
     def _prepare(self) -> None:
         """Convert the parameters, and do the work that every measure needs."""
 

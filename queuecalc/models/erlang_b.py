@@ -79,6 +79,14 @@ def blocked_and_admitted(arithmetic: Arithmetic, load: Number, servers: Number) 
     return 1 / (1 + odds), odds / (1 + odds)
 
 
+def share_who_wait(arithmetic: Arithmetic, load: Number, servers: Number) -> Number:
+    """Erlang C, for whole or real servers above the load."""
+    if arithmetic is FLOATS:
+        return kernel.erlang_c(load, servers)
+    blocked, _ = blocked_and_admitted(arithmetic, load, servers)
+    return servers * blocked / (servers - load + load * blocked)
+
+
 class ErlangBSolution(LossSolution):
     def _prepare(self) -> None:
         self._servers = self._arithmetic.number(self.model.servers)

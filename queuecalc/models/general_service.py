@@ -12,7 +12,7 @@ from queuecalc.markov.linear import linear_law
 from queuecalc.models.balking import require_stable
 from queuecalc.models.base import Model, Solution, cached, function_of, measure, parameter, probability
 from queuecalc.models.distributions import DURATION, Exponential
-from queuecalc.models.erlang_b import blocked_and_admitted
+from queuecalc.models.erlang_b import share_who_wait
 from queuecalc.models.population import PopulationSolution
 
 _ARRIVALS = "Arrivals per unit time."
@@ -184,8 +184,7 @@ class GGcSolution(_LosslessSolution):
     def mean_wait(self) -> Number:
         """The mean time in the queue."""
         load, servers = self.carried_load, self._servers
-        blocked, _ = blocked_and_admitted(self._arithmetic, load, servers)
-        waiting = servers * blocked / (servers - load + load * blocked)
+        waiting = share_who_wait(self._arithmetic, load, servers)
         return waiting * self._mean_service / (servers - load) * self._variation
 
 

@@ -13,7 +13,7 @@ from queuecalc.errors import UndefinedError, UnstableError
 from queuecalc.kernels import engset as engset_kernel
 from queuecalc.kernels import erlang as erlang_kernel
 from queuecalc.models.engset import Engset
-from queuecalc.models.erlang_b import ErlangB, blocked_and_admitted
+from queuecalc.models.erlang_b import ErlangB, blocked_and_admitted, share_who_wait
 from queuecalc.planning.broadcasting import elementwise, plain_arrays
 
 _PLAIN = frozenset((int, float))
@@ -86,10 +86,7 @@ def erlang_c(*, load: Any, servers: Any, digits: int | None = None) -> Any:
                 f"the queue is unstable: load ({float(load):.10g}) must be below servers ({float(servers):.10g}); "
                 "add servers, or use ErlangA or MMcK, where customers leave"
             )
-        if arithmetic is FLOATS:
-            return erlang_kernel.erlang_c(load, servers)
-        blocked, _ = blocked_and_admitted(arithmetic, load, servers)
-        return servers * blocked / (servers - load + load * blocked)
+        return share_who_wait(arithmetic, load, servers)
 
     return _of_load_and_servers(formula, load, servers, digits)
 

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import special
 
 from queuecalc.errors import InputError, QueueCalcError, UndefinedError
+from queuecalc.verification.chain_traces import places_of
 from queuecalc.verification.report import Test
 from queuecalc.verification.statistics import by_percent
 from queuecalc.verification.subjects import Subject
-from queuecalc.verification.traces import places_of
 from queuecalc.verification.variance import Fluctuation
 
 _BATCHES = 20

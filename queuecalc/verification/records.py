@@ -2,22 +2,19 @@
 
 import heapq
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from queuecalc.errors import InputError
 from queuecalc.files.runs import RENEGED, SERVED, TURNED_AWAY, UNFINISHED, Columns
-from queuecalc.kernels.histories import merge_events
 from queuecalc.models.distributions import Distribution, Exponential
 from queuecalc.simulation.systems import UNLIMITED, System
 from queuecalc.verification import precision, statistics
-from queuecalc.verification.logic import Replay
 from queuecalc.verification.paths import (
     LOGIC,
-    Path,
     arrival_tests,
     independence_tests,
     join_chances,
@@ -25,25 +22,16 @@ from queuecalc.verification.paths import (
     time_average_terms,
 )
 from queuecalc.verification.report import Test
+from queuecalc.verification.windows import window_of
 
 _COARSE_TICK = 1 / 50  # of the mean service time
-
-
-@dataclass
-class Window:
-    """The part of one replication in which every customer is on record."""
-
-    rows: Columns
-    path: Path
-    found: np.ndarray  # the number that each customer found present
-    logic: Future[list[Test]]
 
 
 class Records:
     def __init__(
         self, system: System, replications: Sequence[Columns], step: float, *, is_complete: bool, notes: list[str]
     ) -> None:
-        self.system, self.step, self.notes, self.is_complete = system, step, notes, is_complete
+        self.system, self.step, self.notes = system, step, notes
         if len(system.sizes) > 1 and not all(
             "class" in rows and np.isin(rows["class"], range(len(system.sizes))).all() for rows in replications
         ):
@@ -55,7 +43,11 @@ class Records:
                 Columns(rows.arrays | {"class": np.zeros(len(rows["line"]), np.int8)}) for rows in replications
             ]
         self._pool = ThreadPoolExecutor(1)
-        self.windows = [window for rows in replications if (window := self._window(rows)) is not None]
+        self.windows = [
+            window
+            for rows in replications
+            if (window := window_of(system, rows, step, self._pool, is_complete=is_complete)) is not None
+        ]
         self.rows = Columns({name: joined([w.rows[name] for w in self.windows]) for name in replications[0].arrays})
         self.count, self.paths = len(self.rows["line"]), [window.path for window in self.windows]
         self.time = sum(path.times[-1] - path.times[0] for path in self.paths)
@@ -80,36 +72,6 @@ class Records:
             notes.append(
                 "no customer is recorded as turned away, so only those who entered were compared with the model"
             )
-
-    def _window(self, rows: Columns) -> Window | None:
-        if (rows["outcome"] == UNFINISHED).any():
-            rows = rows.where(rows["outcome"] != UNFINISHED)
-        if (rows["arrival"][1:] < rows["arrival"][:-1]).any():
-            rows = rows.where(np.argsort(rows["arrival"], kind="stable"))
-        arrival, start, end = rows["arrival"], rows["start"], rows["end"]
-        if len(arrival) < 2:
-            return None
-        margin = (
-            2 * self.step
-            + 1e-13 * max(abs(arrival[0]), abs(end.max())) * (1 if abs(arrival[0]) < 1e8 else 0.1)
-            + 1e-300
-        )
-        # Whoever was still inside at the end may be missing. No one who started a longest stay before it can be.
-        longest = 1.3 * np.nan_to_num(np.fmax.reduce(end - (arrival if self.system.has_orbit else start)))
-        longest *= 1 + 12 / np.log(len(arrival)) ** 2  # a short file says less about how long a stay can be
-        is_safe = start <= end.max() - longest
-        last = len(arrival) if self.is_complete else (len(arrival) - int(is_safe[::-1].argmax())) * bool(is_safe.any())
-        judged, first = np.zeros(len(arrival), dtype=bool), 0
-        judged[:last] = True
-        replay = Replay(self.system, rows, judged, margin)
-        if not self.is_complete and arrival[0] > 20 * (arrival[-1] - arrival[0]) / len(
-            arrival
-        ):  # a warm-up was cut off
-            first = int(np.searchsorted(arrival, np.nan_to_num(np.fmin.reduce(start)) + longest))
-            judged[:first] = False
-        logic = self._pool.submit(lambda: list(replay.tests()))  # on a thread, beside the statistics
-        path, found = _path(replay, first, last)
-        return Window(rows.where(slice(first, last if last - first >= 2 else first)), path, found, logic)
 
     def tests(self) -> list[Test]:
         clock, inputs = [], []
@@ -366,25 +328,6 @@ class Records:
                 np.ones(self.count),
             )
         return outputs
-
-
-def _path(replay: Replay, first: int, last: int) -> tuple[Path, np.ndarray]:
-    """From the arrival of customer `first` to that of the one before `last`, and what each of them found."""
-    if last - first < 2:
-        return Path(np.zeros(2), np.zeros(2, np.intc), np.zeros(2, bool)), np.zeros(0, np.intc)
-    arrival, end, is_joined = replay.rows["arrival"], replay.rows["end"], replay.rows["outcome"] != TURNED_AWAY
-    entering = (is_joined if replay.sizes is None else is_joined * replay.sizes).astype(np.intc)
-    if replay.served is replay.rows and replay.sizes is None and (end > arrival).all():
-        ends, leaving = replay.busy.ends, entering
-    else:  # someone whose stay rounds to nothing must still arrive before leaving
-        ends = np.maximum(end, np.nextafter(arrival, np.inf))[is_joined]
-        order = np.argsort(ends, kind="stable")
-        ends, leaving = np.append(ends[order], np.inf), np.append(entering[is_joined][order], np.intc(0))
-    size, found = last + len(ends), np.empty(last, np.intc)
-    events = np.empty(size), np.empty(size, np.intc), np.empty(size, np.uint8)
-    count = merge_events(arrival[:last], entering, ends, leaving, *events, found)
-    span = slice(first + int(np.searchsorted(ends, arrival[first], "right")), count)
-    return Path(events[0][span], events[1][span], events[2].view(bool)[span]), found[first:]
 
 
 def _virtual_waits(rows: Columns, servers: int) -> np.ndarray:

@@ -12,13 +12,13 @@ from scipy import special
 
 from queuecalc.errors import InputError, UndefinedError
 from queuecalc.markov.chain import Chain
-from queuecalc.markov.rates import FloatRates
+from queuecalc.markov.float_rates import FloatRates
 from queuecalc.models.distributions import Exponential
 from queuecalc.models.markovian import MarkovModel
 from queuecalc.models.naming import split_measure
 from queuecalc.simulation.systems import System
+from queuecalc.verification.chain_traces import places_of
 from queuecalc.verification.paths import attempt_rates
-from queuecalc.verification.traces import places_of
 
 
 class Sum(NamedTuple):
