@@ -31,6 +31,12 @@ def test_values_outside_the_domain(function, bad):
         (lambda: qc.ErlangC(arrival_rate=0.3, service_rate=0.1, servers=3), "unstable"),
         (lambda: qc.BirthDeath(birth_rates=2, death_rates=1).solve(), "no steady state"),
         (lambda: qc.BirthDeath(birth_rates=lambda k: 2.5 - k, death_rates=1).solve(), r"birth_rates\(3\) must be"),
+        (lambda: qc.BirthDeath(birth_rates=lambda k: 2 / (k + 1), death_rates=1).solve(digits=30), "return a Fraction"),
+        (
+            lambda: qc.MultiRate(capacity=1, loads=[1], sizes=[1]).solve().class_blocking(sympy.Symbol("i")),
+            "no formula",
+        ),
+        (lambda: qc.CTMC.from_transitions([([0], [1], 1)]), "hashable"),
         (lambda: qc.MMcK(**QUEUE, servers=3, capacity=2), "at least servers"),
         (lambda: qc.Engset(sources=5, servers=2), "either idle_load"),
         (lambda: qc.LinearArrival(alpha=1, beta=1), "beta must be"),

@@ -1,6 +1,7 @@
 from fractions import Fraction as F
 
 import pytest
+import reference
 import sympy
 from reference import agrees, close, mp
 
@@ -121,3 +122,8 @@ def test_a_transient_far_above_the_steady_state(shell):
         "erlang-a --arrival-rate 2/h --handle-time 1h --patience 1h --servers 3 --initial 200 --time 15min"
     )
     assert row["mean_in_system"] == close(float(expected))
+
+
+def test_a_rare_queue_is_not_cut_off():
+    means = qc.ErlangC(arrival_rate=1, service_rate=1, servers=30).transient(time=100)
+    assert means["time_congestion"] == close(float(reference.erlang_c(1, 30)), 1e-11)

@@ -61,6 +61,17 @@ def test_a_product_form_network(method):
     assert qc.CTMC(rates).stationary(method=method) == close(expected, 1e-11)
 
 
+def test_iteration_refuses_exits_that_rounding_hides():
+    chain = qc.CTMC([[0, 2e9, 0, 2e-7], [2e-11, 0, 2e7, 2e-6], [0, 2e-3, 0, 0], [0, 0, 0, 0]])
+    with pytest.raises(qc.ConvergenceError):
+        chain.absorption_times(method="iterative")
+
+
+def test_float_rows_add_up_in_other_kinds():
+    assert str(qc.DTMC([[1 / 3] * 3] * 3).transient(0, 5, digits=30)[0]) == "0." + "3" * 30
+    assert qc.CTMC([[0, 0.1, 0.2], [0.1, 0, 0], [0.1, 0, 0]]).uniformized(0.3).matrix()[0, 0] == 0
+
+
 def test_hubs_and_trees_are_solved_directly():
     size = 5000  # a climb, with a fall to the bottom from everywhere
     chain = qc.CTMC.from_rules(initial=0, moves=lambda k: [(min(k + 1, size - 1), 99), (0, 1)])

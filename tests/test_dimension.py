@@ -50,6 +50,11 @@ def test_several_targets_and_both_directions():
         (lambda: qc.erlang_b_servers(load=10, blocking=0), "only approached"),
         (lambda: qc.dimension(CENTRE, vary="servers", at_least={"service_level": 1}, within=1), "only approached"),
         (lambda: qc.dimension(CENTRE, vary="servers", at_most={"mean_response_time": 0.5}), "the nearest is 1,"),
+        (lambda: qc.dimension(CENTRE, vary="servers", at_most={"mean_response_time": 1}), "only approached"),
+        (
+            lambda: qc.dimension(qc.ErlangB(load=1, servers=15), vary="load", at_least={"carried_load": 15}),
+            "only approached",
+        ),
         (lambda: qc.erlang_b_load(servers=0, blocking=0.5), "the nearest is 1,"),
         (lambda: qc.erlang_b_offered_load(servers=5, carried_load=5), "below servers"),
         (lambda: qc.engset_sources(servers=30, load=5, blocking=0.01), "every sources meets"),
@@ -62,3 +67,8 @@ def test_unreachable_targets(call, message):
 
 def test_engset_can_reach_no_blocking():
     assert qc.engset_servers(sources=12, idle_load=0.5, blocking=0) == 12
+    assert qc.engset_servers(sources=400, idle_load=0.01, blocking=0) == 400
+
+
+def test_a_measure_that_is_zero_over_a_range():
+    assert qc.dimension(SINGLE, vary="arrival_rate", at_most={"wait_quantile(0.75)": 0}).arrival_rate == close(0.25)

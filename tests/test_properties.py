@@ -5,10 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import reference
 import sympy
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from reference import close
+from reference import close, mp
 
 import queuecalc as qc
 
@@ -185,6 +186,19 @@ def test_pascal_from_moments_and_its_three_congestions():
     assert (s.load, s.peakedness, s.excess_variance) == (1, 2, 1)
 
 
+def test_birth_death_rates_that_end_or_explode():
+    binomial = qc.BirthDeath(birth_rates=lambda k: 2000 - k, death_rates=lambda k: k).solve()
+    assert (binomial.mean_in_system, binomial.arrival_pmf(2500)) == close((1000, 0))
+    steep = qc.BirthDeath(birth_rates=lambda k: 2**k, death_rates=lambda k: 3**k, capacity=700).solve(digits=20)
+    assert float(steep.pmf(1) / steep.pmf(0)) == close(1 / 3)
+
+
+def test_a_huge_fraction_prints_as_a_decimal():
+    assert mp.nstr(reference.erlang_b(10, 2000), 20) in repr(qc.ErlangB(load=Fraction(10), servers=2000).solve())
+
+
 def test_a_solution_survives_a_pickle():
+    assert str(pickle.loads(pickle.dumps(qc.erlang_b(load=0.5, servers=1, digits=30)))) == "0." + "3" * 30
+    assert pickle.loads(pickle.dumps(qc.CTMC([[-1, 1], [3, -3]]))).matrix().dtype == float
     solution = qc.ErlangC(arrival_rate=2, service_rate=1, servers=3).solve()
     assert pickle.loads(pickle.dumps(solution)).mean_wait == close(4 / 9)

@@ -42,9 +42,13 @@ def test_a_dask_cluster():
 
 @pytest.mark.parametrize("replications", [1, 2])
 def test_an_interrupt_stops_a_run_of_days(replications):
-    threading.Timer(0.3, signal.pthread_kill, (threading.main_thread().ident, signal.SIGINT)).start()
+    timer = threading.Timer(0.5, signal.pthread_kill, (threading.main_thread().ident, signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):
-        qc.simulate(QUEUE, arrivals=1e13, replications=replications, threads=2)
+        timer.start()
+        try:
+            qc.simulate(QUEUE, arrivals=1e13, replications=replications, threads=2)
+        finally:
+            timer.cancel()
 
 
 def test_memory_does_not_grow_with_the_run():
@@ -153,6 +157,26 @@ def test_the_approximations_are_exact_where_they_should_be(jumps):
     assert jumps in solution.approximation
     loss = disguised.replace(service=qc.Deterministic(mean=1), threshold=0).solve()
     assert loss.balk_probability == close(qc.erlang_b(load=12, servers=10)) and loss.approximation is None
+
+
+@pytest.mark.parametrize("rate", [100, 1e3, 1e4, 1e7])
+@pytest.mark.parametrize("impatience", ["balk", "renege"])
+def test_wait_balking_in_overload(rate, impatience):
+    model = qc.WaitBalking(arrival_rate=rate, service=1, servers=3, threshold=1, impatience=impatience)
+    floats, digits = model.solve(), model.solve(digits=17)
+    assert (floats.carried_load, floats.mean_wait) == close((3, float(digits.mean_wait)), 1e-8)
+    assert floats.wait_cdf(0.9) == close(float(digits.wait_cdf(0.9)), 1e-9)
+    spread = model.replace(threshold=stats.uniform(0, 2)).solve()
+    assert spread.carried_load == close(3, 1e-8)
+
+
+def test_wait_balking_past_its_threshold():
+    t, model = sympy.Symbol("t", positive=True), qc.WaitBalking(arrival_rate=1, service=1, servers=2, threshold=1)
+    assert model.solve().wait_tail(t).subs(t, 2) == 0
+    assert float(model.solve().service_level(t).subs(t, 2)) == close(1 - model.solve().balk_probability)
+    assert model.replace(service=qc.Deterministic(mean=1), threshold=0).solve().service_level(0.7) == close(0.8)
+    with pytest.raises(qc.UnreachableError):
+        qc.dimension(model, vary="arrival_rate", at_least={"throughput": 2.5})
 
 
 def test_standard_results():

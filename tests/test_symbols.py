@@ -67,3 +67,10 @@ def test_latex_and_notebook_display():
     assert solution.latex("blocking") == r"\frac{A}{A + 1}"
     assert r"\text{blocking} &= \frac{A}{A + 1}" in solution._repr_latex_()
     assert "0.2\n" in repr(qc.ErlangB(load=1, servers=2).solve())
+
+
+def test_what_symbols_settle_by_themselves():
+    assert qc.MMcK(arrival_rate=1, service_rate=1, servers=1, capacity=n).solve().blocking == 1 / (n + 1)
+    for load in (2, 3):
+        with pytest.raises(qc.UnstableError):
+            qc.ErlangC(arrival_rate=load * mu, service_rate=mu, servers=2)

@@ -27,6 +27,7 @@ SAVED = {
     ),
     "american": b'Report,,\nInterval,Calls Offered,Avg Handle Time\n3/1/24 8:00 AM,100,3:00\n3/1/24 8:30 AM,"1,250.5",0:02:30\n3/1/24 9:00 AM,0,-\nTotal,"1,350.5",\n',
     "spans": b"sep=;\nINTERVAL;VOLUME;aht_s\n08:00-08:30;100;180\n08:30-09:00;1 250.5;150\n09:00-09:30;0;0\nExported by the switch;;\n",
+    "subtotals": b"Queue,Time,Calls,AHT\nA,08:00,100,180\nA,08:30,1250.5,150\nA Total,,1350.5,\nB,08:00,0,0\n",
     "lengths": b"calls|interval (min)|handle time\n100|30|3min\n1250.5|30|2m 30s\n0|30|\n",
     "a row of units": b"time,calls,aht\n,,min\n08:00,100,3\n08:30,1250.5,2.5\n09:00,0,0\n",
     "day counts": b"start,calls,aht\n45352.3333333333,100,180\n45352.3541666667,1250.5,150\n45352.375,0,0\n",
@@ -69,6 +70,25 @@ def test_a_batch_keeps_the_users_columns_and_order(shell):
         ["-5", "36", "", "5"],
     ]
     assert rows[1][4].startswith("0,0084")
+
+
+def test_percent_cells_and_spans(shell):
+    book = openpyxl.Workbook()
+    for row in (["Time", "Calls", "AHT", "Shrinkage %"], ["07:00-08:00", 200, 180, 0.3], ["08:00-08:14", 50, 180, 30]):
+        book.active.append(row)
+    book.active["D2"].number_format = "0%"
+    book.save("f.xlsx")
+    assert [(row["load"], row["scheduled"]) for row in shell.rows(f"staff f.xlsx {STAFF}")] == [(10, 20), (10, 20)]
+
+
+def test_a_measured_carried_load(shell):
+    Path("t.csv").write_text("Route,Carried Traffic (Erl),Trunks,GoS\nA,0.5,1,20%\n")  # one erlang is offered
+    (today,) = shell.rows("erlang-b --input t.csv")
+    assert (today["load"], today["blocking"]) == close((1, 0.5))
+    assert shell.rows("erlang-b --input t.csv --solve-for servers --blocking 9%")[0]["servers"] == 3
+    assert "no more can be carried" in shell.error("erlang-b --servers 30 --carried-load 30")
+    Path("new.csv").write_text("Traffic,Trunks,GoS\n1,1,1%\n1,,20%\n")
+    assert [(row["servers"], row["blocking"]) for row in shell.rows("erlang-b --input new.csv")] == [(1, 0.5), (2, 0.2)]
 
 
 def test_each_row_may_leave_out_something_else(shell):

@@ -169,6 +169,46 @@ def test_a_decimal_tick_is_told_from_rounding():
     qc.assert_consistent(model, other.rounded({name: 2 * x for name, x in other.plain(20_000, 1).items()}, 1))
 
 
+def test_many_short_replications():
+    single = qc.ErlangC(arrival_rate=0.8, service_rate=1, servers=1)
+    runs = [pd.DataFrame(other.plain(50, seed, arrival_rate=0.8, servers=1)).assign(sim_id=seed) for seed in range(300)]
+    qc.assert_consistent(single, pd.concat(runs))
+
+
+def test_files_that_say_less():
+    loss, impatient = qc.ErlangB(load=4, servers=5), QUEUE.replace(arrival_rate=4, renege_rate=0.5)
+    assert qc.verify(loss, other.rounded(trace_of(loss), 1)).verdict != "inconsistent"
+    served = pd.DataFrame(run_of(loss).records).dropna()
+    brief = pd.DataFrame({"arrival": served["arrival"], "service": served["end"] - served["start"]}).round(2)
+    qc.assert_consistent(loss, brief.to_dict("records"))
+    assert "never more than 5 were present" in diagnosis(qc.verify(loss.replace(servers=6), brief))
+    everyone = pd.DataFrame(run_of(impatient).records).drop(columns="outcome").round(2)
+    qc.assert_consistent(impatient, everyone)
+    assert [line[:14] for line in qc.verify(impatient, everyone.dropna()).diagnosis] == ["no one reneges"]
+    heavy = pd.DataFrame(other.plain(9000, 1, arrival_rate=2.85)).iloc[3000:]
+    qc.assert_consistent(QUEUE.replace(arrival_rate=2.85), heavy - heavy["arrival"].min())
+    steps = qc.DTMC([[0.4, 0.6], [0.5, 0.5]])
+    qc.assert_consistent(steps, {"state": trace_of(steps)["state"]})
+
+
+def test_a_wrong_wait_column_beside_right_moments():
+    records = RECORDS | {"wait": RECORDS["end"] - RECORDS["arrival"]}
+    assert (
+        diagnosis(qc.verify(QUEUE, records))
+        == "the wait column is not start minus arrival: it is the time in the system"
+    )
+
+
+def test_everyone_turned_away():
+    records = {
+        "arrival": RECORDS["arrival"],
+        "start": RECORDS["start"],
+        "end": RECORDS["end"],
+        "blocked": RECORDS["end"] > 0,
+    }
+    assert "was turned away although" in diagnosis(qc.verify(QUEUE, records))
+
+
 def test_traces():
     trace = trace_of(QUEUE)
     qc.assert_consistent(QUEUE, trace)
@@ -241,6 +281,7 @@ def test_the_command(shell):
     result = shell("verify erlang-c run.csv --arrival-rate 2 --service-rate 1.2 --servers 3 --format json")
     assert (result.exit_code, json.loads(result.stdout)["verdict"]) == (1, "inconsistent")
     assert shell(f"verify erlang-c {OPTIONS} --reported mean_wait=0.52 --arrivals 1e6").exit_code == 1
+    assert shell(f"verify erlang-c {OPTIONS} --reported mean_wait=0.40 --arrivals 1e6").exit_code == 1
     Path("q.csv").write_text("from,to,rate\nup,down,1\ndown,up,3\n")
     assert shell("simulate chain q.csv --transitions 5000 --seed 1 --trace trace.csv").exit_code == 0
     assert shell("verify chain q.csv trace.csv").exit_code == 0
@@ -255,6 +296,7 @@ def test_the_command(shell):
         ("arrival,start,end\n1,2,3\n,5,6\n", "line 3, column 'arrival'"),
         ("arrival,start,end,outcome\n1,2,3,eaten\n", "line 2, column 'outcome': 'eaten'"),
         ("arrival,start,end,node\n1,2,3,a\n1,2,3,b\n", "nodes a, b"),
+        ("arrival,end\n1,2\n", "need two of start"),
         ("time,state\n1,2\n2,-1\n", "line 3"),
         ("state,count\n0,5\n1,4\n", "how the histogram was sampled"),
         (f"arrival,start,end\n{dt.datetime(2024, 1, 1)},5,6\n", "some times have units or dates"),

@@ -1,5 +1,6 @@
 """Any number of correct digits, in private mpmath contexts."""
 
+import copyreg
 import threading
 from collections.abc import Callable
 from functools import cached_property, lru_cache
@@ -20,7 +21,12 @@ def _context(digits: int, thread: int) -> Any:
     """One for each thread, because mpmath's functions raise their context's precision while they work."""
     context = mpmath.MPContext()
     context.dps = digits
+    copyreg.pickle(context.mpf, lambda number: (_unpickled, (digits, number._mpf_)))
     return context
+
+
+def _unpickled(digits: int, bits: tuple[int, ...]) -> Number:
+    return _context(digits, threading.get_ident()).make_mpf(bits)
 
 
 class Digits(Arithmetic):

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from queuecalc import limits
-from queuecalc.errors import InputError
+from queuecalc.errors import InputError, IrrationalError
 
 DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,9})?", re.ASCII)
 
@@ -39,6 +39,13 @@ def to_fraction(value: Any) -> Fraction:
     if is_symbolic(value):
         return Fraction(int(value.p), int(value.q)) if value.is_Rational else to_fraction(float(value))
     return Fraction(value)
+
+
+def to_int(name: str, value: Any) -> int:
+    """A checked whole number, where no formula in a symbol exists."""
+    if has_symbols(value):
+        raise IrrationalError(f"there is no formula in a symbolic {name} here; give it as a whole number")
+    return int(value)
 
 
 def read_decimal(text: str) -> Decimal | None:
@@ -169,7 +176,7 @@ class Choice:
 def refuse_text(name: str, value: Any) -> Any:
     """Text stands for a number only where its digits can matter."""
     if isinstance(value, str):
-        raise InputError(f"{name} must be a number, not the text {str(value)[:60]!r}; text is read only with digits=")
+        raise InputError(f"{name} must be a number, not the text {str(value)[:60]!r}")
     return value
 
 

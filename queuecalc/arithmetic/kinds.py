@@ -21,6 +21,10 @@ class Arithmetic:
     epsilon: Number = None  # the relative size of a negligible term; None where nothing may be dropped
     term_limit: int
 
+    def __reduce__(self) -> Any:
+        """Each kind is one object, which a copy or a pickle must lead back to."""
+        return choose, ([self.one], getattr(self, "digits", None))
+
     def number(self, value: Any) -> Number:
         raise NotImplementedError
 
@@ -43,6 +47,13 @@ class Arithmetic:
 
     def power(self, base: Number, exponent: Number) -> Number:
         return base**exponent
+
+    def lesser(self, a: Number, b: Number) -> Number:
+        return min(a, b)
+
+    def is_below(self, a: Number, b: Number) -> Number:
+        """1 if a < b, and else 0."""
+        return int(a < b)
 
     def progression(self, start: Number, step: Number, count: Number) -> Number:
         """start (start + step) (start + 2 step) ..., with count factors."""

@@ -22,6 +22,8 @@ def panel_integrals(
     function: Callable[[Any], Any], edges: np.ndarray, corners: Sequence[float], order: int = 5
 ) -> np.ndarray:
     """The integral between each pair of neighbouring edges, which must not fall."""
+    if edges[0] == edges[-1]:
+        return np.zeros(len(edges) - 1)
     nodes, weights = nodes_and_weights(with_corners(edges, corners), order)
     panels = np.minimum(np.searchsorted(edges, nodes, side="right") - 1, len(edges) - 2)
     return np.bincount(panels, function(nodes) * weights, minlength=len(edges) - 1)

@@ -1,5 +1,6 @@
 """Root finding that works on floats and mpmath numbers alike, which SciPy's does not."""
 
+import math
 from collections.abc import Callable
 
 from queuecalc.arithmetic.kinds import Number
@@ -41,10 +42,12 @@ def rising_root(function: Callable[[Number], Number], start: Number, epsilon: Nu
     point, is_below, factor = start, function(start) <= 0, 2
     for _ in range(400):
         beyond = point * factor if is_below else point / factor
+        if beyond == math.inf:
+            break
         if (function(beyond) <= 0) != is_below:
             return narrow(function, point, beyond, epsilon) if is_below else narrow(function, beyond, point, epsilon)
         point, factor = beyond, min(2 * factor, 1024)
-    raise ConvergenceError("no root lies within 1,000 orders of magnitude of the first guess")
+    raise ConvergenceError("no root was found within the range of the numbers; rescale the inputs")
 
 
 def first_whole(holds: Callable[[int], bool], failing: int, holding: int | None = None) -> int:

@@ -10,6 +10,7 @@ import sympy
 from queuecalc import limits
 from queuecalc.arithmetic.domains import has_symbols, is_symbolic, to_fraction
 from queuecalc.arithmetic.kinds import Arithmetic, Number
+from queuecalc.errors import UndefinedError
 
 _MOST_TERMS_TO_FACTOR = 40  # factoring longer polynomials is slow and seldom finds more than a common monomial
 
@@ -31,6 +32,12 @@ class Symbols(Arithmetic):
     def log(self, x: Number) -> Number:
         return sympy.log(x)
 
+    def lesser(self, a: Number, b: Number) -> Number:
+        return sympy.Min(a, b)
+
+    def is_below(self, a: Number, b: Number) -> Number:
+        return sympy.Heaviside(b - a, 0)
+
     def progression(self, start: Number, step: Number, count: Number) -> Number:
         if step == 0:
             return self.number(start) ** count
@@ -43,6 +50,8 @@ class Symbols(Arithmetic):
     def finish(self, value: Number) -> Number:
         """Cancel in the field of rational functions, and factor."""
         value = sympy.S(value)
+        if value.has(sympy.nan, sympy.zoo):
+            raise UndefinedError("the formula divides by zero for these parameters; give the symbols values")
         if value.is_Atom:
             return value
         field = RationalFunctions([value])

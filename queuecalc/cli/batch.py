@@ -6,6 +6,7 @@ from queuecalc import limits
 from queuecalc.cli import options
 from queuecalc.cli.cases import Cases
 from queuecalc.cli.options import flag
+from queuecalc.cli.solve import first_distinct
 from queuecalc.cli.user_tables import emit_with_answers
 from queuecalc.cli.values import Input
 from queuecalc.errors import InputError
@@ -13,6 +14,7 @@ from queuecalc.files.columns import USUAL, Column
 from queuecalc.files.forecasts import length_column, unit_words
 from queuecalc.files.quantities import SECONDS, Quantity
 from queuecalc.files.tables import Table, read_table
+from queuecalc.files.writing import Sheet
 from queuecalc.progress import Progress
 
 
@@ -26,8 +28,7 @@ def run_batch(cases: Cases, readable: list[Input], views: list[Input]) -> None:
     table = read_table(given["input"], list(columns.values()), options.read_options(given))
     limits.enforce(len(table.rows), limits.TABLE_ROWS, f"rows in {table.name}")
     for name, column in columns.items():
-        if name != (given["solve_for"] or "").replace("-", "_"):
-            length_column(table) if name == "interval" else table.find(column)
+        length_column(table) if name == "interval" else table.find(column)
     _drop_spare_columns(table, cases, defaults)
     if not table.used:
         raise InputError(
@@ -59,7 +60,9 @@ def run_batch(cases: Cases, readable: list[Input], views: list[Input]) -> None:
             try:
                 if line not in bad_lines:
                     rows.append(
-                        cases.row(defaults | {name: x[number] for name, x in values.items() if x[number] is not None})
+                        cases.row(
+                            defaults | {name: x[number] for name, x in values.items() if x[number] is not None}, values
+                        )
                     )
             except InputError as error:
                 table.complain(line, table.used.get(str(error).split()[0]), str(error))
@@ -67,20 +70,23 @@ def run_batch(cases: Cases, readable: list[Input], views: list[Input]) -> None:
     table.raise_problems()
     options.note(*(f"these figures are an approximation: {method}" for method in cases.approximations))
     answers = [{name: x for name, x in found.items() if name not in known} for known, found in rows]
+    if options.is_for_the_eye(given) and not cases.shown:
+        kept = first_distinct(Sheet.of(answers), cases.headline, 5)
+        answers = [{name: found.get(name) for name in kept} for found in answers]
     emit_with_answers(table, [known for known, _ in rows], answers, given)
 
 
 def _drop_spare_columns(table: Table, cases: Cases, defaults: dict[str, Any]) -> None:
-    """A report often has more than the model needs: calls beside the load, or a measured blocking."""
+    """A report often has more than the model needs: calls or a carried load beside the offered load."""
     if {"load", "arrival_rate"} & set(table.used):
         table.used.pop("calls", None)
     known = {*table.used, *defaults}
     if cases.inputs.is_of_load and "calls" not in known:
         table.used.pop("handle_time", None)
-    is_filled = all(not table.has_gaps(index) for name, index in table.used.items() if name in cases.inputs.fields)
-    if is_filled and not cases.given["solve_for"] and not cases.inputs.missing(cases.inputs.fields_given_by(known)):
-        for target in cases.targets:
-            table.used.pop(target.name, None)
+    if "load" in known:
+        table.used.pop("carried_load", None)
+    if "carried_load" not in table.used or cases.given["solve_for"] != "servers":  # else they say where it was measured
+        table.used.pop((cases.given["solve_for"] or "").replace("-", "_"), None)
 
 
 def _read_column(table: Table, input: Input, cases: Cases) -> tuple[list[Any], str]:

@@ -1,10 +1,10 @@
 """One case of a model command: solve for what was left out, and gather the measures."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import Any
 
-from queuecalc.cli.model_inputs import ModelInputs
+from queuecalc.cli.model_inputs import ModelInputs, outlasting
 from queuecalc.cli.options import assignments, flag
 from queuecalc.cli.values import Input, ValueReader, split_list
 from queuecalc.errors import InputError
@@ -66,53 +66,82 @@ class Cases:
 
     def _measure(self, option: str, text: str) -> tuple[str, Any]:
         name, argument = split_measure(text.replace("-", "_", text.partition("(")[0].count("-")))
-        unit = (
-            "probability"
-            if name.endswith(("quantile", "to_serve"))
-            else "time"
-            if name.startswith(("wait", "service"))
-            else "number"
-        )
+        unit = "time" if name.startswith(("wait", "service")) else "number"
+        unit = "probability" if name.endswith(("quantile", "to_serve")) else unit
         return name, self.reader.value(Input(option, unit, ""), argument)
 
-    def row(self, case: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-        """The case's inputs, and its answers: first what was solved for, then the measures."""
-        convert, digits = self.reader.convert, self.given["digits"]
+    def row(
+        self, case: Mapping[str, Any], spare_targets: Collection[str] = ()
+    ) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The case's inputs, and its answers: first what was solved for, then the measures.
+
+        A spare target, such as a column of the file, is passed over where the case leaves nothing to solve for.
+        """
+        convert = self.reader.convert
         fields = {name: convert(value) for name, value in self.inputs.to_fields(case).items()}
         typed = {name: convert(value) for name, value in case.items()}
-        targets, bounds = list(self.other_targets), {t.name: typed.pop(t.name) for t in self.targets if t.name in case}
-        for name, bound in bounds.items():
-            if name == "class_blocking":
-                if len(bound) not in (1, len(fields.get("loads", bound))):
-                    raise InputError("--class-blocking takes one target, or one for each class")
-                targets += (
-                    [Target("worst_blocking", bound[0], True)]
-                    if len(bound) == 1
-                    else [Target(name, x, True, i) for i, x in enumerate(bound)]
-                )
-            else:
-                targets.append(Target(name, bound, name != "service_level", self._within(name, typed)))
-        answers = {}
+        for caution in outlasting(case.get("handle_time"), case.get("interval")):
+            self.reader.remark(caution)
+        answers = self._from_carried_load(fields, typed)
+        bounds = {
+            t.name: typed.pop(t.name)
+            for t in self.targets
+            if t.name in typed and not (answers and t.name == "carried_load")
+        }
+        is_open = self.given["solve_for"] or self._left_out(fields)
+        targets = self._targets(
+            {name: x for name, x in bounds.items() if is_open or name not in spare_targets}, fields, typed
+        )
         if targets:
             vary = self._unknown(fields)
-            fields[vary] = answers[vary] = self._solve_for(vary, fields, targets)
-            answers |= self.inputs.in_planners_terms(vary, answers[vary], typed)
+            fields[vary] = self._solve_for(vary, fields, targets)
+            answers = {vary: fields[vary], **self.inputs.in_planners_terms(vary, fields[vary], typed), **answers}
             if isinstance(fields[vary], int):
                 fields[vary] = convert(Fraction(fields[vary]))
         self.inputs.require(fields, "; or leave out just one of them and give a target (see --help)")
         self.latest_model = self.inputs.model(**fields)
-        solution = self.latest_model.solve(digits=digits)
+        solution = self.latest_model.solve(digits=self.given["digits"])
         answers |= self._measures(solution, typed)
         self.headline = self.headline or next(iter(answers))
         if solution.approximation:
             self.approximations.add(solution.approximation)
             answers["approximation"] = solution.approximation
-        inputs = (
-            typed
-            | fields
-            | {f"target_{name}": x for name, x in ({t.label: t.bound for t in self.other_targets} | bounds).items()}
-        )
+        bounds |= {target.label: target.bound for target in self.other_targets}
+        inputs = typed | fields | {f"target_{name}": bound for name, bound in bounds.items()}
         return {name: value for name, value in inputs.items() if name not in answers or name in typed}, answers
+
+    def _from_carried_load(self, fields: dict[str, Any], typed: dict[str, Any]) -> dict[str, Any]:
+        """On given servers a carried load is a measurement, not a target. It settles the offered load."""
+        if "carried_load" not in typed or "load" not in self.inputs.fields or self.inputs.missing(fields) != ["load"]:
+            return {}
+        from queuecalc.planning.inverses import from_carried_load
+
+        fields["load"] = from_carried_load(
+            self.inputs.model, "load", self.given["digits"], carried_load=typed["carried_load"], **fields
+        )
+        if self.given["solve_for"] == "servers":
+            del fields["servers"]
+            typed["measured_servers"], typed["measured_load"] = typed.pop("servers"), typed.pop("carried_load")
+        return {"load": fields["load"]}
+
+    def _targets(self, bounds: Mapping[str, Any], fields: Mapping[str, Any], typed: Mapping[str, Any]) -> list[Target]:
+        targets = list(self.other_targets)
+        for name, bound in bounds.items():
+            if name != "class_blocking":
+                targets.append(Target(name, bound, name != "service_level", self._within(name, typed)))
+            elif len(bound) == 1:
+                targets.append(Target("worst_blocking", bound[0], True))
+            elif len(bound) == len(fields.get("loads", bound)):
+                targets += [Target(name, each, True, number) for number, each in enumerate(bound)]
+            else:
+                raise InputError("--class-blocking takes one target, or one for each class")
+        return targets
+
+    def _left_out(self, fields: Mapping[str, Any]) -> list[str]:
+        """What a target can decide: a required field, or else servers that are unlimited by default."""
+        return self.inputs.missing(fields) or [
+            name for name in ("servers", "ports") if name in self.inputs.fields and name not in fields
+        ]
 
     def _within(self, target: str, typed: Mapping[str, Any]) -> Any:
         if target == "service_level" and "within" not in typed:
@@ -120,7 +149,7 @@ class Cases:
         return typed["within"] if target == "service_level" else None
 
     def _unknown(self, fields: Mapping[str, Any]) -> str:
-        missing = self.inputs.missing(fields)
+        missing = self._left_out(fields)
         if chosen := self.given["solve_for"]:
             vary = chosen.replace("-", "_")
             vary = {"handle_time": "service_rate", "patience": "renege_rate"}.get(vary, vary)
@@ -130,12 +159,12 @@ class Cases:
             return vary
         if len(missing) > 1:
             self.inputs.require(fields, "; only one of them can be solved for")
-        optional = [name for name in ("servers", "ports") if name in self.inputs.fields and name not in fields]
-        if not missing and not optional:
+        if not missing:
             raise InputError(
-                "every quantity is given, so the target has nothing to decide; leave one out, or use --solve-for"
+                "every quantity is given, so the target has nothing to decide; leave one out, "
+                "or name it as in --solve-for servers"
             )
-        return (missing or optional)[0]
+        return missing[0]
 
     def _solve_for(self, vary: str, fields: dict[str, Any], targets: list[Target]) -> Any:
         from queuecalc.planning.dimensioning import solve_for

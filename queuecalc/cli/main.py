@@ -13,6 +13,7 @@ from queuecalc.cli.catalog import MODELS
 from queuecalc.errors import QueueCalcError, QueueCalcWarning
 
 _TASKS = ("staff", "chain", "simulate", "verify", "run-length")
+_KNOWN_AS = dict.fromkeys(("mm1", "mmc"), "erlang-c") | dict.fromkeys(("mm1k", "mmck"), "balking, with --capacity,")
 
 
 class LazyGroup(click.Group):
@@ -24,6 +25,8 @@ class LazyGroup(click.Group):
         return list(self.names)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in _KNOWN_AS and not (ctx and ctx.resilient_parsing):
+            raise click.UsageError(f"{cmd_name} is called {_KNOWN_AS[cmd_name]} here", ctx)
         return self.build(cmd_name) if cmd_name in self.names else None
 
 

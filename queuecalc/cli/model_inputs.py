@@ -2,13 +2,14 @@
 
 import dataclasses
 import typing
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
 import click
 
 import queuecalc
+from queuecalc.arithmetic.domains import has_symbols
 from queuecalc.cli.catalog import MODELS
 from queuecalc.cli.options import flag
 from queuecalc.cli.values import Input, ValueReader
@@ -22,12 +23,24 @@ _METAVARS = {
     "distribution": "LAW",
     "word": "WORD",
 }
-_OTHER_FLAGS = {"servers": ["--trunks", "--agents"], "speed_of_answer": ["--asa"]}
+_OTHER_FLAGS = {
+    "servers": ["--trunks", "--agents"],
+    "speed_of_answer": ["--asa"],
+    "handle_time": ["--aht"],
+    "load": ["--traffic"],
+    "blocking": ["--gos"],
+}
 _INVERSES = {"service_rate": "handle_time", "renege_rate": "patience"}
 CALLS = Input("calls", "number", "Calls offered in one --interval.")
 INTERVAL = Input("interval", "time", "The length of the interval, such as 30min.")
 HANDLE_TIME = Input("handle_time", "time", "Mean holding or handling time, such as 3min.")
 PATIENCE = Input("patience", "time", "Mean patience of a waiting customer, such as 5min.")
+
+
+def outlasting(handle_time: Any, interval: Any) -> list[str]:
+    """A caution, if calls are longer than the interval that they are counted in."""
+    is_suspect = handle_time and interval and not has_symbols(handle_time, interval) and handle_time > interval
+    return ["the calls are longer than the interval; check the units"] if is_suspect else []
 
 
 def input_option(input: Input) -> click.Option:
@@ -88,12 +101,6 @@ class ModelInputs:
         if "load" in case and "load" not in self.fields:
             put("arrival_rate", "load", case["load"] * fields.setdefault("service_rate", Fraction(1)))
         return fields
-
-    def fields_given_by(self, names: Collection[str]) -> dict[str, Any]:
-        """The fields that inputs of these names would settle."""
-        stands_for = {"calls": "load" if self.is_of_load else "arrival_rate", **{x: k for k, x in _INVERSES.items()}}
-        given = {*names, *(stands_for[name] for name in names if name in stands_for)}
-        return dict.fromkeys(given | ({"arrival_rate", "service_rate"} if "load" in names else set()))
 
     def require_time_scale(self, names: Any) -> None:
         """With only a load, time runs in mean holding times, which seconds cannot be measured against."""

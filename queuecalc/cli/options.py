@@ -110,7 +110,7 @@ def format_of(given: Mapping[str, Any]) -> str:
 
 def is_for_the_eye(given: Mapping[str, Any]) -> bool:
     """Whether the result is laid out for a reader, and not as one row for each case."""
-    return format_of(given) in ("table", "markdown")
+    return (given["format"] or format_of(given)) in ("table", "markdown")
 
 
 def emit(sheet: Sheet, given: Mapping[str, Any]) -> None:

@@ -117,6 +117,13 @@ def label_of(input: Input, value: Any) -> str:
     )
 
 
+def first_distinct(sheet: Sheet, headline: str | None, count: int) -> list[str]:
+    """A terminal has room for a few columns. Those that are constant, or repeat another, are passed over."""
+    columns = dict(zip(sheet.header, zip(*sheet.rows)))
+    firsts = {values: name for name, values in reversed(columns.items()) if len(set(values)) > 1 or len(values) == 1}
+    return [name for name in columns if name in (headline, *firsts.values())][:count]
+
+
 def _laid_out(cases: Cases, rows: list[Any], varied: list[Input], in_seconds: bool) -> Sheet:
     def titled(name: str) -> str:
         unit = unit_of(name.split("(")[0])
@@ -136,8 +143,6 @@ def _laid_out(cases: Cases, rows: list[Any], varied: list[Input], in_seconds: bo
         return Sheet(header, [[first, *(cells[first, second] for second in seconds)] for first in firsts])
     sheet = Sheet.of([{key_of(input): known[key_of(input)] for input in varied} | answers for known, answers in rows])
     columns = dict(zip(sheet.header, zip(*sheet.rows)))
-    if not cases.shown:  # a terminal has room for a few measures: skip those that are constant or repeat another
-        firsts_by_values = {values: name for name, values in reversed(columns.items()) if len(set(values)) > 1}
-        kept = [name for name in columns if name in (headline, *firsts_by_values.values())]
-        columns = {name: columns[name] for name in kept[: len(varied) + _MOST_MEASURES_ACROSS]}
+    if not cases.shown:
+        columns = {name: columns[name] for name in first_distinct(sheet, headline, len(varied) + _MOST_MEASURES_ACROSS)}
     return Sheet([titled(name) for name in columns], list(zip(*columns.values())))

@@ -1,5 +1,6 @@
 """The `staff` command."""
 
+import contextlib
 from collections.abc import Mapping
 from functools import partial
 from statistics import median
@@ -11,7 +12,7 @@ import queuecalc
 from queuecalc import limits
 from queuecalc.cli import options
 from queuecalc.cli.cases import WITHIN
-from queuecalc.cli.model_inputs import HANDLE_TIME, INTERVAL, input_option
+from queuecalc.cli.model_inputs import HANDLE_TIME, INTERVAL, input_option, outlasting
 from queuecalc.cli.options import flag
 from queuecalc.cli.user_tables import emit_with_answers
 from queuecalc.cli.values import Input, ValueReader
@@ -40,7 +41,7 @@ _AGENTS = Column("agents", synonyms="staff,staffed,agents on phones,agents avail
 _ABANDONED = Column("abandoned", synonyms="abandoned calls,calls abandoned,abandons,lost calls")
 _ABANDONMENT = Column("abandonment", "probability", "abandon rate,abandonment rate")
 _WAIT = Column("mean_wait", "time", "", "asa,speed of answer,answer speed")
-_SHRINKAGE = Column("shrinkage", "probability")
+_SHRINKAGE = Column("shrinkage", "probability", "shrink")
 _IDLE = {"handle_time": 0, "agents": 0, "shrinkage": 0, "patience": 1, "interval": 1}  # for empty cells beside no calls
 _COLUMNS = [
     columns.CALLS,
@@ -72,6 +73,11 @@ def _run(given: Mapping[str, Any]) -> None:
         settings |= _FileInputs(table, settings, given["time_unit"]).read(estimates_patience=estimates)
     if lacking := [name for name in ("interval", "handle_time") if name not in settings]:
         raise InputError(f"staff needs {' and '.join(map(flag, lacking))}")
+    options.note(
+        *outlasting(
+            *(median(x) if isinstance(x := settings[name], list) else x for name in ("handle_time", "interval"))
+        )
+    )
     plan = queuecalc.staff(**settings)
     answers = _rows(plan, settings)
     if given["plot"]:
@@ -113,9 +119,9 @@ def _rows(plan: Any, settings: Mapping[str, Any]) -> list[dict[str, Any]]:
         row["remark"] = "overloaded: more calls come than the agents can answer" if is_overloaded else ""
         row["speed_of_answer"] = None if is_overloaded else row["speed_of_answer"]
     model = "Erlang A" if "patience" in settings else "Erlang C"
-    overloads = f"; {plan.overloaded.sum():,} overloaded" * bool(plan.overloaded.any())
+    overloads = f", of which {plan.overloaded.sum():,} overloaded" * bool(plan.overloaded.any())
     options.note(
-        f"{model}, {len(rows):,} intervals, at most {plan.agents.max():,} agents{overloads}; "
+        f"{model}; intervals: {len(rows):,}{overloads}; most agents: {plan.agents.max():,}; "
         "speed_of_answer is in seconds"
     )
     return rows
@@ -159,12 +165,13 @@ class _FileInputs:
                     )
             found[name] = table.converted(table.used[name], values, partial(_checked, DOMAINS[name], name))
         if "interval" not in settings and "interval" not in found:
-            found["interval"] = forecasts.interval_from_starts(table)
-            table.notes.append(f"the times show intervals of {found['interval'] / 60:g} minutes")
+            found["interval"] = forecasts.intervals_from_starts(table)
+            lengths = " and ".join(f"{length / 60:g}" for length in sorted(set(found["interval"]))[:5])
+            table.notes.append(f"the times show intervals of {lengths} minutes")
         table.raise_problems()
         if estimates_patience:
             found["patience"] = self._patience(found["calls"])
-        options.note(table.describe_columns(self.units), *table.notes, *self._cautions(found))
+        options.note(table.describe_columns(self.units), *table.notes, *self._cautions())
         return found
 
     def _column(self, column: Column, *, required: bool = False) -> Any:
@@ -199,8 +206,8 @@ class _FileInputs:
         table.notes.append(f"estimated a mean patience of {patience:.0f} seconds from {len(known):,} intervals{caveat}")
         return patience
 
-    def _cautions(self, found: Mapping[str, Any]) -> list[str]:
-        table, known = self.table, {**self.settings, **found}
+    def _cautions(self) -> list[str]:
+        table = self.table
         cautions = [
             f"{flag(name)} fills only the empty cells of {table.header[index]!r}"
             for name, index in table.used.items()
@@ -208,11 +215,10 @@ class _FileInputs:
         ]
         if "handle_time" in table.used and "talk" in table.header[table.used["handle_time"]].lower():
             cautions.append("talk time stands in for handling time, so work after the call is not counted")
-        handle_time, interval = (
-            median(x) if isinstance(x, list) else x for x in (known["handle_time"], known["interval"])
-        )
-        if handle_time > interval:
-            cautions.append(f"calls of {handle_time:g} seconds outlast the interval of {interval:g}; check the units")
+        if "interval" in self.settings:
+            with contextlib.suppress(InputError):  # the option is there for times that cannot be read
+                if (shown := set(forecasts.intervals_from_starts(table))) != {self.settings["interval"]}:
+                    cautions.append(f"--interval was used, although the times show {min(shown) / 60:g} minutes")
         return cautions
 
 

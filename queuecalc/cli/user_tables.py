@@ -25,6 +25,9 @@ def emit_with_answers(
         header, names = [f"file_{name}" if name in added.header else name for name in header], list(added.header)
     else:
         names = [f"{name}_calculated" if name.casefold() in taken else name for name in added.header]
+        options.note(
+            *(f"the file has its own {name[:-11]}; the new one is {name}" for name in names if name not in added.header)
+        )
     rows = [[*(cells[i] for i in own), *extra] for (_, cells), extra in zip(table.rows, added.rows)]
     delimiter = table.grid.delimiter if table.grid.delimiter in ";\t|" else ","
     decimal = table.decimal_mark or ("," if delimiter == ";" else ".")

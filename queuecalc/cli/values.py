@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from queuecalc import limits
 from queuecalc.arithmetic.domains import has_symbols
 from queuecalc.arithmetic.formulas import UnknownName, read_formula
-from queuecalc.cli.options import flag
+from queuecalc.cli.options import flag, note
 from queuecalc.errors import InputError
-from queuecalc.files.quantities import CLOCK, Quantity, read_quantity, refuse_bare_percentage
+from queuecalc.files.quantities import CLOCK, Quantity, read_quantity, refuse_bare_percentage, refuse_short_clock
 
 _DISTRIBUTIONS = {
     "exponential": "Exponential",
@@ -35,11 +35,16 @@ class ValueReader:
 
     def __init__(self, kind: str = "float") -> None:
         self.kind = kind
+        self._remarks: set[str] = set()
         self._timed: dict[bool, str] = {}
 
     def values(self, input: Input, text: str) -> list[Any]:
         """The values of "1,2,5", "1:50" or "0:10:0.5"."""
         try:
+            if input.name == "interval":
+                refuse_short_clock(text)
+            if input.unit != "word" and (span := re.fullmatch(r"(\d+)-(\d+)", text)) and int(span[1]) < int(span[2]):
+                raise InputError(f"write the range {text} as {span[1]}:{span[2]}")
             if input.unit.endswith("list"):
                 each = input._replace(unit=input.unit.split()[0])
                 return [tuple(self.accept(each, self._quantity(item, each.unit)) for item in split_list(text))]
@@ -66,9 +71,22 @@ class ValueReader:
     def accept(self, input: Input, quantity: Quantity) -> Any:
         if input.unit == "probability":
             refuse_bare_percentage(quantity, one_too=input.is_target)
+            if (
+                input.name == "blocking"
+                and quantity.scale is None
+                and not has_symbols(quantity.value)
+                and quantity.value >= 0.25
+            ):
+                self.remark(f"a blocking of {float(quantity.value):g} was read as {float(quantity.value):.0%}")
         if input.unit in ("time", "rate") and quantity.value != 0 and not has_symbols(quantity.value):
             self._timed.setdefault(quantity.scale is not None, input.name)
         return quantity.value
+
+    def remark(self, text: str) -> None:
+        """A note, said once however many cases call for it."""
+        if text not in self._remarks:
+            self._remarks.add(text)
+            note(text)
 
     def convert(self, value: Any) -> Any:
         """An exact value in the form that selects the wanted kind of number."""
@@ -145,8 +163,9 @@ class ValueReader:
 def split_list(text: str) -> list[str]:
     """Split at the commas that are outside brackets."""
     items = [item.strip() for item in re.split(r",(?![^()]*\))", text)]
-    if any(re.fullmatch(r"0\d+\D*", item) for item in items[1:]) or re.fullmatch(r"0,\d+\D*", text.strip()):
+    if any(re.fullmatch(r"0\d+\D*", item) for item in items[1:]) or re.fullmatch(r"(0,\d+|\d,\d{3})\D*", text.strip()):
         raise InputError(
-            f"{text!r} is ambiguous, since commas separate a list; write numbers like 1000 or 0.5, or a list like 0.0,5"
+            f"{text!r} is ambiguous, since commas separate a list; write numbers like 1000 or 0.5, "
+            "or quote a list with spaces, like '0, 5'"
         )
     return items

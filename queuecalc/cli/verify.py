@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from queuecalc.arithmetic.domains import read_decimal
 from queuecalc.cli import options
 from queuecalc.cli.catalog import MODELS
 from queuecalc.cli.chain import chain_file_options, load_chain
@@ -12,7 +13,7 @@ from queuecalc.cli.main import LazyGroup
 from queuecalc.cli.model_inputs import ModelInputs, input_option
 from queuecalc.cli.options import option
 from queuecalc.cli.simulate import LAWS, read_laws
-from queuecalc.cli.values import Input, ValueReader
+from queuecalc.cli.values import Input, ValueReader, split_list
 from queuecalc.errors import InputError
 from queuecalc.files.writing import Sheet
 from queuecalc.models.naming import unit_of
@@ -82,6 +83,9 @@ def _run(model: Any, laws: Mapping[str, Any], given: Mapping[str, Any], reader: 
         name.replace("-", "_"): reader.value(Input("reported", f"{unit_of(name.replace('-', '_'))} list", ""), text)
         for name, text in options.assignments("reported", given["reported"]).items()
     }
+    for name, text in options.assignments("reported", given["reported"]).items():
+        if None not in (decimals := [read_decimal(item) for item in split_list(text)]):  # so that 0.40 keeps its 0
+            reported[name.replace("-", "_")] = decimals
     if (given["file"] is None) == (not reported):
         raise InputError("give a FILE, or a figure such as --reported mean_wait=0.52 --arrivals 10000, but not both")
     judge = Judge(

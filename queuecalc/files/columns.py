@@ -86,9 +86,17 @@ HANDLE_TIME = Column(
 INTERVAL = Column("interval", "time", "interval length,interval duration,period length")
 PATIENCE = Column("patience", "time", "patience time,time to abandon")
 SERVERS = Column("servers", synonyms="trunks,lines,circuits,channels,agents")
-LOAD = Column("load", "load", "traffic,offered load,offered traffic,erlangs,erlang,ccs,busy hour traffic,bht,intensity")
+LOAD = Column(
+    "load", "load", "traffic,bh traffic,offered load,offered traffic,erlangs,erlang,ccs,busy hour traffic,bht,intensity"
+)
 BLOCKING = Column(
-    "blocking", "probability", "gos,grade of service,blocking probability,target blocking,blocking target"
+    "blocking",
+    "probability",
+    "gos,target gos,gos target,grade of service,blocking probability,target blocking,blocking target",
 )
 SOURCES = Column("sources", synonyms="subscribers,users,extensions")
-USUAL = {column.name: column for column in (CALLS, HANDLE_TIME, INTERVAL, PATIENCE, SERVERS, LOAD, BLOCKING, SOURCES)}
+CARRIED_LOAD = Column("carried_load", "load", "carried traffic,traffic carried,carried,measured traffic")
+USUAL = {
+    column.name: column
+    for column in (CALLS, HANDLE_TIME, INTERVAL, PATIENCE, SERVERS, LOAD, BLOCKING, SOURCES, CARRIED_LOAD)
+}

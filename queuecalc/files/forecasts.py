@@ -10,7 +10,7 @@ from typing import Any
 from queuecalc.errors import InputError
 from queuecalc.files import timestamps
 from queuecalc.files.columns import INTERVAL, Column, split_header
-from queuecalc.files.quantities import ERLANGS, SECONDS, Quantity
+from queuecalc.files.quantities import ERLANGS, SECONDS, Quantity, refuse_short_clock
 from queuecalc.files.tables import Table, is_missing
 
 START = Column(
@@ -36,6 +36,8 @@ def length_column(table: Table) -> int | None:
         if len(set(cells)) > 1 or len(cells) < 2 or timestamps.is_moment(cells[0]):
             del table.used["interval"]
             return None
+    if index is not None and split_header(table.header[index])[1] != "h:mm":
+        refuse_short_clock(table.cells(index)[0])
     return index
 
 
@@ -83,7 +85,7 @@ def _moments(table: Table, indices: list[int], order: str) -> list[dt.datetime]:
         parts.append(table.read(index, partial(moment, is_hour=_is_hour(table, index))))
         for (line, _), value in zip(table.rows, parts[-1]):
             if value is None:
-                table.complain(line, index, "the time is missing; fill it in, or give --interval")
+                table.complain(line, index, "the time is missing; fill it in, or remove the row if it is a total")
     if len(parts) == 1:
         return [value or dt.datetime.min for value in parts[0]]
     midnight = dt.datetime(1970, 1, 1)
@@ -100,15 +102,23 @@ def _shortest_step(moments: list[dt.datetime]) -> int:
     return min(steps) if steps and not any(step % min(steps) for step in steps) else 0
 
 
-def interval_from_starts(table: Table) -> int:
+def intervals_from_starts(table: Table) -> list[int]:
+    """Each row's length in seconds."""
     moments, step = read_starts(table) or ([], None)
+    spans = (
+        [timestamps.length_of_span(cell) or 0 for cell in table.cells(table.used["start"])]
+        if "start" in table.used
+        else [0]
+    )
+    if all(spans):
+        return spans
     if "start" in table.used and _is_hour(table, table.used["start"]) and step not in (1800, 900, 600, 300):
         # A column of hours means hours, unless they run in even blocks, such as 0, 3, 6.
         step = 3600 if step == 3600 or len({moment.hour for moment in moments}) < 3 else 0
     if not step or step > _LONGEST_INTERVAL:
         cause = "has no times" if step is None else "has times that do not show one"
         raise InputError(f"{table.name} {cause}, so give the interval's length, as in --interval 30min")
-    return step
+    return [step] * len(moments)
 
 
 def in_seconds(
@@ -122,7 +132,7 @@ def in_seconds(
         and (name == "interval" or (name in ("handle_time", "patience") and median(bare) < 20))
     ):
         raise InputError(
-            f"{table.name}: {table.header[table.used[name]]!r} has numbers such as {float(median(bare)):g}, "
+            f"{table.name}: {table.header[table.used[name]]!r} has numbers such as {float(bare[0]):g}, "
             "which could be seconds or minutes; settle it with --time-unit, or put the unit in the header"
         )
     scale = SECONDS[time_unit or "s"]

@@ -25,9 +25,14 @@ def open_frame(source: Any, wanted: Sequence[Column], options: ReadOptions) -> "
         return Frame(read_table(source, wanted, options), None)
     if isinstance(source, Sequence) and source and hasattr(source[0], "_asdict"):  # as Ciw returns its records
         source = dict(zip(source[0]._fields, zip(*source)))
+    elif isinstance(source, Sequence) and source and isinstance(source[0], Mapping):
+        source = {
+            name: [row.get(name) for row in source] for name in dict.fromkeys(key for row in source for key in row)
+        }
     if not hasattr(source, "keys"):
         raise InputError(
-            f"the data must be a file's path, a run, a DataFrame or a mapping of columns, not {type(source).__name__}"
+            "the data must be a file's path, a run, a DataFrame, a mapping of columns or a list of dicts, "
+            f"not {type(source).__name__}"
         )
     arrays = [_as_column(str(name), source[name]) for name in source]
     if len({len(array) for array in arrays}) != 1 or not len(arrays[0]):

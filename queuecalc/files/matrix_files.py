@@ -85,8 +85,8 @@ def read_grid(listing: Listing, grid: Grid) -> None:
     mark = grid.options.decimal or decimal_mark_in(cell for _, cells in rows[:200] for cell in cells)
 
     def number(cell: Any, line: int) -> Any:
-        if type(cell) in (int, float):
-            return cell
+        if isinstance(cell, int | float) and not isinstance(cell, bool):
+            return float(cell)
         if not isinstance(cell, str):
             raise listing.error(line, f"{cell} is not a number; a spreadsheet may have taken a fraction for a date")
         text = unicodedata.normalize("NFKC", cell).strip().removesuffix("%").strip()

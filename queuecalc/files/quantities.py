@@ -21,7 +21,14 @@ SECONDS = {
     )
     for name in names.split()
 }
-ERLANGS = {"ccs": Fraction(1, 36), "e": Fraction(1), "erl": Fraction(1), "erlang": Fraction(1), "erlangs": Fraction(1)}
+ERLANGS = {
+    "merl": Fraction(1, 1000),
+    "ccs": Fraction(1, 36),
+    "e": Fraction(1),
+    "erl": Fraction(1),
+    "erlang": Fraction(1),
+    "erlangs": Fraction(1),
+}
 CLOCK = re.compile(r"(?:(\d+):([0-5]\d)|(\d+)):([0-5]\d(?:[.,]\d+)?)")
 _NUMBER = r"[+-]?[\d.,'\u2019][\d.,'\u2019\s]*(?:e[+-]?\d+)?"
 _WITH_UNIT = re.compile(rf"({_NUMBER})\s*([a-z]+)\.?")
@@ -39,6 +46,10 @@ def read_quantity(text: str, unit: str, read_number: Callable[[str], Number] = r
     lowered = text.lower()
     if unit == "probability" and text.endswith("%"):
         return Quantity(read_number(text[:-1].strip()) / 100, Fraction(1, 100))
+    if unit == "probability" and (grade := re.fullmatch(r"[pb](\.\d+)", lowered)):  # P.01, as trunk tables write it
+        return Quantity(Fraction(grade[1]), Fraction(1))
+    if unit == "probability" and (pair := re.fullmatch(r"([5-9]\d)/([1-6]\d)", text)) and int(pair[1]) > int(pair[2]):
+        raise InputError(f"write {text} as --service-level {pair[1]}% --within {pair[2]}s")
     if unit == "time":
         if clock := CLOCK.fullmatch(text):
             minutes = 60 * int(clock[1]) + int(clock[2]) if clock[1] else int(clock[3])
@@ -66,3 +77,9 @@ def refuse_bare_percentage(quantity: Quantity, *, one_too: bool = False) -> None
     value = quantity.value
     if quantity.scale is None and not has_symbols(value) and (1 < value <= 100 or (one_too and value == 1)):
         raise InputError(f"{float(value):g} is ambiguous: write {float(value):g}% or {float(value) / 100:g}")
+
+
+def refuse_short_clock(text: object) -> None:
+    """Elsewhere 3:00 is three minutes, but an interval of 1:00 or 0:30 is hardly meant so."""
+    if re.fullmatch(r"\s*\d:\d\d\s*", str(text)):
+        raise InputError(f"an interval of {text} could be in hours or in minutes; write it like 30min or 0:30:00")

@@ -15,11 +15,15 @@ from queuecalc.files.columns import Column, split_header, squeezed
 from queuecalc.files.frames import Frame, open_frame
 from queuecalc.files.grids import ReadOptions
 
-SERVED, TURNED_AWAY, RENEGED, UNFINISHED, _LOST, _UNSAID = range(6)
+SERVED, TURNED_AWAY, RENEGED, UNFINISHED, LEFT_AT_ONCE, _LOST, _UNSAID = range(7)
 _OUTCOMES = {
     word: outcome
     for outcome, words in (
-        (SERVED, "served service true wahr vrai 1 10 yes done completed finished answered success ok"),
+        (
+            SERVED,
+            "served service true wahr vrai 1 10 yes done completed finished answered success ok accepted "
+            "admitted departed",
+        ),
         (TURNED_AWAY, "blocked block balked balk baulk baulked rejected rejection refused turnedaway dropped"),
         (RENEGED, "reneged renege abandoned abandon timeout timedout"),
         (UNFINISHED, "unfinished incomplete ongoing inservice waiting"),
@@ -48,10 +52,16 @@ _COLUMNS = {
             ),
             fallbacks="exit,exit date,exit time",
         ),
-        Column("wait", synonyms="waiting,waiting time,wait time,queue time,delay"),
-        Column("service", synonyms="service time,service duration,activity time,holding time,handle time,duration"),
+        Column("wait", synonyms="waiting,waiting time,wait time,queue time,queueing time,wq", fallbacks="delay"),
+        Column(
+            "service",
+            synonyms="service time,service duration,activity time,holding time,handle time",
+            fallbacks="duration",
+        ),
         Column("outcome", synonyms="record type,status,result", fallbacks="finished,served"),
-        Column("replication", synonyms="rep,run,trial,replicate"),
+        Column("replication", synonyms="rep,run,trial,replicate,run id,sim id,simulation,seed"),
+        Column("blocked", synonyms="lost,rejected,balked,is blocked"),
+        Column("reneged", synonyms="abandoned,is reneged"),
         Column("node", synonyms="resource,station"),
         Column("class"),
         Column("port"),
@@ -92,6 +102,7 @@ class Observed:
     replications: list[Columns]
     written: list[np.ndarray]  # the time columns as they stand in the file, which show its precision
     in_seconds: bool
+    shows_waits: bool
     notes: list[str] = field(default_factory=list)
 
 
@@ -110,7 +121,10 @@ def read_run(source: Any, options: ReadOptions, *, node: Any = None, named_state
         times |= find("start") or find("wait")
         times |= find("end", "service") if len(times) == 1 else find("end") or find("service")
         is_whole = len(times) >= 3 or (len(times) == 2 and bool({"end", "service"} & set(times)))
-        labels = find("outcome")
+        labels = find("outcome") or find("blocked", "reneged")
+        # Durations beside the moments are read too, to be checked against them.
+        spare = {name: i for name, i in find("wait", "service").items() if _COLUMNS[name].rank(table.header[i]) == 3}
+        times |= spare if "start" in times or ("wait" in times and "end" in times) else {}
         numbers = (
             times
             | find("class", "port")
@@ -118,25 +132,38 @@ def read_run(source: Any, options: ReadOptions, *, node: Any = None, named_state
         )
     else:
         times, states = find("time"), find("in_system") or find("state") or find("in_queue")
-        form = "trace" if times else "histogram"
+        form = "trace" if times or (named_states and not find("count")) else "histogram"
         labels = {"state": states.pop("state")} if named_states and "state" in states else {}
         numbers = states | (times | find("in_orbit", "busy") if times else find("count"))
-        is_whole = bool(states or labels) and bool(times or "count" in numbers)
+        is_whole = bool(states or labels) and (form == "trace" or "count" in numbers)
     if not is_whole:
         raise InputError(
             f"{table.name} has the columns {table.found}, but {_NEEDED}; name them with --column NAME=HEADER"
         )
     frame.load(numbers, labels | groups)
-    if frame.in_seconds & set(times) and (bare := set(times) - frame.in_seconds - {"wait", "service"}):
+    for name in (
+        {"wait", "service"} & set(times) - frame.in_seconds
+        if frame.in_seconds and {"start", "end"} <= set(times)
+        else ()
+    ):
+        del times[name], frame.numbers[name], table.used[name]  # spare, and in a unit that is not known
+    if frame.in_seconds & set(times) and (bare := set(times) - frame.in_seconds):
         raise InputError(
             f"{table.name}: some times have units or dates, but {', '.join(sorted(bare))} has none; "
             "put the unit in its header"
         )
     arrays = _customers(frame) if form == "records" else _states(frame)
+    if form == "trace" and not times:  # a DTMC's path, one row for each step
+        arrays["step"] = arrays["time"] = np.arange(len(frame.lines), dtype=float)
     replications = _split(frame, Columns(arrays | {"line": frame.lines}), node)
     notes = [table.describe_columns(), *table.notes]
     return Observed(
-        form, replications, [frame.numbers[name] for name in times], bool(frame.in_seconds & set(times)), notes
+        form,
+        replications,
+        [frame.numbers[name] for name in times],
+        bool(frame.in_seconds & set(times)),
+        len(times) > 2,
+        notes,
     )
 
 
@@ -166,6 +193,12 @@ def _customers(frame: Frame) -> dict[str, np.ndarray]:
             problem = f"{words[unknown]!r} is not an outcome such as served, blocked, balked, reneged or unfinished"
             frame.complain(places == unknown, "outcome", problem)
         outcome = codes[places] if len(codes) > 1 else np.full(len(places), codes[0])
+    for name, meaning in (("blocked", TURNED_AWAY), ("reneged", RENEGED)):
+        if name in frame.labels:
+            words, places = frame.labels[name]
+            outcome[np.array([_OUTCOMES.get(squeezed(str(word))) == SERVED for word in words])[places]] = (
+                meaning  # true
+            )
     if (outcome != SERVED).any() or np.isnan(start.sum() + end.sum()):
         end = np.where(np.isnan(end), given["exit"], end) if "exit" in given else end
         if "wait" in given:
@@ -176,16 +209,25 @@ def _customers(frame: Frame) -> dict[str, np.ndarray]:
         is_late = arrival > np.max(arrival[has_start], initial=-np.inf)
         is_open = ~has_end & (is_late | ("outcome" in frame.labels))
         outcome = np.where(
-            outcome == _LOST, np.where(is_open, UNFINISHED, np.where(end > arrival, RENEGED, TURNED_AWAY)), outcome
+            outcome == _LOST, np.where(is_open, UNFINISHED, np.where(end > arrival, RENEGED, LEFT_AT_ONCE)), outcome
         )
         outcome = np.where((outcome == SERVED) & ~has_end, UNFINISHED, outcome)
         frame.complain((outcome == SERVED) & ~has_start, "start", "a served customer needs a start or a wait")
         frame.complain((outcome == RENEGED) & ~has_end, "end", "a customer who reneged needs an end or a wait")
-        start, end = np.where(outcome == SERVED, start, np.nan), np.where(outcome == TURNED_AWAY, arrival, end)
+        start, end = (
+            np.where(outcome == SERVED, start, np.nan),
+            np.where(np.isin(outcome, (TURNED_AWAY, LEFT_AT_ONCE)), arrival, end),
+        )
     frame.complain(np.isnan(arrival) & (outcome != UNFINISHED), "arrival", "the arrival is missing")
     frame.table.raise_problems()
+    beside = {
+        "class",
+        "port",
+        *["wait"] * ("start" in given),
+        *["service"] * ("end" in given and bool({"start", "wait"} & set(given))),
+    }
     return {"arrival": arrival, "start": start, "end": end, "outcome": outcome} | {
-        n: given[n] for n in ("class", "port") if n in given
+        n: given[n] for n in beside & set(given)
     }
 
 

@@ -20,10 +20,12 @@ from queuecalc.files.columns import Column, header_scale, split_header, squeezed
 from queuecalc.files.grids import Grid, ReadOptions, Row, is_blank
 from queuecalc.files.numerals import decimal_mark_in, marks_that_fit, read_numeral
 from queuecalc.files.quantities import Quantity, read_quantity
+from queuecalc.files.workbooks import Percentage
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "nat", r"\n"}
 _TOTAL = re.compile(r"((grand|sub|daily|weekly|day|week) ?)?(totals?|sum|summe|gesamt\w*|totale?|average)\W*", re.I)
 _WORD = re.compile(r"^\W*[^\W\d]|[^\W\d]{2}")
+_SUBTOTAL = re.compile(r"^\s*(sub)?totals?\b|\b(sub)?totals?\W*$", re.I)
 _MOST_PROBLEMS_SHOWN = 20
 
 
@@ -88,7 +90,7 @@ class Table:
         kept = []
         for line, cells in rows:
             label = next(cell for cell in cells if not is_blank(cell))
-            if isinstance(label, str) and _TOTAL.fullmatch(label.strip()):
+            if isinstance(label, str) and (_TOTAL.fullmatch(label.strip()) or self._is_subtotal(cells, rows[0][1])):
                 self._leave_out((line, cells), "a totals row")
             elif is_missing(label) and all(map(is_missing, cells)):
                 self._leave_out((line, cells), "a row without values")
@@ -96,7 +98,7 @@ class Table:
                 self._leave_out((line, cells), "the header again")
             else:
                 kept.append((line, self._fitted(line, cells)))
-        if len(kept) > 3 and _is_sum_of(kept[-1][1], [cells for _, cells in kept[:-1]]):
+        if len(kept) > 2 and _is_sum_of(kept[-1][1], [cells for _, cells in kept[:-1]]):
             self._leave_out(kept.pop(), "a totals row")
         if not kept:
             raise InputError(f"{self.name} has a header and no rows")
@@ -111,6 +113,12 @@ class Table:
         if not all(map(is_blank, cells[width:])):
             self.complain(line, None, f"{len(cells)} cells under a header of {width}")
         return (cells + [""] * width)[:width]
+
+    @staticmethod
+    def _is_subtotal(cells: list[Any], first: list[Any]) -> bool:
+        """Such as "Sales Total", in a row that lacks something which the first row has."""
+        is_sparser = sum(map(is_blank, cells)) > sum(map(is_blank, first))
+        return is_sparser and any(isinstance(cell, str) and _SUBTOTAL.search(cell) for cell in cells)
 
     def _is_footer(self, cells: list[Any]) -> bool:
         filled = [cell for cell in cells if not is_blank(cell)]
@@ -169,13 +177,14 @@ class Table:
                 results.append(None)
         return results
 
-    def has_gaps(self, index: int) -> bool:
-        return any(map(is_missing, self.cells(index)))
-
     def quantities(self, index: int, unit: str) -> list[Quantity | None]:
         """A column of exact numbers, in the unit of the cell or else of the header."""
         header = self.header[index]
-        scale = header_scale(header, unit)
+        scale, named = header_scale(header, unit), split_header(header)[1]
+        if named and scale is None and unit in ("load", "time") and named != "h:mm":
+            raise InputError(
+                f"{self.name}: {header!r} is read as a {unit}, which cannot be in {named}; convert the column"
+            )
         mark = self.options.decimal or decimal_mark_in(self.cells(index)) or self.decimal_mark
         point_is_decimal = self.grid.delimiter in ", "
 
@@ -187,6 +196,8 @@ class Table:
             elif isinstance(cell, dt.time | dt.timedelta) and unit == "time":
                 seconds = timestamps.to_seconds(timestamps.read_moment(cell, "dmy"))
                 quantity = Quantity(to_fraction(seconds), Fraction(1))
+            elif isinstance(cell, Percentage):
+                quantity = Quantity(to_fraction(cell), Fraction(1, 100))
             elif type(cell) in (int, float):
                 quantity = Quantity(to_fraction(cell))
             else:
@@ -217,7 +228,11 @@ class Table:
             f"{name} from {self.header[index]!r}" + (f" ({units[name]})" if units and units.get(name) else "")
             for name, index in self.used.items()
         ]
-        return f"{self.name}: {', '.join(parts)}"
+        unused = [repr(name) for index, name in enumerate(self.header) if name and index not in self.used.values()]
+        return (
+            f"{self.name}: {', '.join(parts)}"
+            + f"; not used: {', '.join(unused[:12])}{', ...' * (len(unused) > 12)}" * bool(unused)
+        )
 
 
 def _is_sum_of(last: list[Any], rows: list[list[Any]]) -> bool:

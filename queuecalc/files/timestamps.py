@@ -11,7 +11,7 @@ from queuecalc.errors import InputError
 _EPOCH = dt.datetime(1970, 1, 1)
 _DAY_AND_MONTH = re.compile(r"(?<![\d:.-])(\d{1,2})([/.-])(\d{1,2})\2(?:\d{4}|\d{2})(?!\d)")
 _TIME = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
-_SPAN = re.compile(rf"(^|.*\s)({_TIME})\s*(?:-|\u2013|to)\s*{_TIME}", re.IGNORECASE)
+_SPAN = re.compile(rf"(^|.*\s)({_TIME})\s*(?:-|\u2013|to)\s*({_TIME})", re.IGNORECASE)
 _LOOKS_LIKE_A_MOMENT = re.compile(
     r"\d:\d\d|\d[/.-]\d+[/.-]\d|\d\W*[a-z]{3}|[a-z]{3}\W*\d|\d\s*[ap]m|\d年", re.IGNORECASE
 )
@@ -39,6 +39,16 @@ def is_moment(cell: Any) -> bool:
     return isinstance(cell, dt.date) or bool(
         re.search(r"\d[/.-]\d+[/.-]\d|\d{4}.*\d:\d\d|[ap]m$|\d年", str(cell), re.IGNORECASE)
     )
+
+
+def length_of_span(cell: Any) -> int | None:
+    """The seconds in "08:00-08:30". An end such as 08:29 or 08:29:59 means up to the next full five minutes."""
+    span = _SPAN.fullmatch(text := " ".join(str(cell).split()))
+    if not span or span[2].count(":") != text[span.end(2) :].count(":"):
+        return None
+    first, last = (to_seconds(_read_spelled(time, "dmy")) for time in (span[2], span[3]))
+    seconds = int(last - first) % 86_400
+    return seconds + -seconds % 300 * (-seconds % 300 <= 60) or None
 
 
 def read_moment(cell: Any, order: str) -> dt.datetime:

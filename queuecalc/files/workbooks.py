@@ -1,6 +1,8 @@
 """Excel workbooks, in and out."""
 
+import datetime as dt
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Sequence
@@ -10,6 +12,13 @@ from queuecalc import limits
 from queuecalc.errors import InputError
 
 _MOST_ROWS = 1_048_576  # Excel's own limit
+
+
+class Percentage(float):
+    """A cell shown as a percentage. It holds the share, whatever its header says."""
+
+    def __str__(self) -> str:
+        return f"{100 * self:.12g}%"
 
 
 def is_workbook(data: bytes, name: str) -> bool:
@@ -42,13 +51,19 @@ def read_sheets(data: bytes, name: str, sheet: str | None) -> dict[str, list[lis
 def _cells(sheet: Any, name: str) -> list[list[Any]]:
     sheet.reset_dimensions()  # writers often declare a wrong size
     rows, count = [], 0
-    for row in sheet.iter_rows(values_only=True):
+    for row in sheet.iter_rows():
         count += len(row) + 1
         limits.enforce(count, limits.WORKBOOK_CELLS, f"cells in {name}", "save it as CSV")
-        rows.append(["" if cell is None else cell for cell in row])
+        rows.append([_value(cell) for cell in row])
     width = max(map(len, rows), default=0)
     limits.enforce(width * len(rows), limits.WORKBOOK_CELLS, f"cells in {name}", "save it as CSV")
     return [row + [""] * (width - len(row)) for row in rows]
+
+
+def _value(cell: Any) -> Any:
+    if type(cell.value) in (int, float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
+        return Percentage(cell.value)
+    return "" if cell.value is None else cell.value
 
 
 def workbook_bytes(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> bytes:
@@ -76,6 +91,9 @@ def workbook_bytes(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> byte
             if isinstance(value, str) and value:
                 value = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(lambda c: f"_x{ord(c[0]):04X}_", value))
                 value.data_type, value.quotePrefix = "s", True
+            elif isinstance(value, Percentage) or (isinstance(value, dt.datetime) and value.time() == dt.time()):
+                value = WriteOnlyCell(sheet, value)
+                value.number_format = "0.0#%" if isinstance(value.value, float) else "yyyy-mm-dd"
             yield None if value == "" else value
 
     for row in (header, *rows):

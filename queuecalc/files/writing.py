@@ -40,7 +40,7 @@ def render(sheet: Sheet, format: str) -> str:
         names = _distinct(sheet.header)
         return json.dumps([dict(zip(names, map(_plain, row))) for row in sheet.rows], indent=2, allow_nan=False) + "\n"
     if format == "csv":
-        return _csv(sheet._replace(delimiter=",", decimal="."))
+        return _csv(sheet)
     cells = [[shown(value) for value in row] for row in (sheet.header, *sheet.rows)]
     if format == "markdown":
         cells = [[re.sub(r"([|*<>`\[\]\\&])", r"\\\1", cell) for cell in row] for row in cells]
@@ -56,7 +56,7 @@ def render(sheet: Sheet, format: str) -> str:
 
 def shown(value: Any) -> str:
     """A cell for the eye: six significant digits, and nothing that a terminal would act on."""
-    if isinstance(value, float):
+    if type(value) is float:
         return f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
     if isinstance(value, tuple) and any(isinstance(item, float) for item in value):
         return ",".join(map(shown, value))
@@ -82,7 +82,7 @@ def _distinct(header: Sequence[str]) -> list[str]:
 
 def _csv(sheet: Sheet) -> str:
     def cell(value: Any) -> str:
-        if isinstance(value, float):
+        if type(value) is float:
             return repr(value).replace(".", sheet.decimal)
         text = "" if value is None else str(value)
         is_formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))

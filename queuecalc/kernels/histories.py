@@ -79,9 +79,10 @@ def expose(
         for i in range(times.shape[0] - 1):
             exposure = (times[i + 1] - times[i]) * by_state[present[i]] * (by_span[i] if by_span.shape[0] else 1.0)
             totals[present[i], 0] += exposure
-            totals[present[i], 1] += is_counted[i + 1]
+            counted: cython.int = 1 if is_counted[i + 1] else 0
+            totals[present[i], 1] += counted
             gaps[count] = since + exposure
-            since, count = (since + exposure) * (1 - is_counted[i + 1]), count + is_counted[i + 1]
+            since, count = (since + exposure) * (1 - counted), count + counted
     return count
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from queuecalc import limits
 from queuecalc.arithmetic.kinds import Arithmetic, Number
-from queuecalc.errors import LimitError, UnstableError
+from queuecalc.errors import InputError, LimitError, UnstableError
 from queuecalc.markov.laws import UNBOUNDED, TableLaw, weights_from_ratios
 
 Rate = Callable[[int], Number]
@@ -75,11 +75,15 @@ class ListedLaw(TableLaw):
 
 def _ratio_beyond(up: Rate, down: Rate, state: int) -> Number:
     """The largest ratio at the next hundred states and at states a quarter apart from there on."""
-    ratios, probe = [], state
+    ratios: list[Number] = []
+    probe = state
     while probe < _FARTHEST_PROBE:
         try:
-            ratios.append(up(probe) / down(probe + 1))
-        except OverflowError:  # a rate such as 2.0**k has shown its trend by now
+            birth, death = up(probe), down(probe + 1)
+        except (OverflowError, InputError):  # such as 2.0**k, or 100 - k past the chain's end
+            return max(ratios, default=1)
+        ratios.append(birth / death)
+        if max(birth, death) > 1e200:  # the trend is plain by now
             break
         if ratios[-1] == 0:
             return max(ratios)

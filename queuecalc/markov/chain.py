@@ -40,7 +40,9 @@ class Chain:
 
     def _adopt(self, moves: Moves, states: Iterable[Hashable] | None, *, is_matrix: bool) -> None:
         size = len(moves.diagonal)
-        self.states: list[Any] = list(range(size) if states is None else states)
+        self.states: list[Any] = list(range(size) if states is None else states if isinstance(states, Iterable) else ())
+        if states is not None and not all(isinstance(state, Hashable) for state in self.states):
+            raise InputError("states must be hashable; use tuples in place of lists")
         if len(self.states) != size or (states is not None and len(self._index) != size):
             raise InputError(f"states must be {size} different names, one for each row")
         check_signs(moves, self.states, is_discrete=self._is_discrete)
@@ -59,10 +61,16 @@ class Chain:
         """From (source, target, rate or probability) triples. In a DTMC, a state with no moves is absorbing."""
         index = {state: place for place, state in enumerate(() if states is None else states)}
         known, sources, targets, values = len(index), [], [], []
-        for source, target, value in transitions:
-            sources.append(index.setdefault(source, len(index)))
-            targets.append(index.setdefault(target, len(index)))
-            is_plain = type(value) in (int, float) and 0 <= value < math.inf
+        for transition in transitions:
+            try:
+                source, target, value = transition
+                sources.append(index.setdefault(source, len(index)))
+                targets.append(index.setdefault(target, len(index)))
+            except (TypeError, ValueError):
+                raise InputError(
+                    f"{transition!r} is not a (source, target, rate) with hashable states, such as tuples"
+                ) from None
+            is_plain = type(value) in (int, float) and 0 <= value < 1e308
             values.append(value if is_plain else RATE.check(f"the move from {source!r} to {target!r}", value))
         if not index or (states is not None and len(index) > known):
             raise InputError(
@@ -76,6 +84,8 @@ class Chain:
     @classmethod
     def from_rules(cls, *, initial: Hashable, moves: Rules, max_states: int = 2_000_000) -> Self:
         """Every state that `initial` leads to, in the order found. `moves(state)` gives (next state, rate) pairs."""
+        if not isinstance(initial, Hashable):
+            raise InputError(f"states must be hashable, and {initial!r} is not; use a tuple")
         max_states = POSITIVE_COUNT.check("max_states", max_states)
         limits.enforce(max_states, limits.CHAIN_STATES, "max_states")
         return cls.from_transitions(explore(initial, moves, max_states))
@@ -93,6 +103,10 @@ class Chain:
             raise InputError(f"there is no state {state!r}; the states begin {', '.join(map(repr, self.states[:5]))}")
         return self._index[state]
 
+    @cached_property
+    def _entries(self) -> dict[tuple[int, int], Any]:
+        return self._moves.entries()
+
     def _rates(self, digits: int | None = None, method: str | None = None, also: Sequence[Any] = ()) -> Any:
         """The moves in the kind of number that the chain, `digits` and the other inputs call for."""
         if digits is not None and has_symbols(*(self._moves.exact or {}).values()):
@@ -106,7 +120,7 @@ class Chain:
         if method not in (None, "gth"):
             raise InputError(f"{arithmetic.kind} arithmetic has only the method 'gth'; leave the method out")
         limits.enforce(len(self.states), arithmetic.term_limit, f"states in {arithmetic.kind} arithmetic", "use floats")
-        entries = {(i, j): value for (i, j), value in moves.entries().items() if i != j}
+        entries = {(i, j): value for (i, j), value in self._entries.items() if i != j}
         sources, targets = [i for i, _ in entries], [j for _, j in entries]
         return FieldRates.of(arithmetic, len(self.states), sources, targets, list(entries.values()), also)
 

@@ -19,13 +19,15 @@ class ClosedLaw(Law):
         taken = {str(symbol) for symbol in sympy.Tuple(*rates, top).free_symbols}
         names = [name for name in ("j", "i", "j_1", "i_1") if name not in taken]
         self.index, self.inner_index = sympy.symbols(names[:2], integer=True, nonnegative=True)
-        self.first = 1 / self._total()
+        self.first = SYMBOLS.one / self._total()
         self.last = SYMBOLS.zero if top == UNBOUNDED else self.pmf(top)
         self.after_first, self.before_last = 1 - self.first, 1 - self.last
 
     def _total(self) -> Number:
         rates, top = self.rates, self.top
         if rates.birth_slope == 0 and rates.death_slope == 0:
+            if SYMBOLS.finish(rates.ratio(0)) == 1:
+                return top + 1
             return (1 - rates.ratio(0) ** (top + 1)) / (1 - rates.ratio(0))
         if rates.birth_slope == 0:
             load = rates.up(0) / rates.death_slope

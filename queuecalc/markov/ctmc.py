@@ -87,11 +87,13 @@ class CTMC(Chain):
         totals = list(finished(rates, rates.totals))
         if has_symbols(*totals) and rate is None:
             raise InputError("symbolic exit rates cannot be compared; give the rate")
+        noise = 1e-15 if rates.arithmetic is FLOATS else 0  # 0.1 + 0.2 is a rounding above 0.3
         rate = (max(totals) or 1) if rate is None else rate
-        if not has_symbols(rate, *totals) and rates.arithmetic.number(rate) < max(totals):
+        if not has_symbols(rate, *totals) and rates.arithmetic.number(rate) < max(totals) * (1 - noise):
             raise InputError(f"rate ({rate}) must be at least the largest exit rate, {max(totals)}")
         divisors = rates.vector([rate] * rates.size)
-        return self._discrete(rates, divisors, (divisors - rates.totals) / divisors)
+        stays = (divisors - rates.totals) / divisors
+        return self._discrete(rates, divisors, stays.clip(0) if noise else stays)
 
     def _discrete(self, rates: Any, divisors: np.ndarray, stays: np.ndarray) -> DTMC:
         (sources, targets, values), each = rates.moves(), np.arange(rates.size)

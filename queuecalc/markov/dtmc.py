@@ -1,11 +1,12 @@
 """Markov chains in discrete time."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from queuecalc import limits
-from queuecalc.arithmetic.domains import STATE, has_symbols, is_array
+from queuecalc.arithmetic.domains import STATE, is_array, to_fraction, to_int
 from queuecalc.arithmetic.kinds import FLOATS
 from queuecalc.errors import InputError
 from queuecalc.markov import structure
@@ -13,6 +14,12 @@ from queuecalc.markov.chain import Chain
 from queuecalc.markov.matrices import Moves
 from queuecalc.markov.results import ChainResult, finished
 from queuecalc.markov.transient import after_steps, by_squaring
+
+
+def _count(steps: Any) -> int:
+    count = to_int("number of steps", STATE.check("steps", steps))
+    limits.enforce(count, 10**100, "steps")
+    return count
 
 
 class DTMC(Chain):
@@ -37,24 +44,31 @@ class DTMC(Chain):
 
         `initial` is a state, a mapping of states to probabilities, or a vector.
         """
-        start, counts = self._start(initial), [STATE.check("steps", n) for n in (steps if is_array(steps) else [steps])]
-        if has_symbols(*counts):
-            raise InputError("steps must be a whole number, not a symbol")
+        start, counts = self._start(initial), [_count(n) for n in (steps if is_array(steps) else [steps])]
         rates = self._rates(digits, also=start)
         law, now, stays = rates.vector(start), 0, self._stays(rates)
         laws = np.empty((len(counts), rates.size), dtype=law.dtype)
-        for row, count in sorted(enumerate(map(int, counts)), key=lambda pair: pair[1]):
+        for row, count in sorted(enumerate(counts), key=lambda pair: pair[1]):
             laws[row] = law = after_steps(rates, stays, law, count - now)
             now = count
         bound = min(2, 2 * now * (rates.size + 2) * (rates.arithmetic.epsilon or 0))
         return finished(rates, laws if is_array(steps) else laws[0], method="steps", error_bound=bound)
 
+    @cached_property
+    def _entries(self) -> dict[tuple[int, int], Any]:
+        """Read as decimals, floats such as three of 1/3 miss 1 by a little, which other kinds of number would show."""
+        entries = self._moves.entries()
+        if self._moves.exact is not None:
+            return entries
+        return (
+            self._moves._replace(exact={key: to_fraction(x) for key, x in entries.items()}).with_rows_scaled().entries()
+        )
+
     def _stays(self, rates: Any) -> np.ndarray:
         """In digits, 1 less the rest would lose a small probability of staying."""
         if rates.arithmetic.kind != "digits":
             return self._diagonal(rates)
-        entries = self._moves.entries()
-        return rates.vector([entries.get((i, i), 0) for i in range(rates.size)])
+        return rates.vector([self._entries.get((i, i), 0) for i in range(rates.size)])
 
     def n_step(self, steps: Any, *, digits: int | None = None) -> np.ndarray:
         """The matrix of probabilities of going from each state to each in this many steps."""
@@ -62,9 +76,7 @@ class DTMC(Chain):
             len(self.states), 2_000, "states in an n-step matrix", "ask for the transient law from one state"
         )
         if self._kind is FLOATS and digits is None:
-            return by_squaring(
-                self._rates(), self._moves.diagonal, np.eye(len(self.states)), int(STATE.check("steps", steps))
-            )
+            return by_squaring(self._rates(), self._moves.diagonal, np.eye(len(self.states)), _count(steps))
         return np.array([self.transient({state: 1}, steps, digits=digits) for state in self.states])
 
     def period(self, state: Any = None) -> int:

@@ -22,13 +22,14 @@ def balance(inflows: sparse.csr_array, totals: np.ndarray, supply: np.ndarray | 
     """The x with x * totals = inflows @ x + supply. Without a supply, the one that sums to 1.
 
     A chain that almost falls apart can balance each state and still misplace its mass. So the work is done from
-    two unrelated starts, which must agree.
+    two unrelated starts, the second with each total moved by one rounding, and the two must agree.
     """
     inflows = sparse.csr_array(inflows)
     arrays = inflows.indptr.astype(np.intc, copy=False), inflows.indices.astype(np.intc, copy=False), inflows.data
     starts = np.ones(len(totals)), np.random.default_rng(0).uniform(0.1, 1, len(totals))
+    jostled = np.nextafter(totals, np.random.default_rng(1).choice([0, np.inf], len(totals)))
     with Progress("iterating"):
-        first, second = (_iterate(arrays, totals, supply, start) for start in starts)
+        first, second = (_iterate(arrays, each, supply, start) for each, start in zip((totals, jostled), starts))
     gap = _relative_gap(first, second)
     if gap > _AGREEMENT:
         raise ConvergenceError(

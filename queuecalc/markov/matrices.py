@@ -34,7 +34,7 @@ class Moves(NamedTuple):
             value = SIGNED.check(f"the entry in row {key[0]}, column {key[1]}", value)
             value = value if is_symbolic(value) or hasattr(value, "_mpf_") else to_fraction(value)
             exact[key] = exact[key] + value if key in exact else value
-        exact = {key: value for key, value in exact.items() if value != 0}
+        exact = {key: value for key, value in exact.items() if (value.expand() if is_symbolic(value) else value) != 0}
         shadows = np.array([_shadow(value) for value in exact.values()], dtype=float)
         return cls.from_entries(size, [i for i, _ in exact], [j for _, j in exact], shadows)._replace(exact=exact)
 

@@ -5,10 +5,11 @@ whose weights (arrival_rate p)^j / prod(c service_rate + r renege_rate) sum to a
 """
 
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import Any
 
 from queuecalc import limits
-from queuecalc.arithmetic.domains import COUNT, POSITIVE_RATE, PROBABILITY, RATE, STATE, TIME, has_symbols, to_fraction
+from queuecalc.arithmetic.domains import COUNT, POSITIVE_RATE, PROBABILITY, RATE, STATE, TIME, has_symbols
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.errors import ConflictError, IrrationalError, UndefinedError, UnstableError
 from queuecalc.markov.birth_death import ListedLaw
@@ -82,20 +83,23 @@ class BalkingReneging(BirthDeathModel):
 
 def require_stable(arrival_rate: Any, service_rate: Any, servers: Any, join_probability: Any = 1) -> None:
     """Refuse a patient queue whose load reaches its servers, as floats or as the decimals that were typed."""
-    if has_symbols(arrival_rate, service_rate, servers, join_probability):
-        return
     values = (arrival_rate, join_probability, service_rate)
-    if all(type(x) in (int, float) for x in values):
+    if all(type(x) is float or (type(x) is int and x < 1e300) for x in values) and not has_symbols(servers):
         load = arrival_rate * join_probability / service_rate
         if load < servers * (1 - 1e-12):
             return
         is_unstable = load >= servers * (1 - 4 * FLOATS.epsilon)  # 1/180 times 1800 is 10, give or take a rounding
     else:
-        load = to_fraction(arrival_rate) * to_fraction(join_probability) / to_fraction(service_rate)
-        is_unstable = load >= to_fraction(servers)
+        arithmetic = choose([*values, servers, Fraction(1)])
+        arrival, joining, service = map(arithmetic.number, values)
+        load = arrival * joining / service
+        excess = arithmetic.finish(load - arithmetic.number(servers))
+        is_unstable = excess.is_nonnegative if arithmetic.kind == "symbolic" else excess >= 0
     if is_unstable:
+        shown = load if has_symbols(load) or load > 1e300 else f"{float(load):.10g}"
         raise UnstableError(
-            f"the queue is unstable: the load that joins it ({float(load):.10g} erlangs) must be below servers "
+            "the queue is unstable: the load that joins it "
+            f"({shown} erlangs) must be below servers "
             f"({servers}); add servers, or give the customers a patience (renege_rate) or the queue a capacity"
         )
 

@@ -2,7 +2,9 @@
 
 import dataclasses
 import functools
+import math
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import Any, ClassVar, Self, dataclass_transform
 
 from queuecalc.arithmetic.domains import Domain, as_array, element_name, is_array, is_symbolic
@@ -154,7 +156,10 @@ class Solution:
 
     def _evaluate(self, formula: Callable[[Any], Number], is_probability: bool) -> Number:
         if self._arithmetic is FLOATS:
-            value = FLOATS.finish(formula(self))
+            try:
+                value = FLOATS.finish(formula(self))
+            except (OverflowError, ZeroDivisionError):  # something on the way left the range of a float
+                value = FLOATS.finish(math.inf)
             return 1.0 if is_probability and value > 1.0 else value
         if self._twins is None:
             return formula(self)
@@ -179,7 +184,9 @@ class Solution:
     def latex(self, name: str | None = None) -> str:
         """One measure in LaTeX, or all of them as aligned equations."""
         if name is None:
-            lines = (rf"\text{{{key.replace('_', ' ')}}} &= {to_latex(x)}" for key, x in self.as_dict().items())
+            lines = (
+                rf"\text{{{key.replace('_', ' ')}}} &= {to_latex(_shortened(x))}" for key, x in self.as_dict().items()
+            )
             return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
         if name not in self.measure_names():
             raise InputError(f"there is no measure {name!r}; choose from {', '.join(self.measure_names())}")
@@ -189,11 +196,19 @@ class Solution:
         values = self.as_dict()
         width = max(map(len, values), default=0)
         title = f"{self.model!r}" + (f", approximately ({self.approximation})" if self.approximation else "")
-        shown = {name: f"{x:.10g}" if isinstance(x, float) else str(x) for name, x in values.items()}
+        shown = {name: f"{x:.10g}" if isinstance(x, float) else str(_shortened(x)) for name, x in values.items()}
         return "\n".join([title, *(f"  {name:{width}}  {text}" for name, text in shown.items())])
 
     def _repr_latex_(self) -> str | None:
         return f"$${self.latex()}$$" if self._arithmetic.kind in ("symbolic", "exact") else None
+
+
+def _shortened(value: Number) -> Number:
+    """A fraction of thousands of digits is shown as a decimal. Python would refuse to print it anyway."""
+    if not isinstance(value, Fraction) or max(value.numerator, value.denominator).bit_length() < 5_000:
+        return value
+    digits = choose([], 20)
+    return digits.finish(digits.number(value))
 
 
 def to_latex(value: Number) -> str:

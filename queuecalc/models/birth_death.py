@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from queuecalc.arithmetic.domains import COUNT, POSITIVE_RATE, RATE, STATE, Domain, has_symbols, is_array
-from queuecalc.arithmetic.kinds import Arithmetic, Number, choose
+from queuecalc.arithmetic.domains import COUNT, POSITIVE_RATE, RATE, STATE, Domain, has_symbols, is_array, to_int
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.errors import InputError
 from queuecalc.markov.birth_death import ListedLaw
 from queuecalc.markov.laws import UNBOUNDED
@@ -33,10 +33,13 @@ class ByState:
             return lambda state: constant
 
         def checked(state: int) -> Number:
-            result = value(state)
-            if type(result) is int and result.bit_length() > 1000:
-                raise OverflowError(f"{name}({state}) is too large")
-            return arithmetic.number(self.each.check(f"{name}({state})", result))
+            result = self.each.check(f"{name}({state})", value(state))
+            if has_symbols(result) and arithmetic.kind != "symbolic":
+                raise InputError(f"{name}({state}) is a symbol, but its first value is not; make that symbolic too")
+            is_rounded = isinstance(result, float) and float(f"{result:.14g}") != result
+            if is_rounded and arithmetic is not FLOATS and getattr(arithmetic, "digits", 99) > 15:
+                raise InputError(f"{name}({state}) is the rounded float {result}; outside floats, return a Fraction")
+            return arithmetic.number(result)
 
         return checked
 
@@ -113,7 +116,8 @@ class BirthDeathSolution(PopulationSolution):
     @function_of(STATE)
     def arrival_pmf(self, k: Any) -> Number:
         """The share of births that find k present."""
-        return ratio_of(self.pmf(k) * self._births(int(k)), self.throughput, "no one is born")
+        share = self.pmf(to_int("k", k))
+        return ratio_of(share and share * self._births(int(k)), self.throughput, "no one is born")
 
     @property
     def tail_bound(self) -> Number:

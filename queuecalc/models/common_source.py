@@ -8,10 +8,10 @@ from math import comb
 from typing import TYPE_CHECKING, Any
 
 from queuecalc import limits
-from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_LOAD, STATE, has_symbols
+from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_LOAD, STATE, has_symbols, to_int
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.arithmetic.roots import rising_root
-from queuecalc.errors import ConflictError, InputError
+from queuecalc.errors import ConflictError, InputError, UndefinedError
 from queuecalc.markov.laws import Law, TableLaw
 from queuecalc.models.base import cached, function_of, measure, parameter, probability, ratio_of
 from queuecalc.models.engset import busy_law
@@ -146,6 +146,8 @@ class CommonSourceSolution(LossSolution):
 
     def _factor(self, law_name: str) -> Number:
         self._arithmetic.require_approximate("the factor k")
+        if self._arithmetic is FLOATS and not 1e-100 < self._idle_load < 1e100:
+            raise UndefinedError("at such an idle load a float cannot tell one factor from another; ask for digits")
 
         def excess(factor: Number) -> Number:
             law, engset = getattr(self._with_factor(factor), law_name), self._engset
@@ -154,9 +156,8 @@ class CommonSourceSolution(LossSolution):
         return rising_root(excess, self._arithmetic.one, 100 * self._arithmetic.epsilon)
 
     def _deviation(self, law: Law, k: Any) -> Number:
-        return (
-            ratio_of(law.pmf(int(k)), self._engset.pmf(int(k)), f"Engset's probability of {k} is 0 or underflows") - 1
-        )
+        k = to_int("k", k)
+        return ratio_of(law.pmf(k), self._engset.pmf(k), f"Engset's probability of {k} is 0 or underflows") - 1
 
     @probability
     def blocking(self) -> Number:

@@ -42,6 +42,13 @@ class Engset(BirthDeathModel):
     def solve(self, *, digits: int | None = None) -> "EngsetSolution":
         return EngsetSolution(self, choose(self._numbers(), digits))
 
+    @classmethod
+    def _least_possible(cls, known: Any, vary: str, targets: Any) -> int | None:
+        """No blocking at all takes a server for each source, long after a float has underflowed."""
+        is_loaded = (known.get("load") or known.get("idle_load") or 0) > 0
+        wants_none = any(t.measure == "blocking" and t.is_upper and t.bound == 0 for t in targets)
+        return int(known["sources"]) if vary == "servers" and is_loaded and wants_none and len(targets) == 1 else None
+
     def _rates(self, arithmetic: Arithmetic) -> Rates:
         solution = EngsetSolution(self, arithmetic, is_working=True)
         sources, top = solution._sources, _reachable(solution._sources, solution._servers)

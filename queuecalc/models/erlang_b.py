@@ -51,7 +51,9 @@ class ErlangB(BirthDeathModel):
         arithmetic = choose([*self._numbers(), slot])
         chain = self.replace(load=arithmetic.number(self.load)).chain()
         rate = 1 / arithmetic.number(slot)
-        if not has_symbols(rate, self.load) and rate < (fastest := max(chain.exit_rates())):
+        if not has_symbols(rate, self.load) and rate < (fastest := max(chain.exit_rates())) * (
+            1 - (arithmetic.epsilon or 0) * 4
+        ):
             raise InputError(f"slot {slot} is so long that a row's probabilities pass 1; use at most {1 / fastest}")
         return chain.uniformized(rate=rate)
 

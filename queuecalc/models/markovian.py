@@ -5,7 +5,7 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 from queuecalc import limits
-from queuecalc.arithmetic.domains import COUNT, OPEN_PROBABILITY, has_symbols
+from queuecalc.arithmetic.domains import COUNT, OPEN_PROBABILITY, has_symbols, to_int
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.errors import InputError, IrrationalError
 from queuecalc.markov.birth_death import ListedLaw
@@ -44,7 +44,7 @@ class MarkovModel(Model):
         return self._rewarded_chain(choose(self._numbers()), OPEN_PROBABILITY.check("tail_bound", tail_bound), initial)
 
     def _rewarded_chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> "CTMC":
-        chain = self._chain(arithmetic, tail_bound, int(COUNT.check("initial", initial)))
+        chain = self._chain(arithmetic, tail_bound, to_int("initial", COUNT.check("initial", initial)))
         counts = [self._counts(state) for state in chain.states]
         chain.rewards = {name: [count[name] for count in counts] for name in counts[0]}
         return chain
@@ -55,7 +55,11 @@ class MarkovModel(Model):
         For the law itself, use `chain(initial=...).transient(...)`.
         """
         arithmetic = choose(self._numbers(), digits)
-        chain = self._rewarded_chain(arithmetic, 10.0 ** -min(15 if digits is None else digits + 10, 250), initial)
+        initial = to_int("initial", COUNT.check("initial", initial))
+        reach = max(
+            initial, min(to_int("servers", getattr(self, "servers", 0) or 0), 10_000)
+        )  # so that a rare queue is not cut off
+        chain = self._rewarded_chain(arithmetic, 10.0 ** -min(15 if digits is None else digits + 10, 250), reach)
         if chain.tail_bound and (arithmetic.epsilon is None or (digits or 0) > 240):
             raise IrrationalError(
                 "an infinite chain must be cut, so its transient answers need floats or up to 240 digits"

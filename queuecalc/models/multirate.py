@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from queuecalc import limits
-from queuecalc.arithmetic.domains import COUNT, LOAD, POSITIVE_COUNT, STATE, ListOf, has_symbols
+from queuecalc.arithmetic.domains import COUNT, LOAD, POSITIVE_COUNT, STATE, ListOf, has_symbols, to_int
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.errors import InputError
 from queuecalc.kernels.multirate import fill_weights
@@ -69,7 +69,7 @@ class MultiRate(MarkovModel):
         return _doubles(self.loads), _doubles(self.sizes), memoryview(bytearray(8 * capacity + 8)).cast("d")
 
     def _class_number(self, number: Any) -> int:
-        if COUNT.check("the class", number) >= len(self.loads):
+        if to_int("class", COUNT.check("the class", number)) >= len(self.loads):
             raise InputError(f"there is no class {number}; they are numbered from 0 to {len(self.loads) - 1}")
         return int(number)
 
@@ -157,4 +157,4 @@ class MultiRateSolution(PopulationSolution):
 
     def as_dict(self) -> dict[str, Number]:
         by_class = {f"class_blocking({i})": self.class_blocking(i) for i in range(len(self._classes))}
-        return by_class | super().as_dict()
+        return {"worst_blocking": self.worst_blocking} | by_class | super().as_dict()

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from queuecalc import limits
-from queuecalc.arithmetic.domains import BELOW_ONE, POSITIVE_COUNT, POSITIVE_RATE, SIGNED, STATE, has_symbols
+from queuecalc.arithmetic.domains import BELOW_ONE, POSITIVE_COUNT, POSITIVE_RATE, SIGNED, STATE, has_symbols, to_int
 from queuecalc.arithmetic.kinds import FLOATS, Number, choose
 from queuecalc.arithmetic.roots import first_whole
 from queuecalc.errors import ConvergenceError, InputError, IrrationalError, UndefinedError
@@ -127,7 +127,7 @@ class OrderedPortsSolution(PopulationSolution):
     def knott_approximate_occupancy(self, port: Any) -> Number:
         """Knott's approximation, which takes the overflow to each port for Poisson and so underrates the high ones."""
         offered = self.load
-        limits.enforce(port, 10**6 if self._arithmetic.epsilon else 12, "ports in Knott's recursion")
+        limits.enforce(to_int("port", port), 10**6 if self._arithmetic.epsilon else 12, "ports in Knott's recursion")
         for _ in range(int(port) - 1):
             offered = offered * offered / (1 + offered)
         return offered / (1 + offered)

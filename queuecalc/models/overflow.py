@@ -11,7 +11,7 @@ from typing import Any
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import COUNT, POSITIVE_LOAD, Choice, ListOf, has_symbols
-from queuecalc.arithmetic.kinds import Arithmetic, Number, choose
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.arithmetic.roots import rising_root
 from queuecalc.errors import InputError
 from queuecalc.markov.linear import linear_law
@@ -106,6 +106,9 @@ class OverflowSolution(Solution):
         if len(self._loads) == 1 or bias == 0:
             return sum(self._loads), arithmetic.number(self.model.primary_servers[0])
         arithmetic.require_approximate("the equivalent random group")
+        if arithmetic is FLOATS and bias < 0.01:  # nearly Poisson traffic fixes the group only weakly
+            precise = self.model.replace(method="pascal").solve(digits=17)
+            return float(precise.equivalent_load), float(precise.equivalent_servers)
 
         def load_for(servers: Number) -> Number:
             return (servers + mean + 1) * (mean + bias) / (mean + bias + 1)

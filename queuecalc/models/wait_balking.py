@@ -7,7 +7,7 @@ has passed, so the one law serves reneging with any patience too (M/M/s+G).
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, TIME, Choice, has_symbols
+from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, TIME, Choice
 from queuecalc.arithmetic.kinds import FLOATS, Number, choose
 from queuecalc.errors import IrrationalError
 from queuecalc.markov.linear import linear_law
@@ -169,7 +169,8 @@ class WaitBalkingSolution(WaitingTimes):
             served = self.served_probability
             return (self._free_share + shares.accepted_within) / served, shares.accepted_beyond / served
         if self._arithmetic is FLOATS:
-            stays = float(threshold.survival(time))
+            stays, leaves = float(threshold.survival(time)), float(threshold.cdf(time))
         else:
-            stays = int(has_symbols(time, threshold.mean) or time < self._arithmetic.number(threshold.mean))
-        return self._free_share + (shares.accepted + shares.declined - stays * shares.beyond), stays * shares.beyond
+            stays = self._arithmetic.is_below(time, self._arithmetic.number(threshold.mean))
+            leaves = 1 - stays
+        return self._free_share + shares.within + leaves * shares.beyond, stays * shares.beyond

@@ -7,6 +7,7 @@ import numpy as np
 
 from queuecalc.arithmetic.kinds import Arithmetic, Number
 from queuecalc.arithmetic.quadrature import nodes_and_weights, panel_integrals, tail_integrals, with_corners
+from queuecalc.arithmetic.roots import rising_root
 from queuecalc.errors import ConvergenceError
 from queuecalc.models.distributions import Distribution
 
@@ -21,11 +22,12 @@ class Masses(NamedTuple):
     spent_wait: Number
     accepted_within: Number  # accepted, on either side of a given time
     accepted_beyond: Number
+    within: Number  # everyone, on either side of it
     beyond: Number
 
 
 def in_closed_form(arithmetic: Arithmetic, rate: Number, drain: Number, threshold: Number, time: Number) -> Masses:
-    """Exponential service and a fixed threshold, for digits and symbols. A symbolic time is below the threshold."""
+    """Exponential service and a fixed threshold, for digits and symbols."""
     growth = rate - drain
 
     def between(low: Number, high: Number) -> Number:
@@ -35,10 +37,11 @@ def in_closed_form(arithmetic: Arithmetic, rate: Number, drain: Number, threshol
 
     at_threshold, accepted = rate * arithmetic.exp(growth * threshold), between(0, threshold)
     wait = rate * threshold**2 / 2 if growth == 0 else (threshold * at_threshold - accepted) / growth
-    cut = time if arithmetic.kind == "symbolic" and (time - threshold).is_positive is not True else min(time, threshold)
-    declined, later = at_threshold / drain, between(cut, threshold)
+    cut = arithmetic.lesser(time, threshold)
+    declined, sooner, later = at_threshold / drain, between(0, cut), between(cut, threshold)
+    within = sooner - declined * arithmetic.expm1(drain * (cut - time))
     beyond = later + declined * arithmetic.exp(drain * (cut - time))
-    return Masses(arithmetic.one, accepted, declined, wait, wait + threshold * declined, between(0, cut), later, beyond)
+    return Masses(arithmetic.one, accepted, declined, wait, wait + threshold * declined, sooner, later, within, beyond)
 
 
 def _refined(compute: Callable[[int], np.ndarray], tolerance: float, most: int, *, extrapolate: bool = False) -> Masses:
@@ -48,7 +51,7 @@ def _refined(compute: Callable[[int], np.ndarray], tolerance: float, most: int, 
         fine = compute(count)
         value = np.maximum((4 * fine - coarse) / 3, 0) if extrapolate else fine
         previous = previous if extrapolate else coarse
-        floors = np.r_[np.full(5, 1e-290), np.full(3, value[:3].sum() if extrapolate else 1e-290)]
+        floors = np.r_[np.full(5, 1e-290), np.full(4, value[:3].sum() if extrapolate else 1e-290)]
         if previous is not None and (np.abs(value - previous) <= tolerance * np.maximum(value, floors)).all():
             return Masses(*value.tolist())
         count, coarse, previous = 2 * count, fine, value
@@ -59,23 +62,42 @@ def _refined(compute: Callable[[int], np.ndarray], tolerance: float, most: int, 
 
 def for_exponential_service(rate: float, drain: float, threshold: Distribution, time: float) -> Masses:
     """f(x) = rate * anchor * exp(rate H(x) - drain x), where H is the integral of the threshold's survival."""
-    corners, rough = [*threshold._corners(), time], np.r_[0, np.geomspace(1e-12, 1e15, 1000) / drain]
-    exponents = rate * np.r_[0, np.cumsum(panel_integrals(threshold.survival, rough, corners))] - drain * rough
-    matters = np.flatnonzero(exponents > exponents.max() - 750)
-    low, high = rough[max(matters[0] - 1, 0)], rough[min(matters[-1] + 1, len(rough) - 1)]
+    corners = [*threshold._corners(), time]
+
+    def slope(x: np.ndarray) -> np.ndarray:
+        return rate * threshold.survival(x) - drain
+
+    # The exponent is concave. It is integrated outward from its peak, on panels that grow from there and from 0.
+    peak = rising_root(lambda x: -float(slope(np.array(x))), 1 / drain, 1e-16) if slope(np.array(1e-290)) > 0 else 0.0
+    ladder = np.geomspace(1e-3 / (rate + drain), 1e15 / drain + peak, 1000)
+    if peak * rate > 1e9:
+        raise ConvergenceError("the overload is too steep to integrate in floats; ask for a number of digits")
+    rough = np.unique(
+        np.r_[0, np.geomspace(1e-12 / drain, ladder[-1], 600), peak - ladder, peak, peak + ladder].clip(0)
+    )
+
+    def exponents(x: np.ndarray) -> np.ndarray:
+        below, above = np.r_[x[x <= peak], peak], np.r_[peak, x[x > peak]]
+        rises = panel_integrals(slope, below, corners)
+        return np.r_[-np.cumsum(rises[::-1])[::-1], np.cumsum(panel_integrals(slope, above, corners))]
+
+    at_edges = exponents(rough)
+    matters = np.flatnonzero(at_edges > -750)
+    rough = rough[: matters[-1] + 2]
 
     def compute(count: int) -> np.ndarray:
-        edges = with_corners(np.union1d(rough[rough < high], np.linspace(low, high, count)), corners)
-        x, weights = nodes_and_weights(edges, 12)
-        spent = np.cumsum(panel_integrals(threshold.survival, np.r_[0, x], corners), dtype=np.longdouble)
-        exponent = rate * spent - drain * x.astype(np.longdouble)
-        mass = rate * weights * np.exp((exponent - exponent.max()).astype(float))
-        accepted, is_within = mass * threshold.survival(x), x <= time
-        sums = [accepted.sum(), mass @ threshold.cdf(x), accepted @ x, mass @ spent.astype(float)]
-        values = np.array(
-            [np.exp(-float(exponent.max())), *sums, accepted @ is_within, accepted @ ~is_within, mass @ ~is_within]
+        even = np.linspace(rough[max(matters[0] - 1, 0)], rough[-1], count)
+        x, weights = nodes_and_weights(with_corners(np.union1d(rough, even), corners), 12)
+        exponent = exponents(np.r_[0, x])
+        mass, spent = (
+            rate * weights * np.exp(exponent[1:]),
+            np.cumsum(panel_integrals(threshold.survival, np.r_[0, x], corners)),
         )
-        return values / values[:3].sum()
+        accepted, is_within = mass * threshold.survival(x), x <= time
+        sums = [np.exp(exponent[0]), accepted.sum(), mass @ threshold.cdf(x), accepted @ x, mass @ spent]
+        return np.array([*sums, *(each @ side for each in (accepted, mass) for side in (is_within, ~is_within))]) / sum(
+            sums[:3]
+        )
 
     return _refined(compute, 1e-10, 2**17)
 
@@ -97,7 +119,7 @@ def for_general_service(
     if end == 0:
         declined = rate * mean / servers
         beyond = rate * tail_integrals(jump_survival, np.array([time]), corners)[0] if time else declined
-        return Masses(1.0, 0.0, declined, 0.0, 0.0, 0.0, 0.0, beyond)
+        return Masses(1.0, 0.0, declined, 0.0, 0.0, 0.0, 0.0, max(declined - beyond, 0.0), beyond)
 
     def compute(count: int) -> np.ndarray:
         edges, width = np.linspace(0, end, count + 1), end / count
@@ -123,7 +145,9 @@ def for_general_service(
             accepted @ middles,
             mass @ spent + outside * width * accepts.sum(),
         ]
-        values = np.array([anchor, *sums, accepted @ within, accepted @ (1 - within), mass @ (1 - within) + outside])
+        values = np.array(
+            [anchor, *sums, accepted @ within, accepted @ (1 - within), mass @ within, mass @ (1 - within) + outside]
+        )
         return values / values[:3].sum()
 
     return _refined(compute, 1e-6, 2**16, extrapolate=True)

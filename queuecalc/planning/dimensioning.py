@@ -10,20 +10,21 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
-from queuecalc.arithmetic.domains import REAL_COUNT, Domain, has_symbols
+from queuecalc.arithmetic.domains import REAL_COUNT, TIME, Domain, has_symbols
 from queuecalc.arithmetic.kinds import FLOATS, Number, choose
 from queuecalc.arithmetic.roots import first_whole, narrow
 from queuecalc.errors import (
     ConflictError,
+    ConvergenceError,
     InputError,
     IrrationalError,
     LimitError,
+    QueueCalcError,
     UndefinedError,
     UnreachableError,
     UnstableError,
 )
 from queuecalc.models.base import Model, Solution
-from queuecalc.models.naming import is_share
 from queuecalc.planning.targets import Target, read_targets
 
 M = TypeVar("M", bound=Model)
@@ -54,14 +55,14 @@ def dimension(
     """
     if not isinstance(model, Model):
         raise InputError(f"dimension needs a model, such as ErlangB(load=10, servers=15), not {type(model).__name__}")
-    targets = read_targets(at_most, at_least, within)
+    targets = read_targets(at_most, at_least, None if within is None else TIME.check("within", within))
     value = solve_for(type(model), model.parameters(), vary, targets, whole=whole, digits=digits)
     return type(model)(**_without_rival(model.parameters(), vary) | {vary: value})
 
 
 def _without_rival(known: Mapping[str, Any], vary: str) -> dict[str, Any]:
     """Engset takes one of load and idle_load, so varying one drops the other."""
-    return {name: x for name, x in known.items() if {name, vary} != {"load", "idle_load"}}
+    return {name: x for name, x in known.items() if [name, vary] not in (["load", "idle_load"], ["idle_load", "load"])}
 
 
 def solve_for(
@@ -108,7 +109,7 @@ class _Search:
     ) -> None:
         domains = {name: field.metadata["domain"] for name, field in model.__dataclass_fields__.items()}
         numeric = {name: d for name, x in domains.items() if isinstance(d := getattr(x, "each", x), Domain)}
-        if vary not in numeric:
+        if not isinstance(vary, str) or vary not in numeric:
             raise InputError(f"{model.__name__} cannot vary {vary!r}; choose from {', '.join(numeric)}")
         self.domain = numeric[vary]
         self.whole = self.domain.whole or self.domain is REAL_COUNT if whole is None else whole
@@ -116,38 +117,38 @@ class _Search:
             raise InputError(f"{vary} is always whole in {model.__name__}; leave whole out")
         guess = known.pop(vary, None)
         inputs = [*known.values(), *(target.bound for target in targets)]
-        if has_symbols(*inputs):
+        if has_symbols(*inputs, *(target.argument for target in targets)):
             raise IrrationalError(f"solving for {vary} needs numbers; give the symbols values")
         self.model, self.known, self.vary = model, known, vary
         self.arithmetic = choose(inputs, digits)
         self.digits = None if digits is None else int(digits) + 10  # the edge must be sharper than the last digit
         if not self.whole:
             self.arithmetic.require_approximate(f"the {vary} that meets a target")
-        self.solutions: dict[Any, Solution | InputError] = {}
+        self.solutions: dict[Any, Solution | QueueCalcError] = {}
         self.start = self._first_valid(guess if isinstance(guess, int | float) else 1)
 
     def _convert(self, value: Any) -> Number:
         return int(value) if self.whole else self.arithmetic.number(value)
 
-    def _attempt(self, value: Number) -> Solution | InputError:
+    def _attempt(self, value: Number) -> Solution | QueueCalcError:
         if value not in self.solutions:
             typed = self.arithmetic.number(value) if self.arithmetic.kind == "exact" else value
             try:
                 self.solutions[value] = self.model(**self.known, **{self.vary: typed}).solve(digits=self.digits)
-            except (UnstableError, ConflictError, LimitError) as error:
+            except (UnstableError, ConflictError, LimitError, ConvergenceError) as error:
                 self.solutions[value] = error
         return self.solutions[value]
 
     def solution(self, value: Number) -> Solution:
         solution = self._attempt(value)
-        if isinstance(solution, InputError):
+        if isinstance(solution, QueueCalcError):
             raise solution
         return solution
 
     def _first_valid(self, guess: float) -> Number:
         guess = self._convert(guess if self.domain.least <= guess <= self.domain.most else 0.5)
         for value in _interleave(iter([guess]), self._outward(guess, up=True), self._outward(guess, up=False)):
-            if not isinstance(self._attempt(value), InputError):
+            if not isinstance(self._attempt(value), QueueCalcError):
                 return value
         return self.solution(guess)
 
@@ -169,7 +170,7 @@ class _Search:
     def _has_value(self, target: Target, value: Number) -> bool:
         try:
             target.value(self.solution(value))
-        except (UnstableError, ConflictError, LimitError, UndefinedError):
+        except (UnstableError, ConflictError, LimitError, ConvergenceError, UndefinedError):
             return False
         return True
 
@@ -183,7 +184,7 @@ class _Search:
         else:
             return
         bad = value
-        if isinstance(self.solutions[bad], LimitError):
+        if isinstance(self.solutions[bad], LimitError | ConvergenceError):
             return
         for _ in range(70):
             value = (good + bad) // 2 if self.whole else (good + bad) / 2
@@ -229,14 +230,17 @@ class _Search:
             beside = edge + (1 if outside > inside else -1)
         else:
             epsilon = FLOATS.epsilon / 2 if self.digits is None else self.arithmetic.number(10) ** (5 - self.digits)
-            beside = edge = narrow(lambda value: self._stretched_excess(target, value), inside, outside, epsilon)
-        is_extreme = target.bound == 0 if target.is_upper else target.bound == 1 and is_share(target.measure)
-        if is_extreme and self.arithmetic.epsilon is not None:
-            # A value that has only underflowed to 0, or been rounded to 1, has not reached it.
+            edge = narrow(lambda value: self._stretched_excess(target, value), inside, outside, epsilon)
+            beside = edge * (1.001 if outside > inside else 0.999)
+            beside = beside if self._has_value(target, beside) else outside
+        # A measure that has only underflowed to its bound, or been rounded to it, has not reached it.
+        noise = max(1e-12 * float(target.bound), 1e-300)
+        if self.arithmetic.epsilon is not None and all(
+            abs(target.excess(self.solution(x))) < noise for x in (edge, beside)
+        ):
             if not self.whole and inside in (self.domain.low, self.domain.high):
                 return inside
-            if abs(target.excess(self.solution(beside))) < (1e-300 if target.is_upper else 1e-12):
-                raise UnreachableError(f"{target} is only approached, whatever {self.vary} is; relax the target")
+            raise UnreachableError(f"{target} is only approached, whatever {self.vary} is; relax the target")
         return edge
 
     def _stretched_excess(self, target: Target, value: Number) -> Number:
@@ -251,7 +255,8 @@ class _Search:
         tried = [value for value in list(self.solutions) if self._has_value(target, value)]
         best = min(tried, key=lambda value: target.excess(self.solution(value)))
         return UnreachableError(
-            f"no {self.vary} gives {target}: the nearest is {float(target.value(self.solution(best))):.6g}, "
+            f"no value of {self.vary} was found to give {target}: "
+            f"the nearest is {float(target.value(self.solution(best))):.6g}, "
             f"at {self.vary} {float(best):.6g}; relax the target or vary another parameter"
         )
 

@@ -67,16 +67,16 @@ def erlang_b_offered_load(*, servers: Any, carried_load: Any, digits: int | None
     >>> round(erlang_b_offered_load(servers=1, carried_load=0.5), 12)
     1.0
     """
-    return _from_carried_load(ErlangB, "load", digits, servers=servers, carried_load=carried_load)
+    return from_carried_load(ErlangB, "load", digits, servers=servers, carried_load=carried_load)
 
 
-def _from_carried_load(model: type[Model], vary: str, digits: int | None, **arguments: Any) -> Any:
+def from_carried_load(model: type[Model], vary: str, digits: int | None, **arguments: Any) -> Any:
     def one(carried_load: Any, **counts: Any) -> Any:
         target = Target("carried_load", LOAD.check("carried_load", carried_load), is_upper=True)
-        for name, count in counts.items():
-            if not has_symbols(target.bound, count) and target.bound >= REAL_COUNT.check(name, count):
+        for name in sorted({"servers", "sources"} & set(counts)):
+            if not has_symbols(target.bound, count := counts[name]) and target.bound >= REAL_COUNT.check(name, count):
                 raise UnreachableError(
-                    f"carried_load ({carried_load}) must be below {name} ({count}), however much is offered"
+                    f"carried_load ({carried_load}) must be below {name} ({count}): no more can be carried"
                 )
         return solve_for(model, counts, vary, [target], digits=digits)
 
@@ -89,7 +89,7 @@ def engset_idle_load(*, sources: Any, servers: Any, carried_load: Any, digits: i
     >>> round(engset_idle_load(sources=40, servers=10, carried_load=3.6312523184583), 10)
     0.1
     """
-    return _from_carried_load(Engset, "idle_load", digits, sources=sources, servers=servers, carried_load=carried_load)
+    return from_carried_load(Engset, "idle_load", digits, sources=sources, servers=servers, carried_load=carried_load)
 
 
 def engset_servers(*, sources: Any, blocking: Any, load: Any = None, idle_load: Any = None) -> Any:

@@ -28,18 +28,19 @@ def plot_staffing(plan: Any, *, times: Sequence[Any] | None = None, ax: Any = No
         if are_dates
         else np.array(times, float)
     )
-    order, steps = np.argsort(starts), np.diff(np.unique(starts))
+    starts, order = np.unique(starts, return_inverse=True)  # several queues in one interval are added up
+    steps = np.diff(starts)
     width = steps.min() if len(steps) else 1 / 48 if are_dates else 1
     # Each interval is a step of its own, and the line drops to 0 across a gap such as the night.
-    edges = np.stack([starts[order], starts[order] + width], axis=1).ravel()
-    is_joined = np.r_[np.diff(starts[order]) < 1.01 * width, True]
+    edges = np.stack([starts, starts + width], axis=1).ravel()
+    is_joined = np.r_[steps < 1.01 * width, True]
     lines = [("scheduled", plan.scheduled, "tab:orange")] * bool(np.any(plan.scheduled != plan.agents))
     for label, values, colour in [
         *lines,
         ("on the phones", plan.agents, "tab:blue"),
         ("load (erlangs)", plan.load, "0.75"),
     ]:
-        heights = np.ravel(values)[order]
+        heights = np.bincount(order, np.ravel(values))
         stairs = np.stack([heights, heights * is_joined], axis=1).ravel()[:-1]
         ax.stairs(
             stairs,
@@ -57,7 +58,10 @@ def plot_staffing(plan: Any, *, times: Sequence[Any] | None = None, ax: Any = No
     else:
         whole_ticks(ax.xaxis)
     whole_ticks(ax.yaxis)
-    ax.set(xlabel="interval" if times is None else "time", ylabel="agents")
+    ax.set(
+        xlabel="interval" if times is None else "time",
+        ylabel="agents" + ", all queues together" * (len(starts) < count),
+    )
     legend_beside(ax)
     return ax
 

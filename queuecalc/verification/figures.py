@@ -108,19 +108,24 @@ def _by_batches(
     return _student(name, expected, means, (slack + 0.002) * expected, gates=gates)
 
 
-def _last_place(values: np.ndarray) -> float:
-    """Half a unit in the last digit written. A whole number is taken as exact."""
-    exponent = min(int(Decimal(repr(value)).normalize().as_tuple().exponent) for value in values.tolist())
+def last_place(values: Any) -> float:
+    """Half a unit in the last digit written. Only a Decimal keeps its last zeros. A whole number is taken as exact."""
+    decimals = (x if isinstance(x, Decimal) else Decimal(repr(float(x))).normalize() for x in np.ravel(values))
+    exponent = min(int(x.as_tuple().exponent) for x in decimals)
     return 10.0**exponent / 2 if exponent < 0 else 0.0
 
 
 def figure_tests(
-    subject: Subject, figures: Mapping[Any, np.ndarray], arrivals: float | None, time: float | None
+    subject: Subject,
+    figures: Mapping[Any, np.ndarray],
+    arrivals: float | None,
+    time: float | None,
+    rounding: Mapping[Any, float],
 ) -> list[Test]:
     """The length is that of one replication."""
     tests = []
     for key, values in figures.items():
-        name, expected, allowance, spread = str(key), subject.value(key), _last_place(values), None
+        name, expected, allowance, spread = str(key), subject.value(key), rounding[key], None
         dynamics = subject.dynamics if arrivals or time else None
         try:
             spread = dynamics.of_measure(key) if dynamics else None
@@ -146,7 +151,10 @@ def figure_tests(
                 "or a figure from each of three or more replications"
             )
         if len(values) >= 3:
-            is_copy = np.ptp(values) == 0 and 0 < allowance < 1e-4 * abs(values[0])
+            is_copy = np.ptp(values) == 0 and (
+                0 < allowance < 1e-4 * abs(values[0])
+                or (spread is None and abs(values[0] - expected) > 2 * allowance + 0.1 * expected)
+            )
             tests.append(
                 Test.of_logic(
                     f"{name} varies", int(is_copy), "every replication gave the same figure: do they all use one seed?"
@@ -180,10 +188,8 @@ def histogram_tests(
     is_impossible = ~np.isin(places, levels[dynamics.law > 0]) & (counts > 0) & (dynamics.is_model or places < 0)
     finding = f"the histogram has the state {states[is_impossible.argmax()]}, which the model does not reach"
     tests = [Test.of_logic("states possible", int(is_impossible.sum()), finding)]
-    rounding = _last_place(counts) / total if not is_whole or total > 101 else 0.5 / total
-    samples = (
-        total if is_whole and total > 101 and not (at_arrivals and total > 0.9 * length * dynamics.pace) else np.inf
-    )
+    rounding = last_place(counts) / total if not (is_whole and 99 <= total <= 101) else 0.5 / total
+    samples = total if is_whole and not (at_arrivals and total > 0.9 * length * dynamics.pace) else np.inf
 
     def test(name: str, function: Any, *, gates: bool = False) -> Test:
         spread, values = dynamics.share(function(levels) * 1.0, at_arrivals=at_arrivals), function(places) * 1.0

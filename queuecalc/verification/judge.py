@@ -21,7 +21,9 @@ from queuecalc.files.quantities import SECONDS
 from queuecalc.files.runs import Columns, Observed, read_run
 from queuecalc.markov.chain import Chain
 from queuecalc.models.base import Model
+from queuecalc.models.naming import is_share, split_measure
 from queuecalc.simulation.runner import Run
+from queuecalc.simulation.systems import UNLIMITED
 from queuecalc.verification import figures, precision
 from queuecalc.verification.chain_traces import ChainTrace
 from queuecalc.verification.paths import log_likelihood
@@ -90,9 +92,15 @@ class Judge:
         values = {key: domain.check_array(str(key), x if is_array(x) else [x]).ravel() for key, x in reported.items()}
         if not all(map(len, values.values())):
             raise InputError("each measure needs at least one figure")
+        rounding = {key: figures.last_place(x if is_array(x) else [x]) for key, x in reported.items()}
+        rounding |= {other: rounding[key] for key in values for other in _MIX_UPS.get(key, ()) if other not in values}
+        for key in (key for key, x in values.items() if rounding[key] > 0.01 * abs(x.mean())):
+            self.notes.append(
+                f"{key} was taken as rounded to within {rounding[key]:g}; more digits would sharpen the check"
+            )
 
         def tests_for(subject: Subject, given: Mapping[Any, np.ndarray] = values) -> list[Test]:
-            return figures.figure_tests(subject, given, self.arrivals, self.time)
+            return figures.figure_tests(subject, given, self.arrivals, self.time, rounding)
 
         def explanations() -> list[str]:
             lines = []
@@ -104,6 +112,19 @@ class Judge:
                         )
                     except QueueCalcError:
                         continue
+            lines += [
+                f"{key} is a share, so write {x.mean() / 100:g} if {x.mean():g}% was meant"
+                for key, x in values.items()
+                if is_share(split_measure(key)[0]) and x.mean() > 1
+            ]
+            if not (self.arrivals or self.time) and any(
+                x.mean() < self.subject.value(key) for key, x in values.items()
+            ):
+                lines.insert(
+                    0,
+                    "short runs that start empty come out low even when correct; "
+                    "give their length (arrivals or time) to allow for that",
+                )
             return lines + self._slips_that_fit(tests_for)
 
         amount = self._length((min(map(len, values.values())), "replications"))
@@ -168,7 +189,11 @@ class Judge:
         if observed.form == "records":
             if subject.system is None:
                 raise InputError("a chain has no customers; give a trace, with the columns time and state")
+            if not observed.shows_waits and subject.system.places > 0 and subject.system.servers < UNLIMITED:
+                raise InputError("the model has a queue, so the records need two of start (or wait), end and service")
             history = Records(subject.system, replications, step, is_complete=is_complete, notes=self.notes)
+        elif "step" in replications[0] and not getattr(subject.model, "_is_discrete", False):
+            raise InputError("a continuous chain's trace needs a column time")
         elif (looks := self._snapshots(replications)) is not None:
             self.notes.append("the trace has looks at even times, not every change, so it was judged as a histogram")
             return self._of_histogram(*np.unique(looks, return_counts=True), "time")
@@ -263,7 +288,10 @@ class Judge:
 def _rescaled(observed: Observed, scale: float) -> Observed:
     def rescale(rows: Columns) -> Columns:
         return Columns(
-            {name: x * scale if name in ("arrival", "start", "end", "time") else x for name, x in rows.arrays.items()}
+            {
+                name: x * scale if name in ("arrival", "start", "end", "wait", "service", "time") else x
+                for name, x in rows.arrays.items()
+            }
         )
 
     return (

@@ -4,6 +4,7 @@ A breach counts only if it stands however each time is moved within the `margin`
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -86,6 +87,7 @@ class Replay:
         if backwards.any():
             backwards = (start < arrival - margin) | (end < np.fmax(start, arrival) - margin)
         yield self._test("times in order", backwards, "WHO starts before arriving, or ends before starting")
+        yield from self._stated_durations()
         if system.servers < UNLIMITED:
             counts = self.busy.peaks(margin)
             most, what = (
@@ -93,6 +95,8 @@ class Replay:
                 "customers were in service" if self.sizes is None else "units were in use",
             )
             finding = f"{most} {what} at once, the model has {system.servers} server{'s' * (system.servers != 1)}"
+            if most > max(10 * system.servers, len(counts) / 20):
+                finding += "; does the arrival column hold moments, and not the gaps between them?"
             yield Test.of_logic(
                 "servers not exceeded",
                 int(np.count_nonzero(counts > system.servers)),
@@ -115,6 +119,18 @@ class Replay:
         yield from self._losses()
         if system.has_ports and "port" in rows:
             yield self._lowest_ports()
+
+    def _stated_durations(self) -> Iterator[Test]:
+        """A wait or a service time written beside the moments must agree with them."""
+        rows = self.rows
+        for name, later, earlier in (("wait", "start", "arrival"), ("service", "end", "start")):
+            if name in rows:
+                is_breach = self.is_served & (np.abs(rows[name] - (rows[later] - rows[earlier])) > 2 * self.margin)
+                is_stay = np.abs(rows[name] - (rows["end"] - rows["arrival"]))[self.is_served] <= 2 * self.margin
+                finding = f"the {name} column is not {later} minus {earlier}" + (
+                    ": it is the time in the system" if is_stay.all() else ", first for WHO"
+                )
+                yield replace(self._test(f"{name} as written", is_breach, finding), is_decisive=True)
 
     @cached_property
     def leaves_queue(self) -> np.ndarray:
@@ -206,10 +222,13 @@ class Replay:
                 found = self.present.at(times, self.margin)
                 sure = np.minimum.accumulate(join_chances(system, int(found.max()) + 1)) == 1
                 is_breach[is_refused] = found < system.servers if system.foresees else sure[np.maximum(found, 0)]
+                if "may_have_reneged" in rows:
+                    is_breach[is_refused] &= (found < system.servers) | ~rows["may_have_reneged"][is_refused]
             yield self._test(
                 "lost only when there is cause",
                 is_breach & self.judged,
-                "WHO was turned away although the model would have let it in",
+                "WHO was turned away although the model would have let it in; "
+                f"at most {self.present.peaks(self.margin).max(initial=0)} were ever present",
             )
 
     def _lowest_ports(self) -> Test:

@@ -86,7 +86,7 @@ def log_likelihood(system: System, paths: Sequence[Path], *, entries_only: bool)
 
 
 def arrival_tests(
-    system: System, paths: Sequence[Path], *, entries_only: bool, step: float, slack: float
+    system: System, paths: Sequence[Path], *, entries_only: bool, step: float, slack: float, edge: float = 0
 ) -> list[Test | None]:
     """On the clock of their own stated rate, arrivals are a Poisson stream of rate 1, whatever the state does."""
     size = max(int(path.present.max()) for path in paths) + 1
@@ -105,11 +105,22 @@ def arrival_tests(
     own_slack, own_step = (0.0, step * rate) if is_plain else (slack, 0.0)
     finding = statistics.rate_finding("arrivals come", count / exposure, rate, count)
     tests: list[Test | None] = [
-        statistics.rate_test("arrival rate", count, exposure, rate, finding, slack=own_slack, gates=True)
+        statistics.rate_test("arrival rate", count, exposure, rate, finding, slack=own_slack + edge, gates=True)
     ]
+    if entries_only:  # the time at the highest level ends, sooner or later, in a move up
+        top = int(np.flatnonzero(exposures)[-1])
+        finding = (
+            f"never more than {top} were present, although the model has room for more: a server or a place too few?"
+        )
+        is_stuck = exposures[top] * (1 - slack) > 25 and counts[top:].sum() <= slack * exposures[top] / 2
+        tests.append(Test.of_logic("capacity reached", int(is_stuck), finding, is_decisive=True))
     if count >= statistics.LEAST_SAMPLE:
         name, subject = "arrival distribution", "the times between arrivals"
-        tests.append(statistics.shape_test(name, scaled, Exponential(mean=1), subject, step=own_step, slack=own_slack))
+        tests.append(
+            statistics.shape_test(
+                name, scaled, Exponential(mean=1), subject, step=own_step, slack=own_slack + edge / 10
+            )
+        )
         tests += independence_tests("arrival", "time between arrivals", scaled, statistics.bounded(scaled), slack)
         tests.append(
             statistics.evenness_test(

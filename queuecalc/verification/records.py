@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from queuecalc.errors import InputError
-from queuecalc.files.runs import RENEGED, SERVED, TURNED_AWAY, UNFINISHED, Columns
+from queuecalc.files.runs import LEFT_AT_ONCE, RENEGED, SERVED, TURNED_AWAY, UNFINISHED, Columns
 from queuecalc.models.distributions import Distribution, Exponential
 from queuecalc.simulation.systems import UNLIMITED, System
 from queuecalc.verification import precision, statistics
@@ -22,7 +22,7 @@ from queuecalc.verification.paths import (
     time_average_terms,
 )
 from queuecalc.verification.report import Test
-from queuecalc.verification.windows import window_of
+from queuecalc.verification.windows import longest_stay, window_of
 
 _COARSE_TICK = 1 / 50  # of the mean service time
 
@@ -42,13 +42,19 @@ class Records:
             replications = [
                 Columns(rows.arrays | {"class": np.zeros(len(rows["line"]), np.int8)}) for rows in replications
             ]
-        self._pool = ThreadPoolExecutor(1)
+        replications = [_with_outcomes_settled(system, rows) for rows in replications]
+        self._pool, longest = ThreadPoolExecutor(1), None if is_complete else longest_stay(system, replications)
         self.windows = [
             window
             for rows in replications
-            if (window := window_of(system, rows, step, self._pool, is_complete=is_complete)) is not None
+            if (window := window_of(system, rows, step, longest, self._pool)) is not None
         ]
-        self.rows = Columns({name: joined([w.rows[name] for w in self.windows]) for name in replications[0].arrays})
+        self.rows = Columns(
+            {
+                name: joined([w.rows[name] for w in self.windows])
+                for name in ("arrival", "start", "end", "outcome", "class", "line")
+            }
+        )
         self.count, self.paths = len(self.rows["line"]), [window.path for window in self.windows]
         self.time = sum(path.times[-1] - path.times[0] for path in self.paths)
         unfinished = sum(np.count_nonzero(rows["outcome"] == UNFINISHED) for rows in replications)
@@ -62,12 +68,8 @@ class Records:
         self.slack = (
             step * 2 * self.count / self.time if self.time else 0.0
         )  # the share of events that rounding may reorder
-        can_refuse = (
-            system.servers < UNLIMITED
-            and not system.has_orbit
-            and (system.places < UNLIMITED or system.joins != 1 or system.foresees)
-        )
-        self.entries_only = can_refuse and not (self.rows["outcome"] == TURNED_AWAY).any()
+        self.edge = (len(self.windows) - 1) / max(self.count, 1)  # each replication's end can add or drop one event
+        self.entries_only = _can_refuse(system) and not (self.rows["outcome"] == TURNED_AWAY).any()
         if self.entries_only:
             notes.append(
                 "no customer is recorded as turned away, so only those who entered were compared with the model"
@@ -128,7 +130,7 @@ class Records:
             self.notes.append("the arrivals cannot be checked by themselves for this model and these records")
         elif system.gap is None or isinstance(system.gap, Exponential):
             yield from arrival_tests(
-                system, self.paths, entries_only=self.entries_only, step=self.step, slack=self.slack
+                system, self.paths, entries_only=self.entries_only, step=self.step, slack=self.slack, edge=self.edge
             )
         elif system.origin == "stream" and not self.entries_only:
             gaps = np.concatenate([np.diff(window.rows["arrival"]) for window in self.windows])
@@ -152,7 +154,9 @@ class Records:
             return
         rate, has_corners = 1 / float(law.mean), len(law._corners()) > 0
         finding = statistics.rate_finding(subject, float(law.mean) / max(times.mean(), 1e-300), rate, len(times))
-        mean = statistics.mean_test(f"{prefix} mean", times, law, finding, allowance=self.step * has_corners)
+        mean = statistics.mean_test(
+            f"{prefix} mean", times, law, finding, allowance=self.step * has_corners + self.edge * float(law.mean)
+        )
         tests: list[Test | None] = [mean]
         if len(times) >= statistics.LEAST_SAMPLE:
             step = max(self.step, 1e-9 * float(law.mean) * has_corners)
@@ -177,7 +181,7 @@ class Records:
         )
         if len(service) < statistics.LEAST_SAMPLE or not self._varies(service):
             return
-        gaps, found = statistics.bounded(np.diff(served["arrival"])), joined([window.found for window in self.windows])
+        gaps, found = statistics.bounded(_gaps(served["arrival"])), joined([window.found for window in self.windows])
         found = found if served is self.rows else found[is_served]
         shared = "do the two share their random numbers?"
         tests = [
@@ -186,14 +190,14 @@ class Records:
                 scores[1:],
                 gaps,
                 f"a customer's service time follows the time since the last arrival; {shared}",
-                slack=self.slack,
+                slack=self.slack + self.edge,
             ),
             statistics.correlation_test(
                 "service and the state",
                 scores,
                 np.sqrt(found),
                 "service times depend on how many are present",
-                slack=self.slack,
+                slack=self.slack + self.edge,
             ),
         ]
         if (
@@ -207,7 +211,7 @@ class Records:
                     scores[:-1],
                     gaps,
                     f"a customer's service time follows the time to the next arrival; {shared}",
-                    slack=self.slack,
+                    slack=self.slack + self.edge,
                 )
             )
         for test in filter(None, tests):
@@ -243,10 +247,14 @@ class Records:
         if exposure == 0:
             return
         rate = 1 / float(law.mean)
+        if count == 0 and exposure > 20:
+            finding = (
+                "no one reneges; if some did, put them in the file, "
+                "since the others' waits cannot be judged without them"
+            )
+            yield Test.of_logic("lost: some renege", 1, finding, is_decisive=True)
         finding = (
-            statistics.rate_finding("customers renege", count / exposure, rate, count)
-            if count
-            else "no one reneges; are those who did missing from the file?"
+            statistics.rate_finding("customers renege", count / exposure, rate, count) if count else "no one reneges"
         )
         edges = np.r_[0, np.quantile(hazards[hazards > 0], np.linspace(0.02, 1, 50))]
         ordered = np.sort(hazards)
@@ -328,6 +336,29 @@ class Records:
                 np.ones(self.count),
             )
         return outputs
+
+
+def _gaps(arrivals: np.ndarray) -> np.ndarray:
+    """Where one replication ends and the next begins, an ordinary gap stands in."""
+    gaps = np.diff(arrivals)
+    if (is_seam := gaps < 0).any():
+        gaps[is_seam] = np.median(gaps)
+    return gaps
+
+
+def _can_refuse(system: System) -> bool:
+    is_choosy = system.places < UNLIMITED or system.joins != 1 or system.foresees
+    return system.servers < UNLIMITED and not system.has_orbit and is_choosy
+
+
+def _with_outcomes_settled(system: System, rows: Columns) -> Columns:
+    """Someone who left unserved at once was turned away, or reneged too quickly for the written times to show."""
+    outcome = rows["outcome"]
+    if not (is_open := outcome == LEFT_AT_ONCE).any():
+        return rows
+    can_renege = system.patience is not None and not system.foresees
+    settled = np.where(is_open, RENEGED if can_renege and not _can_refuse(system) else TURNED_AWAY, outcome)
+    return Columns(rows.arrays | {"outcome": settled, "may_have_reneged": is_open & can_renege})
 
 
 def _virtual_waits(rows: Columns, servers: int) -> np.ndarray:

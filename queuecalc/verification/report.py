@@ -23,11 +23,16 @@ class Test:
     interval: Callable[[float], tuple[float, float]] | None = None  # of acceptable observations, at a level
     spread: float | None = None  # the relative standard error, where it measures the strength of the evidence
     is_logical: bool = False  # no chance enters, so it takes no share of the level
+    is_decisive: bool = False  # if it fails, every other failure is taken for its symptom
     causes: tuple[str, ...] = ()  # a failure is only a symptom if a test whose name starts so has failed too
 
     @classmethod
-    def of_logic(cls, name: str, violations: int, finding: str, *, causes: tuple[str, ...] = ()) -> "Test":
-        return cls(name, 0, violations, float(violations == 0), finding, lambda _: (0, 0), None, True, causes)
+    def of_logic(
+        cls, name: str, violations: int, finding: str, *, causes: tuple[str, ...] = (), is_decisive: bool = False
+    ) -> "Test":
+        return cls(
+            name, 0, violations, float(violations == 0), finding, lambda _: (0, 0), None, True, is_decisive, causes
+        )
 
 
 class Check(NamedTuple):
@@ -105,7 +110,8 @@ def conclude(
     size, unit = amount
     if failed:
         roots = [t for t in failed if not any(o is not t and o.name.startswith(t.causes) for o in failed)] or failed
-        diagnosis = list(dict.fromkeys([*explanations(), *(test.finding for test in roots)]))
+        decisive = [test.finding for test in failed if test.is_decisive][:1]
+        diagnosis = decisive or list(dict.fromkeys([*explanations(), *(test.finding for test in roots)]))
         return Report("inconsistent", diagnosis, checks, level, detectable, None, notes)
     if detectable is not None and detectable <= tolerance:
         line = (
@@ -116,7 +122,7 @@ def conclude(
     if detectable is None:
         line = (
             f"nothing was rejected, but there is too little here to judge {subject}; "
-            "give a run of 1,000 customers or more, with finely written times"
+            "give a longer run, or more replications"
         )
         return Report("inconclusive", [line], checks, level, None, None, notes)
     needed = (detectable / tolerance) ** 2

@@ -36,6 +36,6 @@ def run_length(model: Any, measure: Any, *, precision: float, confidence: float 
         )
     spread = dynamics.of_measure(measure)
     if spread.value == 0:
-        raise InputError(f"{measure} is 0 in this model, so it has no relative precision")
+        raise InputError(f"{measure} is 0 in this model, or too small for a float, so no run can estimate it")
     time = float(ndtri((1 + confidence) / 2) / precision) ** 2 * (spread.variance / spread.value) / spread.value
     return RunLength(math.ceil(time * dynamics.pace), time, 5 * abs(spread.bias / spread.value))

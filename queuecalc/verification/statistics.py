@@ -123,9 +123,10 @@ def evenness_test(
     groups = int(min(8, total / 50))
     if groups < 2 or not counts.any():
         return None
-    group = np.unique(
-        np.minimum((np.cumsum(exposures) - exposures / 2) / total * groups, groups - 1).astype(int), return_inverse=True
-    )[1]
+    middles = (np.cumsum(exposures) - exposures / 2) / total
+    group = np.unique(np.minimum(middles * groups, groups - 1).astype(int), return_inverse=True)[1]
+    is_slight = np.bincount(group, exposures) < total / groups / 4  # such a group joins the one before
+    group = np.maximum(np.cumsum(~is_slight) - 1, 0)[group]
     observed, expected = np.bincount(group, counts), np.bincount(group, exposures) * counts.sum() / total
     if len(observed) < 2:
         return None
@@ -166,8 +167,10 @@ def variance_of(values: np.ndarray) -> float:
 
 def by_percent(ratio: float, more: str, less: str) -> str:
     """Such as "5% faster", or "3.1 times faster"."""
+    if not 1e-9 < ratio < 1e9:
+        return f"far {more if ratio > 1 else less}"
     if not 0.5 < ratio < 2:
-        return f"{max(ratio, 1 / max(ratio, 1e-300)):.3g} times {more if ratio > 1 else less}"
+        return f"{max(ratio, 1 / ratio):.3g} times {more if ratio > 1 else less}"
     return f"{abs(ratio - 1):.{0 if abs(ratio - 1) > 0.025 else 1}%} {more if ratio > 1 else less}"
 
 

@@ -49,7 +49,8 @@ class CountTrace:
             raise InputError("the trace is of a queue, but the model has none; trace the number in the system")
         self.column, self.paths = column, []
         for rows in replications:
-            times, counts = settled(rows, column)
+            # Finely written, two rows of one time are bookkeeping. Coarsely written, they are two events.
+            times, counts = settled(rows, column, keep_instants=step * len(rows["time"]) > 0.005 * np.ptp(rows["time"]))
             if counts.max() > 10**7:
                 raise InputError(
                     f"a count of {counts.max():.3g} is not a number of customers; "

@@ -1,5 +1,6 @@
 """The part of a run in which every customer is on record, and the number present during it."""
 
+from collections.abc import Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 
@@ -25,26 +26,36 @@ class Window:
     logic: Future[list[Test]]
 
 
-def window_of(system: System, rows: Columns, step: float, pool: Executor, *, is_complete: bool) -> Window | None:
+def longest_stay(system: System, replications: Sequence[Columns]) -> float:
+    """A time that no one in service outlasts. Few customers say little about it, so they get a wider margin."""
+    stays = (rows["end"] - rows["arrival" if system.has_orbit else "start"] for rows in replications)
+    count = sum(len(rows["line"]) for rows in replications)
+    return float(
+        1.3 * (1 + 12 / np.log(count + 1) ** 2) * max(np.nan_to_num(np.fmax.reduce(each, initial=0)) for each in stays)
+    )
+
+
+def window_of(system: System, rows: Columns, step: float, longest: float | None, pool: Executor) -> Window | None:
+    """`longest` is None if everyone who came is known to be on record."""
     if (rows["outcome"] == UNFINISHED).any():
         rows = rows.where(rows["outcome"] != UNFINISHED)
     if (rows["arrival"][1:] < rows["arrival"][:-1]).any():
         rows = rows.where(np.argsort(rows["arrival"], kind="stable"))
-    arrival, start, end = rows["arrival"], rows["start"], rows["end"]
-    if len(arrival) < 2:
+    arrival, start, first, last = rows["arrival"], rows["start"], 0, len(rows["line"])
+    if last < 2:
         return None
-    margin = 2 * step + 1e-13 * max(abs(arrival[0]), abs(end.max())) * (1 if abs(arrival[0]) < 1e8 else 0.1) + 1e-300
-    # Whoever was still inside at the end may be missing. No one who started a longest stay before it can be.
-    longest = 1.3 * np.nan_to_num(np.fmax.reduce(end - (arrival if system.has_orbit else start)))
-    longest *= 1 + 12 / np.log(len(arrival)) ** 2  # a short file says less about how long a stay can be
-    is_safe = start <= end.max() - longest
-    last = len(arrival) if is_complete else (len(arrival) - int(is_safe[::-1].argmax())) * bool(is_safe.any())
-    judged, first = np.zeros(len(arrival), dtype=bool), 0
-    judged[:last] = True
-    replay = Replay(system, rows, judged, margin)
-    if not is_complete and arrival[0] > 20 * (arrival[-1] - arrival[0]) / len(arrival):  # a warm-up was cut off
-        first = int(np.searchsorted(arrival, np.nan_to_num(np.fmin.reduce(start)) + longest))
-        judged[:first] = False
+    judged = np.ones(last, dtype=bool)
+    if longest is not None:
+        # Whoever was still inside at the end may be missing. No one who started a longest stay before it can be.
+        is_safe = np.fmin(start, rows["end"]) <= arrival[-1] - longest
+        is_safe &= ~np.isnan(start) | np.isnan(start).all()
+        last = (last - int(is_safe[::-1].argmax())) * bool(is_safe.any())
+        # If a warm-up was cut off, so may those be who were inside at the beginning.
+        lead_in = int(np.searchsorted(arrival, np.nan_to_num(np.fmin.reduce(start)) + longest))
+        first = lead_in if arrival[0] > 20 * (arrival[-1] - arrival[0]) / len(arrival) else 0
+        judged[:lead_in], judged[last:] = False, False
+    size = max(abs(arrival[0]), abs(rows["end"].max()))
+    replay = Replay(system, rows, judged, 2 * step + size * (1e-13 if size < 1e8 else 1e-14) + 1e-300)
     logic = pool.submit(lambda: list(replay.tests()))  # on a thread, beside the statistics
     path, found = _path(replay, first, last)
     return Window(rows.where(slice(first, last if last - first >= 2 else first)), path, found, logic)
