@@ -28,16 +28,9 @@ def _against(name: str, spread: Fluctuation, observed: float, time: float, allow
         low, high = spread.bounds(time, level)
         return max(low - allowance, min(0, spread.value)), high + allowance
 
-    relative = (np.sqrt(spread.variance / time) + allowance / 4) / abs(spread.value) if gates and spread.value else None
-    return Test(
-        name,
-        spread.value,
-        observed,
-        spread.p_value(observed, time, allowance),
-        _finding(name, observed, spread.value),
-        interval,
-        relative,
-    )
+    size, p_value = abs(spread.value), spread.p_value(observed, time, allowance)
+    strength = (np.sqrt(spread.variance / time) / size, allowance / size) if gates and size else (None, 0.0)
+    return Test(name, spread.value, observed, p_value, _finding(name, observed, spread.value), interval, *strength)
 
 
 def _student(name: str, expected: float, values: np.ndarray, allowance: float, *, gates: bool) -> Test:
@@ -153,7 +146,7 @@ def figure_tests(
         if len(values) >= 3:
             is_copy = np.ptp(values) == 0 and (
                 0 < allowance < 1e-4 * abs(values[0])
-                or (spread is None and abs(values[0] - expected) > 2 * allowance + 0.1 * expected)
+                or (spread is None and values[0] != 0 and abs(values[0] - expected) > 2 * allowance + 0.1 * expected)
             )
             tests.append(
                 Test.of_logic(

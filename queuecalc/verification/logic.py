@@ -76,7 +76,7 @@ class Replay:
         return Test.of_logic(
             name,
             count,
-            finding.replace("WHO", who) + f", and so for {count - 1:,} more" * (count > 1 and "WHO" in finding),
+            finding.replace("WHO", who) + f" ({count:,} such customers in all)" * (count > 1 and "WHO" in finding),
             causes=causes,
         )
 

@@ -22,6 +22,7 @@ class Test:
     finding: str  # what a failure means, in plain words
     interval: Callable[[float], tuple[float, float]] | None = None  # of acceptable observations, at a level
     spread: float | None = None  # the relative standard error, where it measures the strength of the evidence
+    blur: float = 0.0  # the relative error that rounding in the data would hide, however much there is
     is_logical: bool = False  # no chance enters, so it takes no share of the level
     is_decisive: bool = False  # if it fails, every other failure is taken for its symptom
     causes: tuple[str, ...] = ()  # a failure is only a symptom if a test whose name starts so has failed too
@@ -31,7 +32,7 @@ class Test:
         cls, name: str, violations: int, finding: str, *, causes: tuple[str, ...] = (), is_decisive: bool = False
     ) -> "Test":
         return cls(
-            name, 0, violations, float(violations == 0), finding, lambda _: (0, 0), None, True, is_decisive, causes
+            name, 0, violations, float(violations == 0), finding, lambda _: (0, 0), None, 0.0, True, is_decisive, causes
         )
 
 
@@ -53,7 +54,7 @@ class Report:
 
     `diagnosis` says why, cause first. `detectable_error` is the relative error, in a rate or a reported figure,
     that this much data would have caught nine times in ten. If the verdict is inconclusive, `needed` is how many
-    times as much data would settle it. `notes` say how the data were read, and what was left out.
+    times as much data would settle it, if any would. `notes` say how the data were read, and what was left out.
     """
 
     verdict: str
@@ -105,8 +106,9 @@ def conclude(
 
     each, failed = level_of_each(tests, level), failures(tests, level)
     checks = [_as_check(test, each) for test in tests]
-    spreads = [test.spread for test in tests if test.spread is not None]
-    detectable = _finite(float(ndtri(POWER) - ndtri(each / 2)) * max(spreads)) if spreads else None
+    reach = float(ndtri(POWER) - ndtri(each / 2))
+    errors = [(reach * test.spread + test.blur, test.blur) for test in tests if test.spread is not None]
+    detectable, blur = (_finite(max(errors)[0]), max(errors)[1]) if errors else (None, 0.0)
     size, unit = amount
     if failed:
         roots = [t for t in failed if not any(o is not t and o.name.startswith(t.causes) for o in failed)] or failed
@@ -125,7 +127,13 @@ def conclude(
             "give a longer run, or more replications"
         )
         return Report("inconclusive", [line], checks, level, None, None, notes)
-    needed = (detectable / tolerance) ** 2
+    if blur > 0.8 * tolerance:
+        line = (
+            f"nothing was rejected, but rounding or short replications could hide an error of {detectable:.0%} in "
+            f"{subject}; give more digits, or longer runs"
+        )
+        return Report("inconclusive", [line], checks, level, detectable, None, notes)
+    needed = ((detectable - blur) / (tolerance - blur)) ** 2
     line = (
         f"nothing was rejected, but {size:,.0f} {unit} can show only an error of {detectable:.0%} in {subject}; "
         f"to show one of {100 * tolerance:g}% takes about {_rounded_up(size * needed):,} {unit}"

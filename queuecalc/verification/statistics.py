@@ -29,9 +29,16 @@ def rate_test(
         reach = -special.ndtri(level / 2) / np.sqrt(exposure) / 2  # on the scale of the root, which is nearly normal
         return unit * max(1 - reach, 0) ** 2 / (1 + slack), unit * (1 + reach) ** 2 * (1 + slack)
 
-    spread = 1 / np.sqrt(exposure) + slack / 4 if gates else None
+    spread = 1 / np.sqrt(exposure) if gates else None
     return Test(
-        name, unit, unit * count / exposure, float(poisson_p_value(count, exposure, slack)), finding, interval, spread
+        name,
+        unit,
+        unit * count / exposure,
+        float(poisson_p_value(count, exposure, slack)),
+        finding,
+        interval,
+        spread,
+        slack,
     )
 
 
@@ -56,9 +63,7 @@ def mean_test(name: str, values: np.ndarray, law: Distribution, finding: str, *,
         )
         return mean * low - allowance, mean * high + allowance
 
-    return Test(
-        name, mean, observed, float(p_value), finding, interval, max(shape**-0.5, 1 / count) + allowance / mean / 4
-    )
+    return Test(name, mean, observed, float(p_value), finding, interval, max(shape**-0.5, 1 / count), allowance / mean)
 
 
 def normal_test(name: str, expected: float, observed: float, error: float, finding: str, *, allowance: float) -> Test:

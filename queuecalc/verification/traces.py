@@ -161,7 +161,7 @@ class CountTrace:
             statistics.rate_test("departure rate", count, exposures.sum(), rate, finding, slack=self.slack, gates=True),
             statistics.evenness_test("departure rate by state", counts, exposures, by_state, slack=self.slack),
         ):
-            yield test and replace(test, causes=LOGIC)
+            yield test and replace(test, causes=LOGIC, finding=finding if by_state == finding else test.finding)
         gaps = joined([path.exposed(rates, np.r_[False, np.diff(path.present) < 0])[1] for path in self.paths])
         subject = "service or patience times are not exponential: the times between departures"
         if (test := stay_test(gaps, subject, self.slack)) is not None:
