@@ -28,7 +28,7 @@ def build_command(name: str, summary: str, examples: Iterable[str], params: list
         params=params,
         callback=lambda **given: run(given),
         help=f"{summary}\n\n\b\nExample:{lines}",
-        short_help=summary.split("\n")[0].split(". ")[0],
+        short_help=summary.split("\n")[0].split(". ")[0].removesuffix("."),
         no_args_is_help=True,
     )
 

@@ -48,6 +48,7 @@ command = LazyGroup(
     "run-length",
     names=[name for name, entry in MODELS.items() if hasattr(getattr(queuecalc, entry.model), "chain")],
     build=_build,
+    short_help="How long to simulate for a wanted precision",
     help="How long to simulate a Markov model for a wanted precision.\n\n\b\nExample:\n"
     "  queuecalc run-length erlang-c --load 2 --servers 3 --measure mean_wait --precision 1%",
 )

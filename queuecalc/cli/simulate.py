@@ -148,6 +148,7 @@ command = LazyGroup(
     "simulate",
     names=[*MODELS, "chain"],
     build=_build,
+    short_help="Simulate a model, with the analytic value beside each estimate",
     help="Simulate a model, with the analytic value beside each estimate.\n\n\b\nExample:\n"
     "  queuecalc simulate engset --sources 40 --servers 10 --idle-load 0.1 --arrivals 1e6 --seed 1",
 )

@@ -75,17 +75,19 @@ def _build(name: str) -> click.Command:
     return options.build_command(name, inputs.summary + _HELP, [example], params, run_model)
 
 
+def _figures(name: str, text: str, reader: ValueReader) -> Any:
+    """Plain numbers are passed on as decimals, so that 0.40 keeps its 0."""
+    values = reader.value(Input("reported", f"{unit_of(name)} list", ""), text)
+    decimals = [read_decimal(item) for item in split_list(text)]
+    return values if None in decimals else decimals
+
+
 def _run(model: Any, laws: Mapping[str, Any], given: Mapping[str, Any], reader: ValueReader) -> None:
     from queuecalc.verification.judge import Judge
 
     arrivals, time, level, tolerance = (reader.value(input, given[input.name]) for input in _SETTINGS)
-    reported = {
-        name.replace("-", "_"): reader.value(Input("reported", f"{unit_of(name.replace('-', '_'))} list", ""), text)
-        for name, text in options.assignments("reported", given["reported"]).items()
-    }
-    for name, text in options.assignments("reported", given["reported"]).items():
-        if None not in (decimals := [read_decimal(item) for item in split_list(text)]):  # so that 0.40 keeps its 0
-            reported[name.replace("-", "_")] = decimals
+    texts = {name.replace("-", "_"): text for name, text in options.assignments("reported", given["reported"]).items()}
+    reported = {name: _figures(name, text, reader) for name, text in texts.items()}
     if (given["file"] is None) == (not reported):
         raise InputError("give a FILE, or a figure such as --reported mean_wait=0.52 --arrivals 10000, but not both")
     judge = Judge(
@@ -122,6 +124,7 @@ command = LazyGroup(
     "verify",
     names=[*MODELS, "chain"],
     build=_build,
+    short_help="Judge your own simulation against a model",
     help="Judge your own simulation against a model, and say what is wrong.\n\n\b\nExamples:\n"
     "  queuecalc verify erlang-c records.csv --arrival-rate 2 --service-rate 1 --servers 3\n"
     "  queuecalc verify erlang-c --load 2 --servers 3 --reported mean_wait=0.52 --arrivals 10000",

@@ -27,6 +27,10 @@ class Chain:
     a model brings its own. `tail_bound` is the probability left out if an infinite chain was cut.
     """
 
+    states: list[Any]
+    labels: dict[str, list[Any]]
+    rewards: dict[str, Sequence[Number]]
+    tail_bound: float
     _is_discrete: ClassVar[bool]
 
     def __init__(self, matrix: Any, *, states: Iterable[Hashable] | None = None) -> None:
@@ -40,7 +44,7 @@ class Chain:
 
     def _adopt(self, moves: Moves, states: Iterable[Hashable] | None, *, is_matrix: bool) -> None:
         size = len(moves.diagonal)
-        self.states: list[Any] = list(range(size) if states is None else states if isinstance(states, Iterable) else ())
+        self.states = list(range(size) if states is None else states if isinstance(states, Iterable) else ())
         if states is not None and not all(isinstance(state, Hashable) for state in self.states):
             raise InputError("states must be hashable; use tuples in place of lists")
         if len(self.states) != size or (states is not None and len(self._index) != size):
@@ -50,9 +54,7 @@ class Chain:
             check_sums(moves, self.states, is_discrete=self._is_discrete)
         self._moves = moves
         self._kind = FLOATS if moves.exact is None else choose(moves.exact.values())
-        self.labels: dict[str, list[Any]] = {}
-        self.rewards: dict[str, Sequence[Number]] = {}
-        self.tail_bound = 0.0
+        self.labels, self.rewards, self.tail_bound = {}, {}, 0.0
 
     @classmethod
     def from_transitions(

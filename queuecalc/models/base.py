@@ -129,6 +129,7 @@ class Solution:
     factored, so that a measure built from another loses nothing.
     """
 
+    model: Any
     approximation: str | None = None
     """The name of the method if the measures are approximate, and None if they are exact."""
 

@@ -4,6 +4,7 @@ A state is (number in the buffer, service included; number in the orbit). The ch
 """
 
 from collections.abc import Callable, Iterator
+from operator import methodcaller
 from typing import TYPE_CHECKING, Any, Self
 
 from queuecalc import limits
@@ -191,4 +192,7 @@ class RetrialQueueSolution(PopulationSolution):
     def state_probabilities(self) -> dict[tuple[int, int], Number]:
         """The share of time in each (buffer, orbit)."""
         states = self._shares if self._twins is None else self._twin(self._arithmetic)._shares
-        return {state: self._evaluate(lambda working, state=state: working._shares[state], True) for state in states}  # type: ignore[misc]
+        return {state: self._evaluate(methodcaller("_share_of", state), True) for state in states}
+
+    def _share_of(self, state: tuple[int, int]) -> Number:
+        return self._shares[state]

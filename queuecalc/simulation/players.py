@@ -63,7 +63,8 @@ class StationPlayer(Player):
             _MOST_PRESENT,
             "sources or servers simulated",
         )
-        self.system, self._records, self._trace = system, [], [np.zeros((1, 4))]  # type: ignore[var-annotated]
+        self.system, self._trace = system, [np.zeros((1, 4))]
+        self._records: list[np.ndarray] = []
         self._samplers = samplers(system, seed, horizon)
         self._events = Heap(np.zeros(0), np.zeros(0, np.intc), 0)
         self._spare = Heap(np.zeros(0), np.zeros(0, np.intc), 0)

@@ -43,10 +43,19 @@ class Run:
     `time` add up all replications, and `seed` repeats the run.
     """
 
+    model: Any
+    seed: int
+    confidence: float | None
+    arrivals: int
+    time: float
+    estimates: Mapping[Any, Estimate]
+    records: Any
+    trace: Any
+
     def __init__(self, model: Any, study: Study, replications: Sequence[Replication], seed: Any) -> None:
         self.model, self.seed, self.confidence, self._study = model, seed, study.confidence, study
         self.arrivals, self.time = sum(each.count for each in replications), sum(each.time for each in replications)
-        self.estimates: Mapping[Any, Estimate] = Estimates(study, replications)
+        self.estimates = Estimates(study, replications)
         self.records = _joined([each.records for each in replications])
         self.trace = _joined([each.trace for each in replications])
 

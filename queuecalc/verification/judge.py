@@ -1,7 +1,7 @@
 """Choosing the checks for each form of evidence, and explaining their failures."""
 
 import dataclasses
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -85,6 +85,15 @@ class Judge:
                 continue
         return fitting
 
+    def _misreadings(self, key: Any, figure: float) -> Iterator[str]:
+        if not (self.arrivals or self.time) and figure < self.subject.value(key):
+            yield (
+                "short runs that start empty come out low even when correct; "
+                "give their length (arrivals or time) to allow for that"
+            )
+        if is_share(split_measure(key)[0]) and figure > 1:
+            yield f"{key} is a share, so write {figure / 100:g} if {figure:g}% was meant"
+
     def of_figures(self, reported: Mapping[Any, Any]) -> Report:
         if not isinstance(reported, Mapping) or not reported:
             raise InputError("reported maps measures to figures, such as {'mean_wait': 0.52}")
@@ -102,29 +111,22 @@ class Judge:
         def tests_for(subject: Subject, given: Mapping[Any, np.ndarray] = values) -> list[Test]:
             return figures.figure_tests(subject, given, self.arrivals, self.time, rounding)
 
+        def fits(key: Any, figures_given: np.ndarray) -> bool:
+            try:
+                return not failures(tests_for(self.subject, {key: figures_given}), self.level)
+            except QueueCalcError:  # the model has no such measure
+                return False
+
         def explanations() -> list[str]:
             lines = []
-            for key in (key for key in values if failures(tests_for(self.subject, {key: values[key]}), self.level)):
-                for other in _MIX_UPS.get(key, ()):
-                    try:
-                        lines += [f"the figure given as {key} fits {other}"] * (
-                            not failures(tests_for(self.subject, {other: values[key]}), self.level)
-                        )
-                    except QueueCalcError:
-                        continue
-            lines += [
-                f"{key} is a share, so write {x.mean() / 100:g} if {x.mean():g}% was meant"
-                for key, x in values.items()
-                if is_share(split_measure(key)[0]) and x.mean() > 1
-            ]
-            if not (self.arrivals or self.time) and any(
-                x.mean() < self.subject.value(key) for key, x in values.items()
-            ):
-                lines.insert(
-                    0,
-                    "short runs that start empty come out low even when correct; "
-                    "give their length (arrivals or time) to allow for that",
-                )
+            for key, given in values.items():
+                if not fits(key, given):
+                    lines += self._misreadings(key, given.mean())
+                    lines += [
+                        f"the figure given as {key} fits {other}"
+                        for other in _MIX_UPS.get(key, ())
+                        if fits(other, given)
+                    ]
             return lines + self._slips_that_fit(tests_for)
 
         amount = self._length((min(map(len, values.values())), "replications"))

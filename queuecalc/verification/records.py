@@ -363,7 +363,8 @@ def _with_outcomes_settled(system: System, rows: Columns) -> Columns:
 
 def _virtual_waits(rows: Columns, servers: int) -> np.ndarray:
     """The wait that each customer had, or would have had. Infinite until every server has been seen."""
-    free_at, waits = [], []  # type: ignore[var-annotated]
+    free_at: list[float] = []
+    waits = []
     for arrival, start, end, outcome in zip(*(rows[name].tolist() for name in ("arrival", "start", "end", "outcome"))):
         if outcome == SERVED:
             waits.append(start - arrival)
