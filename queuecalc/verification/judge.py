@@ -118,7 +118,7 @@ class Judge:
                 return False
 
         def explanations() -> list[str]:
-            lines = []
+            lines: list[str] = []
             for key, given in values.items():
                 if not fits(key, given):
                     lines += self._misreadings(key, given.mean())
