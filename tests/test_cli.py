@@ -1,3 +1,4 @@
+import re
 import shlex
 import subprocess
 import sys
@@ -87,6 +88,7 @@ def test_states_and_measures_with_arguments(shell):
         ("erlang-b --load 10", "needs --servers"),
         ("erlang-b --load 10 --servers 3 --blocking 1%", "leave one out"),
         ("erlang-b --load 1 --servers 1:1e9", "limit of 1,000,000"),
+        ("erlang-b --load 10 --blocking 1% --symbolic", "not symbolic"),
         ("engset --sources 4.5 --servers 2 --load 1", "whole number"),
         ("erlang-a --load 1 --servers 2 --patience 0", "above 0"),
     ],
@@ -100,6 +102,17 @@ def test_the_example_in_the_help_runs(shell, command):
     example = shell(f"{command} --help").stdout.split("Example:\n")[1].splitlines()[0]
     result = shell(example.strip().removeprefix("queuecalc "))
     assert result.exit_code == 0 and result.stdout
+
+
+@pytest.mark.parametrize("kind", ["--exact --latex", "--digits 5", "--symbolic"])
+@pytest.mark.parametrize("command", sorted(set(MODELS) - {"mdc"}))  # whose series is slow in digits
+def test_every_model_in_every_kind_answers_or_says_why_not(shell, command, kind):
+    result = shell(f"{command} {MODELS[command].whole_example} {kind}")
+    assert (
+        result.stdout
+        if result.exit_code == 0
+        else re.search("irrational|closed form|outside floats|limit", result.stderr)
+    )
 
 
 def test_a_look_up_imports_nothing_heavy():

@@ -193,6 +193,11 @@ def test_birth_death_rates_that_end_or_explode():
     assert float(steep.pmf(1) / steep.pmf(0)) == close(1 / 3)
 
 
+def test_no_servers_in_digits():
+    measures = qc.ErlangA(arrival_rate=2, service_rate=1, servers=0, renege_rate=1).solve(digits=10).as_dict()
+    assert float(measures["mean_in_queue"]) == 2 and "mean_wait_served" not in measures
+
+
 def test_a_huge_fraction_prints_as_a_decimal():
     assert mp.nstr(reference.erlang_b(10, 2000), 20) in repr(qc.ErlangB(load=Fraction(10), servers=2000).solve())
 

@@ -66,6 +66,7 @@ def test_latex_and_notebook_display():
     solution = qc.ErlangB(load=A, servers=1).solve()
     assert solution.latex("blocking") == r"\frac{A}{A + 1}"
     assert r"\text{blocking} &= \frac{A}{A + 1}" in solution._repr_latex_()
+    assert qc.ErlangB(load=Fraction(1), servers=2).solve().latex("blocking") == r"\frac{1}{5}"
     assert "0.2\n" in repr(qc.ErlangB(load=1, servers=2).solve())
 
 

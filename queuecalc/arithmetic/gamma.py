@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from queuecalc import limits
+from queuecalc.arithmetic.domains import has_symbols
 from queuecalc.arithmetic.kinds import Number
 
 
@@ -12,10 +13,10 @@ def upper_gamma_ratio(arithmetic: Any, shape: Number, x: Number) -> Number:
 
     mpmath's own gammainc gives up at large arguments, so the two series are summed here.
     """
-    if arithmetic.kind == "symbolic":
+    if has_symbols(shape, x):
         import sympy
 
-        return shape * sympy.uppergamma(shape, x) * sympy.exp(x) / x**shape
+        return shape * sympy.uppergamma(shape, x, evaluate=False) * sympy.exp(x) / x**shape
     arithmetic.require_approximate("the incomplete gamma function of a fractional order")
     if shape == 0:
         return arithmetic.zero

@@ -32,6 +32,11 @@ class Symbols(Arithmetic):
     def log(self, x: Number) -> Number:
         return sympy.log(x)
 
+    def power(self, base: Number, exponent: Number) -> Number:
+        if exponent.is_Rational:
+            limits.enforce(abs(exponent), limits.EXPONENT, "the exponent in symbolic arithmetic", "use floats")
+        return base**exponent
+
     def lesser(self, a: Number, b: Number) -> Number:
         return sympy.Min(a, b)
 

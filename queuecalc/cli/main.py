@@ -41,6 +41,11 @@ class _Root(LazyGroup):
             except QueueCalcError as error:
                 click.echo(f"error: {error}", err=True)
                 ctx.exit(2)
+            except OverflowError:
+                click.echo(
+                    "error: a value is outside the range of a float; check the inputs, or rescale them", err=True
+                )
+                ctx.exit(2)
             except KeyboardInterrupt:
                 click.echo("interrupted", err=True)
                 ctx.exit(130)  # click's own 1 would read as verify's "inconsistent"

@@ -45,4 +45,6 @@ def read_numeral(text: str, mark: str | None, *, point_is_decimal: bool) -> Frac
     number = read_decimal(plain.replace(",", ".")) if marks else None
     if number is None:
         raise InputError(f"{text[:40]!r} is not a number")
+    if abs(number) > 1e300:
+        raise InputError(f"{text[:40]!r} is too large")
     return Fraction(number)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from queuecalc import limits
 from queuecalc.arithmetic.domains import has_symbols
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
-from queuecalc.errors import LimitError
+from queuecalc.errors import LimitError, UndefinedError
 from queuecalc.kernels.linear_law import FloatLaw
 from queuecalc.markov.laws import UNBOUNDED, Law, TableLaw, weights_from_ratios
 
@@ -169,6 +169,10 @@ class PascalLaw(Law):
         if self.rates.birth_slope == 0:
             return self.arithmetic.exp(-self.mean)
         return self.arithmetic.power(self.gap, self.rates.birth / self.rates.birth_slope)
+
+    @cached_property
+    def mean_descent(self) -> Number:
+        raise UndefinedError("without servers no one is served, so this measure is not defined")
 
     @cached_property
     def after_first(self) -> Number:

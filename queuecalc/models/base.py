@@ -215,6 +215,8 @@ def _shortened(value: Number) -> Number:
 def to_latex(value: Number) -> str:
     import sympy
 
+    if isinstance(value, Fraction):
+        value = sympy.Rational(value.numerator, value.denominator)
     if hasattr(value, "_mpf_") and not is_symbolic(value):
         value = sympy.Float(str(value), value.context.dps)
     return str(sympy.latex(value))

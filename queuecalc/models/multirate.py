@@ -156,5 +156,5 @@ class MultiRateSolution(PopulationSolution):
         return self.pmf(k)
 
     def as_dict(self) -> dict[str, Number]:
-        by_class = {f"class_blocking({i})": self.class_blocking(i) for i in range(len(self._classes))}
+        by_class = {f"class_blocking({i})": self.class_blocking(i) for i in range(len(self.model.loads))}
         return {"worst_blocking": self.worst_blocking} | by_class | super().as_dict()

@@ -70,7 +70,7 @@ def for_exponential_service(rate: float, drain: float, threshold: Distribution, 
     # The exponent is concave. It is integrated outward from its peak, on panels that grow from there and from 0.
     peak = rising_root(lambda x: -float(slope(np.array(x))), 1 / drain, 1e-16) if slope(np.array(1e-290)) > 0 else 0.0
     ladder = np.geomspace(1e-3 / (rate + drain), 1e15 / drain + peak, 1000)
-    if peak * rate > 1e9:
+    if peak * rate > 1e9 or not 1e-100 < rate / drain < 1e100:
         raise ConvergenceError("the overload is too steep to integrate in floats; ask for a number of digits")
     rough = np.unique(
         np.r_[0, np.geomspace(1e-12 / drain, ladder[-1], 600), peak - ladder, peak, peak + ladder].clip(0)

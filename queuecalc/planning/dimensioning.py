@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
-from queuecalc.arithmetic.domains import REAL_COUNT, TIME, Domain, has_symbols
+from queuecalc.arithmetic.domains import REAL_COUNT, TIME, Domain, is_symbolic
 from queuecalc.arithmetic.kinds import FLOATS, Number, choose
 from queuecalc.arithmetic.roots import first_whole, narrow
 from queuecalc.errors import (
@@ -117,8 +117,8 @@ class _Search:
             raise InputError(f"{vary} is always whole in {model.__name__}; leave whole out")
         guess = known.pop(vary, None)
         inputs = [*known.values(), *(target.bound for target in targets)]
-        if has_symbols(*inputs, *(target.argument for target in targets)):
-            raise IrrationalError(f"solving for {vary} needs numbers; give the symbols values")
+        if any(map(is_symbolic, (*inputs, *(target.argument for target in targets)))):
+            raise IrrationalError(f"solving for {vary} needs plain numbers or fractions, not symbolic ones")
         self.model, self.known, self.vary = model, known, vary
         self.arithmetic = choose(inputs, digits)
         self.digits = None if digits is None else int(digits) + 10  # the edge must be sharper than the last digit

@@ -185,7 +185,9 @@ def rate_finding(subject: str, ratio: float, stated_rate: float, count: int) -> 
         f"{subject} {by_percent(ratio, 'faster', 'slower')} than stated (rate {ratio * stated_rate:.4g}, "
         f"not {stated_rate:.4g})"
     )
-    if ratio > 0 and abs(np.log(ratio * stated_rate**2)) < min(5 / np.sqrt(max(count, 1)), abs(np.log(ratio)) / 3):
+    if ratio > 0 and abs(np.log(ratio) + 2 * np.log(stated_rate)) < min(
+        5 / np.sqrt(max(count, 1)), abs(np.log(ratio)) / 3
+    ):
         return f"these figures fit if the rate was passed as a mean, or the mean as a rate: {finding}"
     return finding
 

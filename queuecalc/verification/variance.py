@@ -13,6 +13,7 @@ from scipy import special
 from queuecalc.errors import InputError, UndefinedError
 from queuecalc.markov.chain import Chain
 from queuecalc.markov.float_rates import FloatRates
+from queuecalc.models.base import ratio_of
 from queuecalc.models.distributions import Exponential
 from queuecalc.models.markovian import MarkovModel
 from queuecalc.models.naming import split_measure
@@ -118,7 +119,7 @@ class Dynamics:
 
     def time_of(self, count: float) -> float:
         """How long this many arrivals, or moves of a chain, take."""
-        return float(count / self.pace)
+        return float(ratio_of(count, self.pace, "arrivals are too rare for a float"))
 
     @property
     def pace(self) -> float:
@@ -202,7 +203,7 @@ class Dynamics:
         unit = self.time_unit
         return Fluctuation(
             value,
-            unit * variance / bottom**2,
-            unit**2 * third / bottom**3,
+            unit * variance / bottom / bottom,
+            unit**2 * third / bottom / bottom / bottom,
             unit * float(h[start] - self.law @ h) / bottom,
         )
