@@ -28,7 +28,10 @@ def run_batch(cases: Cases, readable: list[Input], views: list[Input]) -> None:
     table = read_table(given["input"], list(columns.values()), options.read_options(given))
     limits.enforce(len(table.rows), limits.TABLE_ROWS, f"rows in {table.name}")
     for name, column in columns.items():
-        length_column(table) if name == "interval" else table.find(column)
+        if name == "interval":
+            length_column(table)
+        else:
+            table.find(column)
     _drop_spare_columns(table, cases, defaults)
     if not table.used:
         raise InputError(

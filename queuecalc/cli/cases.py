@@ -35,16 +35,21 @@ def target_inputs(inputs: ModelInputs) -> list[Input]:
     if inputs.entry.fields:  # a special case has no use for the measures of what it leaves out
         absent = {"blocking", "balk_probability", *["renege_probability"] * ("renege_rate" not in inputs.fields)}
         names = [name for name in names if name not in absent]
-    words = {
-        name: f"Target: {name.replace('_', ' ')} at {'least' if name == 'service_level' else 'most'} this."
-        for name in names
-    }
+    targets = []
+    for name in names:
+        words = f"Target: {name.replace('_', ' ')} at {'least' if name == 'service_level' else 'most'} this."
+        targets.append(Input(name, unit_of(name), words, is_target=True))
     if hasattr(solution, "class_blocking"):
         by_class = Input("class_blocking", "probability list", "Target: each class's blocking, or one for all.", True)
-        return [by_class, *(Input(name, unit_of(name), words[name], is_target=True) for name in names)]
-    return [Input(name, unit_of(name), words[name], is_target=True) for name in names] + [WITHIN] * (
-        "service_level" in names
-    )
+        return [by_class, *targets]
+    return [*targets, WITHIN] if "service_level" in names else targets
+
+
+def require_within(values: Mapping[str, Any]) -> Any:
+    """The time that a service-level target is counted in."""
+    if "within" not in values:
+        raise InputError("--service-level needs --within, the time in which calls are to be answered, such as 20s")
+    return values["within"]
 
 
 class Cases:
@@ -127,8 +132,10 @@ class Cases:
     def _targets(self, bounds: Mapping[str, Any], fields: Mapping[str, Any], typed: Mapping[str, Any]) -> list[Target]:
         targets = list(self.other_targets)
         for name, bound in bounds.items():
-            if name != "class_blocking":
-                targets.append(Target(name, bound, name != "service_level", self._within(name, typed)))
+            if name == "service_level":
+                targets.append(Target(name, bound, False, require_within(typed)))
+            elif name != "class_blocking":
+                targets.append(Target(name, bound, True))
             elif len(bound) == 1:
                 targets.append(Target("worst_blocking", bound[0], True))
             elif len(bound) == len(fields.get("loads", bound)):
@@ -142,11 +149,6 @@ class Cases:
         return self.inputs.missing(fields) or [
             name for name in ("servers", "ports") if name in self.inputs.fields and name not in fields
         ]
-
-    def _within(self, target: str, typed: Mapping[str, Any]) -> Any:
-        if target == "service_level" and "within" not in typed:
-            raise InputError("--service-level needs --within, the time in which calls are to be answered, such as 20s")
-        return typed["within"] if target == "service_level" else None
 
     def _unknown(self, fields: Mapping[str, Any]) -> str:
         missing = self._left_out(fields)
@@ -189,5 +191,4 @@ class Cases:
                 for text, (name, x) in self.shown.items()
             }
         measures = {"service_level": solution.service_level(typed["within"])} if "within" in typed else {}
-        measures |= solution.as_dict()
-        return measures
+        return measures | solution.as_dict()

@@ -8,7 +8,7 @@ import click
 
 import queuecalc
 from queuecalc.cli import options
-from queuecalc.cli.cases import WITHIN
+from queuecalc.cli.cases import WITHIN, require_within
 from queuecalc.cli.model_inputs import HANDLE_TIME, INTERVAL, input_option, outlasting
 from queuecalc.cli.options import flag
 from queuecalc.cli.staff_file import COLUMNS, FileInputs
@@ -42,8 +42,8 @@ def _run(given: Mapping[str, Any]) -> None:
         options.note("times without a unit were taken as seconds")
     if (given["file"] is None) == (given["calls"] is None) or (estimates and given["file"] is None):
         raise InputError("give a FILE, or else --calls with numbers for the rest")
-    if "service_level" in settings and "within" not in settings:
-        raise InputError("--service-level needs --within, the time in which calls are to be answered, such as 20s")
+    if "service_level" in settings:
+        require_within(settings)
     table = None if given["file"] is None else read_table(given["file"], COLUMNS, options.read_options(given))
     if table is not None:
         settings |= FileInputs(table, settings, given["time_unit"]).read(estimates_patience=estimates)

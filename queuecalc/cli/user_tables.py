@@ -26,7 +26,11 @@ def emit_with_answers(
     else:
         names = [f"{name}_calculated" if name.casefold() in taken else name for name in added.header]
         options.note(
-            *(f"the file has its own {name[:-11]}; the new one is {name}" for name in names if name not in added.header)
+            *(
+                f"the file has its own {old}; the new one is {new}"
+                for old, new in zip(added.header, names)
+                if new != old
+            )
         )
     rows = [[*(cells[i] for i in own), *extra] for (_, cells), extra in zip(table.rows, added.rows)]
     delimiter = table.grid.delimiter if table.grid.delimiter in ";\t|" else ","

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from queuecalc.arithmetic.domains import SIGNED, has_symbols, is_symbolic, to_fraction
+from queuecalc.arithmetic.domains import SIGNED, is_symbolic, to_fraction
 from queuecalc.arithmetic.kinds import EXACT, FLOATS
 from queuecalc.errors import InputError, QueueCalcWarning
 from queuecalc.files import matrix_files, model_checkers
@@ -59,7 +59,7 @@ def chain_and_notes(
         chain = _build(listing, kind or listing.kind)
     except InputError as error:
         raise type(error)(f"{listing.name}: {error}") from None
-    if not has_symbols(*(chain._moves.exact or {}).values()):
+    if not chain._moves.is_symbolic:
         chain._kind = EXACT if exact or symbolic else FLOATS
     chain.labels = {name: [chain.states[i] for i in members] for name, members in listing.labels.items()}
     chain.rewards = dict(listing.rewards)
@@ -72,7 +72,7 @@ def chain_and_notes(
 def _read(listing: Listing, grid: Grid, path: Path) -> None:
     text = grid.text or ""
     start = "\n".join(line for _, line in numbered_lines(text[:10_000], ("#", "%", "//")))
-    if text.lstrip().lower().startswith("%%matrixmarket"):
+    if re.match(r"\s*(?ai:%%matrixmarket)", text):
         matrix_files.read_matrix_market(listing, text)
     elif start.startswith("@"):
         model_checkers.read_drn(listing, text)
@@ -107,7 +107,7 @@ def _holds_probabilities(moves: Moves, is_matrix: bool) -> bool:
     """A faulty matrix of probabilities must be seen for one too, so that its fault is the one reported."""
     if not rows_off(moves, 1)[0]:
         return True
-    if has_symbols(*(moves.exact or {}).values()) or (moves.diagonal < 0).any():
+    if moves.is_symbolic or (moves.diagonal < 0).any():
         return False
     sums = np.asarray(moves.matrix.sum(axis=1)) + moves.diagonal
     return bool(moves.diagonal.any() and (is_matrix or (np.mean(np.abs(sums - 1) < 1e-6) >= 0.5 and sums.max() < 2)))

@@ -88,9 +88,8 @@ def _moments(table: Table, indices: list[int], order: str) -> list[dt.datetime]:
                 table.complain(line, index, "the time is missing; fill it in, or remove the row if it is a total")
     if len(parts) == 1:
         return [value or dt.datetime.min for value in parts[0]]
-    midnight = dt.datetime(1970, 1, 1)
     return [
-        dt.datetime.combine(day, dt.time()) + (time - midnight) if day and time else midnight
+        dt.datetime.combine(day, dt.time()) + (time - timestamps.EPOCH) if day and time else timestamps.EPOCH
         for day, time in zip(*parts)
     ]
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
@@ -62,13 +62,9 @@ class _Memory(Grid):
 
     def rows(self, *, sample: bool = False) -> Any:
         def cell(value: Any) -> Any:
-            return (
-                ""
-                if value is None or str(value) in ("nan", "NaT", "<NA>")
-                else float(value)
-                if isinstance(value, np.number)
-                else value
-            )
+            if value is None or str(value) in ("nan", "NaT", "<NA>"):
+                return ""
+            return float(value) if isinstance(value, np.number) else value
 
         return enumerate(([*map(cell, row)] for row in zip(*(array.tolist() for array in self._arrays))), 1)
 
@@ -141,13 +137,7 @@ class Frame:
         first = next((cell for cell in cells if not is_missing(cell)), "")
         if timestamps.is_moment(first):
             orders = table.date_orders(*numbers.values())
-            dates = {
-                found[0]
-                for each in numbers.values()
-                for cell in table.cells(each)
-                if (found := re.match(r"[\d/-]+", str(cell)))
-            }
-            if len(orders) > 1 and len(dates) > 1:
+            if len(orders) > 1 and _has_several_dates(table, numbers.values()):
                 raise InputError(
                     f"{table.name}: {first!r} could have the day or the month first; settle it with --date-order"
                 )
@@ -161,6 +151,12 @@ class Frame:
         return np.array(
             [None if each is None else float(max(min(each.value, 1e300), -1e300)) for each in quantities], float
         )
+
+
+def _has_several_dates(table: Table, indices: Iterable[int]) -> bool:
+    """Within one day, the order of day and month makes no difference."""
+    dates = (re.match(r"[\d/-]+", str(cell)) for index in indices for cell in table.cells(index))
+    return len({date[0] for date in dates if date}) > 1
 
 
 def _scan(table: Table, indices: list[int], numbers: int) -> np.ndarray | None:

@@ -95,15 +95,11 @@ class Grid:
     def _split(self, text: str, *, strict: bool) -> Iterator[Row]:
         line = 1
         reader = _reader(text, self.delimiter)
+        ending = text.rstrip()[-20:] if strict and text.count('"') % 2 else None
         try:
             for cells in reader:
                 # An unclosed quote swallows every row after it.
-                if (
-                    strict
-                    and reader.line_num > line
-                    and text.count('"') % 2
-                    and text.rstrip().endswith(cells[-1].rstrip()[-20:])
-                ):
+                if ending is not None and reader.line_num > line and ending.endswith(cells[-1].rstrip()[-20:]):
                     raise csv.Error("a quote is not closed")
                 yield line, cells
                 line = reader.line_num + 1

@@ -8,7 +8,7 @@ from typing import Any
 
 from queuecalc.errors import InputError
 
-_EPOCH = dt.datetime(1970, 1, 1)
+EPOCH = dt.datetime(1970, 1, 1)
 _DAY_AND_MONTH = re.compile(r"(?<![\d:.-])(\d{1,2})([/.-])(\d{1,2})\2(?:\d{4}|\d{2})(?!\d)")
 _TIME = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
 _SPAN = re.compile(rf"(^|.*\s)({_TIME})\s*(?:-|\u2013|to)\s*({_TIME})", re.IGNORECASE)
@@ -54,9 +54,9 @@ def length_of_span(cell: Any) -> int | None:
 def read_moment(cell: Any, order: str) -> dt.datetime:
     """A time alone falls on 1 January 1970. A span such as 08:00-08:30 gives its start."""
     if isinstance(cell, dt.time):
-        return dt.datetime.combine(_EPOCH, cell)
+        return dt.datetime.combine(EPOCH, cell)
     if isinstance(cell, dt.timedelta):
-        return _EPOCH + cell
+        return EPOCH + cell
     if isinstance(cell, dt.date):
         return cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
     text = " ".join(str(cell).split())
@@ -78,10 +78,10 @@ def _read_spelled(text: str, order: str) -> dt.datetime:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # a zone's name that is not known leaves the time local
             spelled = re.sub(r"(\d+)年(\d+)月(\d+)日", r"\1-\2-\3 ", text)
-            return parser.parse(spelled, default=_EPOCH, dayfirst=match is not None and order == "dmy")
+            return parser.parse(spelled, default=EPOCH, dayfirst=match is not None and order == "dmy")
     except (ValueError, OverflowError):
         raise InputError(f"{text[:40]!r} is not a date or a time") from None
 
 
 def to_seconds(moment: dt.datetime) -> float:
-    return moment.timestamp() if moment.tzinfo else (moment - _EPOCH).total_seconds()
+    return moment.timestamp() if moment.tzinfo else (moment - EPOCH).total_seconds()

@@ -111,7 +111,7 @@ class Chain:
 
     def _rates(self, digits: int | None = None, method: str | None = None, also: Sequence[Any] = ()) -> Any:
         """The moves in the kind of number that the chain, `digits` and the other inputs call for."""
-        if digits is not None and has_symbols(*(self._moves.exact or {}).values()):
+        if digits is not None and self._moves.is_symbolic:
             raise InputError("digits cannot be combined with symbols; give the symbols values, or leave digits out")
         return self._rates_in(choose([self._kind.one, *also], digits), method, also)
 

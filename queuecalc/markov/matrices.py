@@ -66,6 +66,10 @@ class Moves(NamedTuple):
             np.fill_diagonal(matrix, 0)
         return cls(matrix, diagonal)
 
+    @property
+    def is_symbolic(self) -> bool:
+        return has_symbols(*(self.exact or {}).values())
+
     def entries(self) -> dict[tuple[int, int], Any]:
         """Every entry that is not zero, the diagonal's too."""
         if self.exact is not None:
@@ -91,7 +95,7 @@ class Moves(NamedTuple):
                 else sparse.csr_array(sparse.diags_array(scales) @ self.matrix)
             )
             return Moves(matrix, self.diagonal * scales)
-        if has_symbols(*self.exact.values()):
+        if self.is_symbolic:
             return self
         totals: list[Any] = [0] * len(sums)
         for (row, _), value in self.exact.items():
@@ -139,7 +143,7 @@ def check_signs(moves: Moves, states: Sequence[Any], *, is_discrete: bool) -> No
 
 def rows_off(moves: Moves, total: int, *, axis: int = 1) -> tuple[list[int], list[int], Any]:
     """Some rows that miss the total by more than rounding, those that miss it by rounding alone, and all the sums."""
-    if moves.exact is not None and has_symbols(*moves.exact.values()):
+    if moves.exact is not None and moves.is_symbolic:
         arithmetic = choose(moves.exact.values())
         sums: Any = [arithmetic.zero] * len(moves.diagonal)
         for key, value in moves.exact.items():

@@ -72,8 +72,7 @@ def of_station(system: System) -> dict[str, Formula]:
     """Those that can differ from 0 in this system. The first is the one that a bare `precision` applies to."""
     holding = float(system.service.mean)
     unit = holding if system.counts_in_holding_times else 1.0
-    is_limited, has_queue = system.servers < UNLIMITED, system.places > 0 and system.servers < UNLIMITED
-    reneges = system.patience is not None and not system.foresees and not system.has_orbit
+    is_limited, has_queue = system.servers < UNLIMITED, system.has_queue
     offered = [
         (
             "mean_wait",
@@ -86,7 +85,7 @@ def of_station(system: System) -> dict[str, Formula]:
             has_queue and (system.joins != 1 or system.foresees),
             _share(lambda s: s.balked / s.arrivals),
         ),
-        ("renege_probability", reneges, _share(lambda s: s.reneged / s.arrivals)),
+        ("renege_probability", system.loses_renegers, _share(lambda s: s.reneged / s.arrivals)),
         ("all_busy_probability", is_limited and max(system.sizes) == 1, _share(lambda s: s.found_busy / s.arrivals)),
         ("time_congestion", is_limited, _share(lambda s: s.full / s.time)),
         (

@@ -69,7 +69,7 @@ class StationPlayer(Player):
         self._events = Heap(np.zeros(0), np.zeros(0, np.intc), 0)
         self._spare = Heap(np.zeros(0), np.zeros(0, np.intc), 0)
         shares = np.r_[np.cumsum(system.class_shares)[:-1], 2.0]
-        rules = vars(system) | {"reneges": system.patience is not None and not system.foresees, "class_shares": shares}
+        rules = vars(system) | {"reneges": system.waits_run_out, "class_shares": shares}
         rules |= {"origin": ("stream", "sources", "common").index(system.origin), "within": np.array(within, float)}
         self._station = Station(
             SimpleNamespace(**rules | {"sizes": np.array(system.sizes, np.intc)}), self._events, self._spare

@@ -16,7 +16,6 @@ from queuecalc.arithmetic.domains import (
     RUN_LENGTH,
     STATE,
     TIME,
-    has_symbols,
     is_array,
 )
 from queuecalc.errors import InputError, QueueCalcError
@@ -193,7 +192,7 @@ def _subject(model: Any, method: str | None, *, has_customers: bool) -> tuple[An
     if has_customers:
         raise InputError("a chain has no customers, so it takes no distributions and gives no records; ask for a trace")
     chain = model if isinstance(model, Chain) else model.chain(tail_bound=1e-30)
-    if has_symbols(*(chain._moves.exact or {}).values()):
+    if chain._moves.is_symbolic:
         raise InputError("a simulation needs numbers; give the symbols values")
     methods = CHAIN_METHODS[2:] if chain._is_discrete else CHAIN_METHODS[:2]
     if method not in (None, *methods):

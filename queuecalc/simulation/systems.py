@@ -47,6 +47,23 @@ class System:
     class_shares: tuple[float, ...] = (1.0,)
     counts_in_holding_times: bool = False  # the model has loads only, so its throughput is per mean holding time
 
+    @property
+    def has_queue(self) -> bool:
+        return self.places > 0 and self.servers < UNLIMITED
+
+    @property
+    def waits_run_out(self) -> bool:
+        """Whether a customer leaves the queue when its patience ends, for good or for the orbit."""
+        return self.patience is not None and not self.foresees
+
+    @property
+    def loses_renegers(self) -> bool:
+        return self.waits_run_out and not self.has_orbit
+
+    @property
+    def is_exponential(self) -> bool:
+        return all(law is None or isinstance(law, Exponential) for law in (self.service, self.gap, self.patience))
+
 
 def system_of(model: Model, *, service: Any = None, patience: Any = None, interarrival: Any = None) -> System:
     """Distributions given here replace the model's exponential ones, whose means they must keep.

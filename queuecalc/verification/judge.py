@@ -23,7 +23,6 @@ from queuecalc.markov.chain import Chain
 from queuecalc.models.base import Model
 from queuecalc.models.naming import is_share, split_measure
 from queuecalc.simulation.runner import Run
-from queuecalc.simulation.systems import UNLIMITED
 from queuecalc.verification import figures, precision
 from queuecalc.verification.chain_traces import ChainTrace
 from queuecalc.verification.paths import log_likelihood
@@ -191,7 +190,7 @@ class Judge:
         if observed.form == "records":
             if subject.system is None:
                 raise InputError("a chain has no customers; give a trace, with the columns time and state")
-            if not observed.shows_waits and subject.system.places > 0 and subject.system.servers < UNLIMITED:
+            if not observed.shows_waits and subject.system.has_queue:
                 raise InputError("the model has a queue, so the records need two of start (or wait), end and service")
             history = Records(subject.system, replications, step, is_complete=is_complete, notes=self.notes)
         elif "step" in replications[0] and not getattr(subject.model, "_is_discrete", False):

@@ -158,7 +158,7 @@ class Replay:
 
     def _waiting(self) -> Iterator[Test]:
         system, rows, margin = self.system, self.rows, self.margin
-        if system.places == 0 or system.servers == UNLIMITED:
+        if not system.has_queue:
             waited = self.leaves_queue > rows["arrival"] + margin
             yield self._test("idle: no one waits", waited, "WHO waited, but the model has no queue")
             return
@@ -210,7 +210,7 @@ class Replay:
     def _losses(self) -> Iterator[Test]:
         system, rows = self.system, self.rows
         is_refused, is_reneged = rows["outcome"] == TURNED_AWAY, rows["outcome"] == RENEGED
-        if is_reneged.any() and (system.patience is None or system.foresees or system.has_orbit):
+        if is_reneged.any() and not system.loses_renegers:
             yield self._test(
                 "lost: no one reneges", is_reneged, "WHO left the queue unserved, but the model's customers never do"
             )

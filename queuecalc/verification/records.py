@@ -326,9 +326,9 @@ class Records:
         rows, system = self.rows, self.system
         is_joined = rows["outcome"] != TURNED_AWAY
         outputs: dict[str, Any] = {"mean_in_system": time_average_terms(self.paths)}
-        if (system.places > 0 and system.servers < UNLIMITED) or system.has_orbit:
+        if system.has_queue or system.has_orbit:
             outputs["mean_wait"] = (np.fmin(rows["start"], rows["end"]) - rows["arrival"], is_joined)
-        if system.patience is not None and not (system.foresees or system.has_orbit or self.entries_only):
+        if system.loses_renegers and not self.entries_only:
             outputs["renege_probability"] = (rows["outcome"] == RENEGED, np.ones(self.count))
         if not self.entries_only and not is_joined.all() and (system.places == UNLIMITED or system.joins == 1):
             outputs["balk_probability" if system.places == UNLIMITED else "blocking"] = (
@@ -356,7 +356,7 @@ def _with_outcomes_settled(system: System, rows: Columns) -> Columns:
     outcome = rows["outcome"]
     if not (is_open := outcome == LEFT_AT_ONCE).any():
         return rows
-    can_renege = system.patience is not None and not system.foresees
+    can_renege = system.waits_run_out
     settled = np.where(is_open, RENEGED if can_renege and not _can_refuse(system) else TURNED_AWAY, outcome)
     return Columns(rows.arrays | {"outcome": settled, "may_have_reneged": is_open & can_renege})
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -45,7 +46,7 @@ class CountTrace:
 
     def __init__(self, system: System, replications: Sequence[Columns], column: str, step: float) -> None:
         self.system, self.replications, self.is_queue = system, replications, column == "in_queue"
-        if self.is_queue and (system.places == 0 or system.servers == UNLIMITED):
+        if self.is_queue and not system.has_queue:
             raise InputError("the trace is of a queue, but the model has none; trace the number in the system")
         self.column, self.paths = column, []
         for rows in replications:
@@ -62,9 +63,7 @@ class CountTrace:
         self.time = sum(path.times[-1] - path.times[0] for path in self.paths)
         self.size = max(int(path.present.max()) for path in self.paths) + 1
         self.slack = step * self.count / self.time * (2 if self.is_queue else 1) if self.time else 0.0
-        self.is_markov = all(
-            law is None or isinstance(law, Exponential) for law in (system.service, system.gap, system.patience)
-        )
+        self.is_markov = system.is_exponential
         self.is_markov &= not (system.foresees or system.retry or system.has_orbit or max(system.sizes) > 1)
 
     def departure_rates(self, system: System) -> np.ndarray:
@@ -85,7 +84,7 @@ class CountTrace:
         )
         return sum(moves, np.zeros(self.size)) * self._is_seen
 
-    @property
+    @cached_property
     def _time_in(self) -> np.ndarray:
         return sum(
             (path.exposed(np.ones(self.size), path.is_arrival)[0][0] for path in self.paths), np.zeros(self.size)
@@ -150,13 +149,9 @@ class CountTrace:
             return
         count, rate = int(counts.sum()), 1 / float(system.service.mean)
         subject = "customers leave" if system.patience or self.is_queue else "service is"
-        finding = self._better_servers(counts, exposures) or statistics.rate_finding(
-            subject, count / exposures.sum(), rate, count
-        )
-        by_state = (
-            self._better_servers(counts, exposures)
-            or "the rate of departures changes with the number present in a way that the model does not"
-        )
+        better = self._better_servers(counts, exposures)
+        finding = better or statistics.rate_finding(subject, count / exposures.sum(), rate, count)
+        by_state = better or "the rate of departures changes with the number present in a way that the model does not"
         for test in (
             statistics.rate_test("departure rate", count, exposures.sum(), rate, finding, slack=self.slack, gates=True),
             statistics.evenness_test("departure rate by state", counts, exposures, by_state, slack=self.slack),

@@ -14,7 +14,6 @@ from queuecalc.errors import InputError, UndefinedError
 from queuecalc.markov.chain import Chain
 from queuecalc.markov.float_rates import FloatRates
 from queuecalc.models.base import ratio_of
-from queuecalc.models.distributions import Exponential
 from queuecalc.models.markovian import MarkovModel
 from queuecalc.models.naming import split_measure
 from queuecalc.simulation.systems import System
@@ -65,8 +64,7 @@ def has_chain(subject: Any, system: System | None) -> bool:
     """Whether the subject's averages follow from one irreducible chain."""
     if isinstance(subject, Chain):
         return len(subject.closed_classes()) == 1
-    laws = () if system is None else (system.service, system.gap, system.patience)
-    is_plain = all(law is None or isinstance(law, Exponential) for law in laws) and not (system and system.retry)
+    is_plain = system is None or (system.is_exponential and not system.retry)
     return isinstance(subject, MarkovModel) and is_plain
 
 
