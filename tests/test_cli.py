@@ -11,6 +11,25 @@ from queuecalc.cli.catalog import MODELS
 CENTRE = "erlang-c --service-level 80% --within 20s"
 
 
+def test_lists_of_measured_values_are_laid_out(shell):
+    def table(options):
+        return [line.split() for line in shell(f"erlang-b {options} --plot p.png").stdout.splitlines()]
+
+    # One server carries A / (1 + A), so 0.5 and 0.75 mean 1 and 3 erlangs. Two carry 0.8 of 1 erlang.
+    assert [row[:2] for row in table("--servers 1 --carried-load 0.5,0.75")[1:]] == [["0.5", "1"], ["0.75", "3"]]
+    # Erlang B at 1 erlang is 1/2, 1/5, 1/16; at 3 erlangs it first falls below 10% at 6 servers; at 4 erlangs, at 7.
+    resize = "--blocking 10% --solve-for servers"
+    assert [row[:2] for row in table(f"--servers 1,2 --carried-load 0.8 {resize}")] == [
+        ["measured_servers", "servers"],
+        ["1", "7"],
+        ["2", "3"],
+    ]
+    assert table(f"--servers 1,2 --carried-load 0.75,0.8 {resize}")[:2] == [
+        ["measured_servers", "0.75", "0.8"],
+        ["1", "6", "7"],
+    ]
+
+
 def test_leave_one_out(shell):
     assert shell("erlang-b --load 50 --blocking 1%").stdout.split()[:2] == ["servers", "64"]
     assert shell.rows("erlang-b --servers 15 --blocking 1%")[0]["load"] == close(8.108042797, 1e-9)

@@ -25,6 +25,7 @@ _TARGETS = [
     "occupancy",
     "carried_load",
 ]
+MEASURED = {"servers": "measured_servers", "carried_load": "measured_load"}  # once the servers are solved for anew
 WITHIN = Input("within", "time", "The time in which the service level is counted, such as 20s.")
 
 
@@ -126,7 +127,7 @@ class Cases:
         )
         if self.given["solve_for"] == "servers":
             del fields["servers"]
-            typed["measured_servers"], typed["measured_load"] = typed.pop("servers"), typed.pop("carried_load")
+            typed |= {key: typed.pop(name) for name, key in MEASURED.items()}
         return {"load": fields["load"]}
 
     def _targets(self, bounds: Mapping[str, Any], fields: Mapping[str, Any], typed: Mapping[str, Any]) -> list[Target]:

@@ -39,16 +39,16 @@ def plot_cases(cases: Any, rows: Sequence[Any], varied: Sequence[Any], in_second
         across, *others = sorted(
             varied,
             key=lambda input: (
-                -len({known[key_of(input)] for known, _ in rows}) * (input.unit not in ("word", "distribution"))
+                -len({known[key_of(input, known)] for known, _ in rows}) * (input.unit not in ("word", "distribution"))
             ),
         )
         if across.unit in ("word", "distribution"):
             raise InputError("a picture needs a range of numbers, such as --servers 1:20")
         curves: dict[str, list[Any]] = {}
         for known, answers in rows:
-            label = ", ".join(as_text(label_of(input, known[key_of(input)])) for input in others)
+            label = ", ".join(as_text(label_of(input, known[key_of(input, known)])) for input in others)
             if cases.headline in answers:
-                curves.setdefault(label, []).append((known[key_of(across)], answers[cases.headline]))
+                curves.setdefault(label, []).append((known[key_of(across, known)], answers[cases.headline]))
         title = ", ".join(input.name for input in others)
         models.draw_curves(curves, across.name, cases.headline, title, "s" if in_seconds else None, ax)
         if len(curves) > 1 and any(input.is_target for input in others):

@@ -9,7 +9,7 @@ import click
 
 from queuecalc import limits
 from queuecalc.cli import options
-from queuecalc.cli.cases import Cases, target_inputs
+from queuecalc.cli.cases import MEASURED, Cases, target_inputs
 from queuecalc.cli.model_inputs import ModelInputs, input_option
 from queuecalc.cli.options import flag, option
 from queuecalc.cli.values import Input, ValueReader
@@ -104,9 +104,9 @@ def _row(cases: Cases, case: dict[str, Any], varied: list[Input]) -> tuple[dict[
         raise type(error)(f"at {where}: {error}" if where else str(error)) from None
 
 
-def key_of(input: Input) -> str:
-    """The name of an input in a row, where a target stands beside the measure that it bounds."""
-    return f"target_{input.name}" if input.is_target else input.name
+def key_of(input: Input, known: Mapping[str, Any]) -> str:
+    """The name of an input in a row, where a target or a measurement stands beside the answer of the same name."""
+    return next((key for key in (MEASURED.get(input.name), f"target_{input.name}") if key and key in known), input.name)
 
 
 def label_of(input: Input, value: Any) -> str:
@@ -133,15 +133,16 @@ def _laid_out(cases: Cases, rows: list[Any], varied: list[Input], in_seconds: bo
     if not varied:
         header = ["", ""] if cases.given["format"] != "markdown" else ["quantity", "value"]
         return Sheet(header, [[titled(name), shown(value)] for name, value in rows[0][1].items()])
-    headline = cases.headline or ""
+    headline, keys = cases.headline or "", {input: key_of(input, rows[0][0]) for input in varied}
     if len(varied) == 2 and len(cases.shown) < 2:  # a traffic table: one input down, the other across
         down, across = sorted(varied, key=lambda input: input.name not in ("servers", "state"))
-        cells = {(known[key_of(down)], known[key_of(across)]): answers.get(headline) for known, answers in rows}
+        cells = {(known[keys[down]], known[keys[across]]): answers.get(headline) for known, answers in rows}
+        down_name, across_name = (keys[input].removeprefix("target_") for input in (down, across))
         firsts, seconds = (list(dict.fromkeys(key[i] for key in cells)) for i in (0, 1))
-        options.note(f"the table gives {titled(headline)}, by {down.name} (down) and {across.name} (across)")
-        header = [titled(down.name), *(label_of(across, value) for value in seconds)]
+        options.note(f"the table gives {titled(headline)}, by {down_name} (down) and {across_name} (across)")
+        header = [titled(down_name), *(label_of(across, value) for value in seconds)]
         return Sheet(header, [[first, *(cells[first, second] for second in seconds)] for first in firsts])
-    sheet = Sheet.of([{key_of(input): known[key_of(input)] for input in varied} | answers for known, answers in rows])
+    sheet = Sheet.of([{key: known[key] for key in keys.values()} | answers for known, answers in rows])
     columns = dict(zip(sheet.header, zip(*sheet.rows)))
     if not cases.shown:
         columns = {name: columns[name] for name in first_distinct(sheet, headline, len(varied) + _MOST_MEASURES_ACROSS)}
