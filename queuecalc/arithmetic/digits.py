@@ -1,24 +1,31 @@
-"""Any number of correct digits, in private mpmath contexts."""
+"""Any number of correct digits, in private mpmath contexts.
+
+mpmath's functions raise their context's precision while they work, which another thread would see. So the contexts
+that numbers belong to are never changed, and every function is called in one scratch context, under a lock.
+"""
 
 import copyreg
+import math
+import numbers
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property, lru_cache
 from typing import Any
 
 import mpmath
 
 from queuecalc import limits
-from queuecalc.arithmetic.domains import is_symbolic, to_fraction
+from queuecalc.arithmetic.domains import is_symbolic, to_fraction, without_floats
 from queuecalc.arithmetic.kinds import Arithmetic, Number
 from queuecalc.errors import ConvergenceError
 
-_MOST_GUARD_DIGITS = 2_000
+_LEAST_GUARD, _MOST_GUARD = 20, 2_000
+_SCRATCH, _SCRATCH_LOCK = mpmath.MPContext(), threading.RLock()
 
 
 @lru_cache(maxsize=256)
-def _context(digits: int, thread: int) -> Any:
-    """One for each thread, because mpmath's functions raise their context's precision while they work."""
+def _context(digits: int, *, is_for_results: bool = False) -> mpmath.MPContext:
+    """Results have contexts of their own, since users can reach those."""
     context = mpmath.MPContext()
     context.dps = digits
     copyreg.pickle(context.mpf, lambda number: (_unpickled, (digits, number._mpf_)))
@@ -26,15 +33,27 @@ def _context(digits: int, thread: int) -> Any:
 
 
 def _unpickled(digits: int, bits: tuple[int, ...]) -> Number:
-    return _context(digits, threading.get_ident()).make_mpf(bits)
+    return _context(digits, is_for_results=True).make_mpf(bits)
+
+
+def guard_for(inputs: Iterable[object]) -> int:
+    """Enough guard digits to hold the longest input whole.
+
+    With fewer, 1 - (1 - 1e-60) would be 0 at two precisions in a row, and pass for settled.
+    """
+    longest = 0
+    for value in inputs:
+        if isinstance(value, numbers.Number) or is_symbolic(value):
+            longest = max(longest, *(part.bit_length() for part in to_fraction(value).as_integer_ratio()))
+    return _LEAST_GUARD + 10 * int(longest * math.log10(2) / 10 + 0.5)
 
 
 class Digits(Arithmetic):
     kind, term_limit = "digits", limits.DIGIT_TERMS
 
-    def __init__(self, digits: int, guard: int = 20) -> None:
+    def __init__(self, digits: int, guard: int = _LEAST_GUARD) -> None:
         self.digits, self.guard = digits, guard
-        self.context = _context(digits + guard, threading.get_ident())
+        self.context = _context(digits + guard)
         self.zero, self.one, self.epsilon = self.context.zero, self.context.one, +self.context.eps
 
     @cached_property
@@ -43,23 +62,32 @@ class Digits(Arithmetic):
 
     def number(self, value: Any) -> Number:
         if is_symbolic(value) and not value.is_Rational and not value.is_Float:
-            value = value.evalf(self.digits + self.guard)
+            with _SCRATCH_LOCK:  # SymPy changes mpmath's global precision while it works
+                value = without_floats(value).evalf(self.digits + self.guard)
         elif is_symbolic(value) or not hasattr(value, "_mpf_"):
             fraction = to_fraction(value)
             return self.context.mpf(fraction.numerator) / fraction.denominator
         return self.context.mpf(value)
 
     def unrounded(self, value: Any) -> Number:
-        return to_fraction(self.number(value) if is_symbolic(value) and not value.is_Rational else value)
+        is_irrational = is_symbolic(value) and not value.is_Rational and not value.is_Float
+        return to_fraction(self.number(value) if is_irrational else value)
+
+    def function(self, name: str, *arguments: Number) -> Number:
+        """One of mpmath's functions, by its name, at this precision."""
+        with _SCRATCH_LOCK:
+            _SCRATCH.prec = self.context.prec
+            value = getattr(_SCRATCH, name)(*map(_SCRATCH.convert, arguments))
+        return self.context.convert(value)
 
     def exp(self, x: Number) -> Number:
-        return self.context.exp(x)
+        return self.function("exp", x)
 
     def expm1(self, x: Number) -> Number:
-        return self.context.expm1(x)
+        return self.function("expm1", x)
 
     def log(self, x: Number) -> Number:
-        return self.context.log(x)
+        return self.function("log", x)
 
     def progression(self, start: Number, step: Number, count: Number) -> Number:
         if step == 0:
@@ -68,16 +96,19 @@ class Digits(Arithmetic):
             return super().progression(start, step, min(count, 20 * self.digits))
         if step < 0:
             start, step = start + step * (count - 1), -step
-        return (self.one * step) ** count * self.context.rf(self.one * start / step, count)
+        return (self.one * step) ** count * self.function("rf", self.one * start / step, count)
 
     def finish(self, value: Number) -> Number:
         """It prints with the digits asked for. It keeps its guard bits, so that printing rounds only once."""
-        return _context(self.digits, threading.get_ident()).make_mpf((self.one * value)._mpf_)
+        return _context(self.digits, is_for_results=True).make_mpf((self.one * value)._mpf_)
 
-    def evaluate(self, formula: Callable[[Arithmetic], Number]) -> Number:
+    def evaluate(self, formula: Callable[[Arithmetic], Number], also: Iterable[object] = ()) -> Number:
         """Double the guard digits until two evaluations agree well past the last digit (Ziv's strategy)."""
-        working, previous = self, formula(self)
-        while working.guard < _MOST_GUARD_DIGITS:
+        working, least_guard = self, guard_for(also)
+        while 2 * working.guard < least_guard:
+            working = working.finer
+        previous, most_guard = formula(working), max(_MOST_GUARD, 4 * working.guard)
+        while working.guard < most_guard:
             working = working.finer
             value = working.one * formula(working)
             if abs(value - previous) <= abs(value) * working.number(10) ** -(self.digits + 3):

@@ -6,9 +6,10 @@ import re
 import sys
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, Self
 
 from queuecalc import limits
+from queuecalc.arithmetic.foreign import plain_array, plain_number
 from queuecalc.errors import InputError, IrrationalError
 
 DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,9})?", re.ASCII)
@@ -29,16 +30,46 @@ def is_array(value: object) -> bool:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
+class RoundedFloat(float):
+    """A float that we derived from a user's numbers. It remembers its exact value, for digits and fractions."""
+
+    exact: Fraction
+
+    def __new__(cls, exact: Fraction) -> Self:
+        rounded = super().__new__(cls, exact)
+        rounded.exact = exact
+        return rounded
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Fraction]]:
+        return type(self), (self.exact,)
+
+
 def to_fraction(value: Any) -> Fraction:
     """The value as its writer meant it: the float 0.1 is one tenth."""
+    if isinstance(value, RoundedFloat):
+        return value.exact
     if isinstance(value, float):
         return Fraction(Decimal(float.__repr__(value)))
-    if hasattr(value, "_mpf_") and not is_symbolic(value):
+    if is_symbolic(value):
+        if value.is_Rational:
+            return Fraction(int(value.p), int(value.q))
+        if not value.is_Float:
+            return to_fraction(value.evalf(60))
+        is_python_float = value._prec == sys.float_info.mant_dig and 1e-300 < abs(value) < 1e300
+        return to_fraction(float(value)) if is_python_float else Fraction(Decimal(str(value)))
+    if hasattr(value, "_mpf_"):
         sign, mantissa, exponent, _ = value._mpf_
         return (-1) ** sign * int(mantissa) * Fraction(2) ** exponent
-    if is_symbolic(value):
-        return Fraction(int(value.p), int(value.q)) if value.is_Rational else to_fraction(float(value))
     return Fraction(value)
+
+
+def without_floats(expression: Any) -> Any:
+    """A SymPy expression with each of its Floats as the decimal that was meant."""
+    import sympy
+
+    return expression.xreplace(
+        {x: sympy.Rational(*to_fraction(x).as_integer_ratio()) for x in expression.atoms(sympy.Float)}
+    )
 
 
 def to_int(name: str, value: Any) -> int:
@@ -99,10 +130,11 @@ class Domain:
         """The values as an array of floats. The error names the first bad element."""
         import numpy as np
 
-        array = as_array(name, values)
+        array = plain_array(name, values, is_time=self.unit == "time")
         if array.dtype.kind not in "iuf":
-            for index, value in np.ndenumerate(np.asarray(values, dtype=object)):
-                self.check(element_name(name, index), refuse_text(element_name(name, index), value))
+            array = np.array(values, dtype=object)
+            for index, value in np.ndenumerate(array):
+                array[index] = self.check(element_name(name, index), refuse_text(element_name(name, index), value))
         floats = array.astype(float)
         good = (floats >= self.least) & (floats <= self.most)
         if self.whole:
@@ -113,8 +145,7 @@ class Domain:
         return floats
 
     def _as_number(self, name: str, value: Any) -> Any:
-        if getattr(value, "ndim", None) == 0:
-            value = value.item()
+        value = plain_number(name, value, is_time=self.unit == "time")
         if isinstance(value, str):
             number = read_decimal(value.strip())
             if number is not None:
@@ -180,15 +211,6 @@ def refuse_text(name: str, value: Any) -> Any:
     return value
 
 
-def as_array(name: str, values: Any) -> Any:
-    import numpy as np
-
-    try:
-        return np.asarray(values)
-    except ValueError:
-        raise InputError(f"{name} has rows of different lengths; give a rectangular array") from None
-
-
 def element_name(name: str, index: tuple[Any, ...]) -> str:
     return f"{name}[{', '.join(str(i) for i in index)}]" if index else name
 
@@ -213,3 +235,4 @@ REAL_COUNT = Domain(_NOT_NEGATIVE, "number", high=limits.SERVERS)
 RUN_LENGTH = Domain("a whole number from 1 to 1e15", "number", low=1, high=10**15, whole=True)
 STATE = Domain("a whole number, 0 or more", "number", whole=True)
 SIGNED = Domain("a finite number", "number", low=-math.inf, above_low=True)
+MOMENT = Domain("a finite number", "time", low=-math.inf, above_low=True)

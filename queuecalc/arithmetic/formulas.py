@@ -116,4 +116,7 @@ class UnknownName(InputError):
 
     def __init__(self, text: str, name: str) -> None:
         super().__init__(f"cannot read {text[:60]!r}: {name} is not a number")
-        self.name = name
+        self.text, self.name = text, name
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.text, self.name)

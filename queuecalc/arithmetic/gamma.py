@@ -20,11 +20,11 @@ def upper_gamma_ratio(arithmetic: Any, shape: Number, x: Number) -> Number:
     arithmetic.require_approximate("the incomplete gamma function of a fractional order")
     if shape == 0:
         return arithmetic.zero
-    context = arithmetic.context
-    limits.enforce(math.sqrt(10 * context.dps * min(shape, x)), arithmetic.term_limit, "terms in digits", "use floats")
+    digits = arithmetic.digits + arithmetic.guard
+    limits.enforce(math.sqrt(10 * digits * min(shape, x)), arithmetic.term_limit, "terms in digits", "use floats")
     # Past the peak, the answer is about exp(-depth) of the two numbers whose difference it is.
-    depth = x - shape - shape * context.log(x / shape) if x > shape else 0
-    if depth > context.prec:  # so the asymptotic series, a/x + a(a-1)/x^2 + ..., gets small enough
+    depth = x - shape - shape * arithmetic.log(x / shape) if x > shape else 0
+    if depth > arithmetic.context.prec:  # so the asymptotic series, a/x + a(a-1)/x^2 + ..., gets small enough
         term = total = shape / x
         k = shape
         while abs(term) > arithmetic.epsilon * total * (1 - shape / x):
@@ -32,11 +32,13 @@ def upper_gamma_ratio(arithmetic: Any, shape: Number, x: Number) -> Number:
             term *= k / x
             total += term
         return total
-    with context.extraprec(int(1.5 * depth) + 60 + max(0, -context.mag(shape))):
-        term = total = context.one
-        k = shape
-        while k < x or term > context.eps * total * (1 - x / (k + 1)):
-            k += 1
-            term *= x / k
-            total += term
-        return context.exp(x + context.loggamma(shape + 1) - shape * context.log(x)) - total
+    lost_digits = int(depth / 2) + max(0, -arithmetic.context.mag(shape) // 3)
+    finer = type(arithmetic)(digits, guard=20 * (lost_digits // 20 + 2))
+    shape, x = finer.number(shape), finer.number(x)
+    term = total = finer.one
+    k = shape
+    while k < x or term > finer.epsilon * total * (1 - x / (k + 1)):
+        k += 1
+        term *= x / k
+        total += term
+    return arithmetic.number(finer.exp(x + finer.function("loggamma", shape + 1) - shape * finer.log(x)) - total)

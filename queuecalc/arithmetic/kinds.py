@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from queuecalc import limits
-from queuecalc.arithmetic.domains import POSITIVE_COUNT, has_symbols, is_symbolic, to_fraction
+from queuecalc.arithmetic.domains import POSITIVE_COUNT, RoundedFloat, has_symbols, is_symbolic, to_fraction
 from queuecalc.errors import InputError, IrrationalError
 
 Number: TypeAlias = Any  # a float, Fraction, mpmath number or SymPy expression
@@ -64,8 +64,8 @@ class Arithmetic:
         """A working value in the form that the user receives."""
         return value
 
-    def evaluate(self, formula: Callable[["Arithmetic"], Number]) -> Number:
-        """The finished value of a formula."""
+    def evaluate(self, formula: Callable[["Arithmetic"], Number], also: Iterable[object] = ()) -> Number:
+        """The finished value of a formula. `also` are its inputs that this kind of number was not chosen for."""
         return self.finish(formula(self))
 
     def require_approximate(self, what: str) -> None:
@@ -134,17 +134,27 @@ class Exact(Arithmetic):
 FLOATS, EXACT = Floats(), Exact()
 
 
+def derived(formula: Callable[..., Number], *inputs: Any) -> Number:
+    """A rational function of users' numbers, of their kind. A float result keeps its exact value."""
+    arithmetic = choose(inputs)
+    if arithmetic is FLOATS:
+        return RoundedFloat(formula(*map(to_fraction, inputs)))
+    return formula(*map(arithmetic.number, inputs))
+
+
 def choose(values: Iterable[Any], digits: int | None = None) -> Arithmetic:
     """Symbols if any value is symbolic, else digits if asked for, else exact if any is a Fraction, else floats."""
+    if digits is not None:
+        values = list(values)
     unusual = [value for value in values if type(value) is not float and type(value) is not int and value is not None]
     if digits is not None:
-        from queuecalc.arithmetic.digits import Digits
+        from queuecalc.arithmetic.digits import Digits, guard_for
 
         digits = int(POSITIVE_COUNT.check("digits", digits))
         limits.enforce(digits, limits.DIGITS, "digits")
         if has_symbols(*unusual):
             raise InputError("digits cannot be combined with symbols; give the symbols values, or leave digits out")
-        return Digits(digits)
+        return Digits(digits, guard_for(values))
     if not unusual:
         return FLOATS
     if any(is_symbolic(value) for value in unusual):

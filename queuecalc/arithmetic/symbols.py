@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from queuecalc import limits
-from queuecalc.arithmetic.domains import has_symbols, is_symbolic, to_fraction
+from queuecalc.arithmetic.domains import has_symbols, is_symbolic, to_fraction, without_floats
 from queuecalc.arithmetic.kinds import Arithmetic, Number
 from queuecalc.errors import UndefinedError
 
@@ -20,7 +20,7 @@ class Symbols(Arithmetic):
 
     def number(self, value: Any) -> Number:
         if is_symbolic(value):
-            return value.xreplace({x: self.number(float(x)) for x in value.atoms(sympy.Float)})
+            return without_floats(value)
         return sympy.Rational(*to_fraction(value).as_integer_ratio())
 
     def unrounded(self, value: Any) -> Number:
@@ -61,6 +61,25 @@ class Symbols(Arithmetic):
             return value
         field = RationalFunctions([value])
         return field.expression(field.element(value))
+
+
+class FiniteSum(sympy.Sum):
+    """A sum that is written out as soon as its ends are numbers.
+
+    SymPy evaluates its own only up to the first small term, so one that starts small would come out as 0.
+    """
+
+    def __new__(cls, term: sympy.Expr, *ranges: tuple[sympy.Expr, ...]) -> sympy.Expr:
+        *inner, (index, low, high) = ranges
+        low, high = sympy.S(low), sympy.S(high)
+        if not (low.is_number and high.is_number):
+            return super().__new__(cls, term, *ranges)
+        terms = []
+        for k in range(int(low), int(high) + 1):
+            at_k = {index: sympy.Integer(k)}
+            inner_ranges = [sympy.Tuple(*each).xreplace(at_k) for each in inner]
+            terms.append(cls(term.xreplace(at_k), *inner_ranges) if inner else sympy.S(term).xreplace(at_k))
+        return sympy.Add(*terms)
 
 
 class RationalFunctions:

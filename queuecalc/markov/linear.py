@@ -138,11 +138,11 @@ class WindowLaw(TableLaw):
         return _summed_between(self, self.arithmetic, self.rates, max(low, 0), min(high, self.top))
 
     def _descent_from_start(self) -> Number:
-        rates, context = self.rates, self.arithmetic.context  # type: ignore[attr-defined]
+        rates, function = self.rates, self.arithmetic.function  # type: ignore[attr-defined]
         if self.start == 0 or rates.death_slope == 0:
             return self.start / rates.down(1)
         offset = rates.down(1) / rates.death_slope
-        return (context.digamma(offset + self.start) - context.digamma(offset)) / rates.death_slope
+        return (function("digamma", offset + self.start) - function("digamma", offset)) / rates.death_slope
 
 
 def _summed_between(law: Law, arithmetic: Arithmetic, rates: LinearRates, low: int, high: Number) -> Number:
@@ -196,7 +196,11 @@ def finite_between(law: Law, arithmetic: Arithmetic, low: Number, high: Number) 
     if has_symbols(low, high):
         import sympy
 
-        index = sympy.Symbol("i", integer=True, nonnegative=True)
-        return sympy.Sum(law.pmf(index), (index, low, high))
+        from queuecalc.arithmetic.symbols import FiniteSum
+
+        taken = {str(symbol) for symbol in sympy.Tuple(low, high, law.first, law.mean).free_symbols}
+        name = next(name for name in ("i", "m", "i_1", "i_2") if name not in taken)
+        index = sympy.Symbol(name, integer=True, nonnegative=True)
+        return FiniteSum(law.pmf(index), (index, low, high))
     limits.enforce(high - low, arithmetic.term_limit, f"terms in {arithmetic.kind} arithmetic", "use floats or digits")
     return sum((law.pmf(k) for k in range(max(low, 0), high + 1)), arithmetic.zero)

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any, ClassVar, Self, dataclass_transform
 
-from queuecalc.arithmetic.domains import Domain, as_array, element_name, is_array, is_symbolic
+from queuecalc.arithmetic.domains import Domain, element_name, is_array, is_symbolic
+from queuecalc.arithmetic.foreign import plain_array
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.errors import InputError, IrrationalError, UndefinedError
 
@@ -102,7 +103,7 @@ def function_of(domain: Domain, *, is_probability: bool = True) -> Callable[[Cal
             if is_symbolic(argument) and solution._arithmetic.kind != "symbolic":
                 digits = getattr(solution._arithmetic, "digits", None)
                 solution = type(solution)(solution.model, choose([argument], digits))
-            return solution._evaluate(lambda working: formula(working, argument), is_probability)
+            return solution._evaluate(lambda working: formula(working, argument), is_probability, [argument])
 
         @functools.wraps(formula)
         def method(self: "Solution", *arguments: Any, **keywords: Any) -> Any:
@@ -113,10 +114,11 @@ def function_of(domain: Domain, *, is_probability: bool = True) -> Callable[[Cal
                 return at(self, name, argument)
             import numpy as np
 
-            array = as_array(name, argument)
+            array = plain_array(name, argument, is_time=domain.unit == "time")
             values = [at(self, element_name(name, index), x) for index, x in np.ndenumerate(array)]
             return np.array(values).reshape(array.shape)
 
+        method.domain = domain  # type: ignore[attr-defined]
         return method
 
     return decorate
@@ -155,7 +157,7 @@ class Solution:
             self._twins[arithmetic] = type(self)(self.model, arithmetic, is_working=True)
         return self._twins[arithmetic]
 
-    def _evaluate(self, formula: Callable[[Any], Number], is_probability: bool) -> Number:
+    def _evaluate(self, formula: Callable[[Any], Number], is_probability: bool, also: Iterable[object] = ()) -> Number:
         if self._arithmetic is FLOATS:
             try:
                 value = FLOATS.finish(formula(self))
@@ -164,7 +166,7 @@ class Solution:
             return 1.0 if is_probability and value > 1.0 else value
         if self._twins is None:
             return formula(self)
-        return self._arithmetic.evaluate(lambda working: formula(self._twin(working)))
+        return self._arithmetic.evaluate(lambda working: formula(self._twin(working)), also)
 
     @classmethod
     def measure_names(cls) -> list[str]:

@@ -6,7 +6,7 @@ Without a limit on servers the law is Pascal's, with shape alpha (1 - beta) / be
 from typing import Any, Self
 
 from queuecalc.arithmetic.domains import BELOW_ONE, COUNT, LOAD, POSITIVE_AMOUNT, POSITIVE_RATE, STATE, has_symbols
-from queuecalc.arithmetic.kinds import Arithmetic, Number, choose
+from queuecalc.arithmetic.kinds import Arithmetic, Number, choose, derived
 from queuecalc.errors import InputError, UnstableError
 from queuecalc.markov.laws import UNBOUNDED, Law
 from queuecalc.markov.linear import linear_law
@@ -40,9 +40,7 @@ class LinearArrival(BirthDeathModel):
         mean, variance = POSITIVE_AMOUNT.check("mean", mean), POSITIVE_AMOUNT.check("variance", variance)
         if not has_symbols(mean, variance) and variance < mean:
             raise InputError(f"variance ({variance}) must be at least the mean ({mean}); for smooth traffic use Engset")
-        arithmetic = choose([mean, variance])
-        mean, variance = arithmetic.number(mean), arithmetic.number(variance)
-        return cls(alpha=mean, beta=(variance - mean) / variance, servers=servers)
+        return cls(alpha=mean, beta=derived(lambda m, v: (v - m) / v, mean, variance), servers=servers)
 
     def solve(self, *, digits: int | None = None) -> "LinearArrivalSolution":
         return LinearArrivalSolution(self, choose(self._numbers(), digits))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, PROBABILITY, RATE, STATE, has_symbols
-from queuecalc.arithmetic.kinds import Arithmetic, Number, choose
+from queuecalc.arithmetic.kinds import Arithmetic, Number, choose, derived
 from queuecalc.errors import ConflictError, InputError
 from queuecalc.markov.laws import TableLaw
 from queuecalc.models.base import function_of, measure, parameter, probability
@@ -56,9 +56,8 @@ class RetrialQueue(MarkovModel):
     def impatient_callers(cls, *, request_rate: Any, service_rate: Any) -> Self:
         """Three callers on two lines, who try again at twice the rate after being blocked."""
         request_rate = POSITIVE_RATE.check("request_rate", request_rate)
-        return cls(
-            sources=3, servers=2, request_rate=request_rate, service_rate=service_rate, retry_rate=2 * request_rate
-        )
+        retry_rate = derived(lambda rate: 2 * rate, request_rate)
+        return cls(sources=3, servers=2, request_rate=request_rate, service_rate=service_rate, retry_rate=retry_rate)
 
     def solve(self, *, digits: int | None = None) -> "RetrialQueueSolution":
         return RetrialQueueSolution(self, choose(self._numbers(), digits))

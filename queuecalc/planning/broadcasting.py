@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from queuecalc.arithmetic.domains import Domain, as_array, element_name, is_array, refuse_text
+from queuecalc.arithmetic.domains import Domain, element_name, is_array, refuse_text
+from queuecalc.arithmetic.foreign import plain_array
 from queuecalc.errors import InputError
 
 
@@ -18,7 +19,7 @@ def elementwise(function: Callable[..., Any], digits: int | None, **arguments: A
     import numpy as np
 
     for name, value in arguments.items():
-        as_array(name, value)
+        plain_array(name, value)
     arrays = broadcast({name: np.asarray(value, dtype=object) for name, value in arguments.items()})
     results = []
     for index in np.ndindex(arrays[0].shape):
@@ -33,7 +34,7 @@ def plain_arrays(**arguments: tuple[Domain, Any]) -> Any:
     """The checked arguments as float arrays of one shape; None if none is an array or one needs another kind."""
     if not any(is_array(value) for _, value in arguments.values()):
         return None
-    if any(as_array(name, value).dtype.kind not in "iuf" for name, (_, value) in arguments.items()):
+    if any(plain_array(name, value).dtype.kind not in "iuf" for name, (_, value) in arguments.items()):
         return None
     return broadcast({name: domain.check_array(name, value) for name, (domain, value) in arguments.items()})
 

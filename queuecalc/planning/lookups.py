@@ -52,7 +52,7 @@ def log_erlang_b(*, load: Any, servers: Any, digits: int | None = None) -> Any:
             return erlang_kernel.log_erlang_b(load, servers)
         blocked, admitted = blocked_and_admitted(arithmetic, load, servers)
         if arithmetic.kind == "digits" and admitted < 0.5:
-            return arithmetic.context.log1p(-admitted)  # type: ignore[attr-defined]
+            return arithmetic.function("log1p", -admitted)  # type: ignore[attr-defined]
         return arithmetic.log(arithmetic.finish(blocked) if arithmetic.kind == "symbolic" else blocked)
 
     return _of_load_and_servers(formula, load, servers, digits)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from queuecalc.arithmetic.domains import POSITIVE_COUNT, STATE
+from queuecalc.arithmetic.domains import POSITIVE_COUNT, STATE, TIME
 from queuecalc.errors import InputError
 from queuecalc.kernels.station import GROUP_TALLIES, TALLIES
 from queuecalc.simulation.batches import stacked
@@ -122,9 +122,10 @@ def with_argument(name: str, argument: Any, system: System | None, within: Seque
         part = {"cdf": slice(k + 1), "tail": slice(k + 1, None)}.get(name, slice(k, k + 1))
         return _share(lambda s: s.share("found" if name == "arrival_pmf" else "time_in", part))
     if system is not None and name in ("service_level", "wait_cdf", "wait_tail"):
-        if float(argument) not in within:
+        time = float(TIME.check("time", argument))
+        if time not in within:
             raise InputError(f"{name}({argument}) was not counted; simulate with within={argument}")
-        column = len(TALLIES) + 2 * list(within).index(float(argument))
+        column = len(TALLIES) + 2 * list(within).index(time)
         if name == "service_level":
             return _share(
                 lambda s: (
