@@ -6,7 +6,7 @@ import sympy
 
 from queuecalc.arithmetic.domains import has_symbols
 from queuecalc.arithmetic.kinds import Number
-from queuecalc.arithmetic.symbols import SYMBOLS
+from queuecalc.arithmetic.symbols import SYMBOLS, FiniteSum
 from queuecalc.markov.laws import UNBOUNDED, Law
 from queuecalc.markov.linear import LinearRates, finite_between
 
@@ -38,8 +38,7 @@ class ClosedLaw(Law):
         return self._sum(1)
 
     def _sum(self, factor: Number) -> Number:
-        end = sympy.oo if self.top == UNBOUNDED else self.top
-        return sympy.Sum(factor * self.rates.weight(SYMBOLS, self.index), (self.index, 0, end))
+        return FiniteSum(factor * self.rates.weight(SYMBOLS, self.index), (self.index, 0, self.top))
 
     def pmf(self, state: Number) -> Number:
         if not has_symbols(state) and state < 0:
@@ -82,6 +81,12 @@ class ClosedLaw(Law):
     def mean_descent(self) -> Number:
         if self.rates.death_slope == 0:
             return self.mean / self.rates.death
-        return (
-            self._sum(sympy.Sum(1 / self.rates.down(self.inner_index), (self.inner_index, 1, self.index))) * self.first
-        )
+        if self.top != UNBOUNDED:
+            return (
+                self._sum(FiniteSum(1 / self.rates.down(self.inner_index), (self.inner_index, 1, self.index)))
+                * self.first
+            )
+        # The sum of the weights, each times its descent, is minus the derivative of their total by the death rate.
+        shape, load = self.rates.death / self.rates.death_slope, self.rates.up(0) / self.rates.death_slope
+        series = sympy.hyper([shape, shape], [shape + 1, shape + 1], -load)
+        return (sympy.exp(load) * series * self.first - 1) / self.rates.death
