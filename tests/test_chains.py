@@ -91,6 +91,7 @@ def test_iteration_refuses_a_chain_that_nearly_falls_apart():
 
 
 @given(rate_matrices, st.sampled_from(METHODS[:2]))
+@pytest.mark.filterwarnings("ignore:every state is already")
 def test_random_chains_in_fractions_floats_and_digits(rates, method):
     q = np.array(generator(rates))
     exact, floats = qc.CTMC(q), qc.CTMC(q.astype(float))
@@ -213,3 +214,8 @@ def test_rounding_is_accepted_with_a_note(third):
     with pytest.warns(qc.QueueCalcWarning, match="rounding"):
         chain = qc.DTMC([[third] * 3] * 3)
     assert chain.transient(0, 1).astype(float) == close([1 / 3] * 3)
+
+
+def test_nothing_to_be_absorbed_into_is_said():
+    with pytest.warns(qc.QueueCalcWarning, match="mean_first_passage"):
+        assert not qc.CTMC([[-1, 1], [3, -3]]).absorption_times().any()

@@ -1,8 +1,9 @@
 """What discrete and continuous chains share. Both are solved from their moves between distinct states."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from functools import cached_property
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cached_property, partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -10,13 +11,13 @@ from scipy import sparse
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import POSITIVE_COUNT, PROBABILITY, RATE, SIGNED, has_symbols
-from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
-from queuecalc.errors import InputError
+from queuecalc.arithmetic.kinds import EXACT, FLOATS, Arithmetic, Number, choose
+from queuecalc.errors import InputError, QueueCalcWarning
 from queuecalc.markov import structure
 from queuecalc.markov.exploration import Rules, explore
 from queuecalc.markov.field_rates import FieldRates
 from queuecalc.markov.float_rates import FloatRates
-from queuecalc.markov.matrices import Moves, check_signs, check_sums
+from queuecalc.markov.matrices import Entries, Moves, check_signs, check_sums
 from queuecalc.markov.results import ChainResult, finished
 
 
@@ -32,6 +33,8 @@ class Chain:
     rewards: dict[str, Sequence[Number]]
     tail_bound: float
     _is_discrete: ClassVar[bool]
+    # Where the floats of a chain were computed and not given: the way to compute them again in another kind of number.
+    _recipe: Callable[[Arithmetic], Entries] | None = None
 
     def __init__(self, matrix: Any, *, states: Iterable[Hashable] | None = None) -> None:
         self._adopt(Moves.from_matrix(matrix), states, is_matrix=True)
@@ -106,8 +109,17 @@ class Chain:
         return self._index[state]
 
     @cached_property
-    def _entries(self) -> dict[tuple[int, int], Any]:
-        return self._moves.entries()
+    def _entries(self) -> Entries:
+        return self._moves.unrounded().entries()
+
+    def _entries_in(self, arithmetic: Arithmetic) -> Entries:
+        return self._entries if self._recipe is None else self._recipe(arithmetic)
+
+    def _rebuild_by(self, build: Callable[[Arithmetic], "Chain"]) -> Self:
+        """Have digits and fractions start from `build`, and not from this chain's rounded floats."""
+        if self._kind is FLOATS:
+            self._recipe = partial(_rebuilt_entries, build, self.states)
+        return self
 
     def _rates(self, digits: int | None = None, method: str | None = None, also: Sequence[Any] = ()) -> Any:
         """The moves in the kind of number that the chain, `digits` and the other inputs call for."""
@@ -122,7 +134,7 @@ class Chain:
         if method not in (None, "gth"):
             raise InputError(f"{arithmetic.kind} arithmetic has only the method 'gth'; leave the method out")
         limits.enforce(len(self.states), arithmetic.term_limit, f"states in {arithmetic.kind} arithmetic", "use floats")
-        entries = {(i, j): value for (i, j), value in self._entries.items() if i != j}
+        entries = {(i, j): value for (i, j), value in self._entries_in(arithmetic).items() if i != j}
         sources, targets = [i for i, _ in entries], [j for _, j in entries]
         return FieldRates.of(arithmetic, len(self.states), sources, targets, list(entries.values()), also)
 
@@ -149,10 +161,11 @@ class Chain:
 
     def _start(self, initial: Any) -> list[Any]:
         """The probabilities at the start, from a state, a mapping of states to probabilities, or a vector."""
-        if isinstance(initial, Mapping | list | np.ndarray):
-            given = (
-                initial if isinstance(initial, Mapping) else dict(zip(self.states, self._per_state("initial", initial)))
-            )
+        initial = self._read_series(initial)
+        if isinstance(initial, Mapping):
+            given = initial
+        elif isinstance(initial, list | np.ndarray):
+            given = dict(zip(self.states, self._per_state("initial", initial)))
         else:
             given = {initial: 1}
         start: list[Any] = [0] * len(self.states)
@@ -161,6 +174,17 @@ class Chain:
         if not has_symbols(*given.values()) and abs((total := sum(map(float, given.values()))) - 1) > 1e-9:
             raise InputError(f"the initial probabilities add up to {total:.10g}, not 1")
         return start
+
+    def _read_series(self, values: Any) -> Any:
+        """A pandas Series goes by its labels, unless they are only 0, 1, 2, ... and the states are not."""
+        if not _is_series(values):
+            return values
+        labels = list(values.index)
+        if labels == list(range(len(self.states))) and not set(labels) <= self._index.keys():
+            return values.tolist()
+        if len(set(labels)) < len(labels):
+            raise InputError("the Series names a state twice; give each state one value")
+        return dict(zip(labels, values.tolist()))
 
     def _per_state(self, name: str, values: Any) -> list[Any]:
         if not hasattr(values, "__len__") or len(values) != len(self.states):
@@ -230,6 +254,13 @@ class Chain:
 
     def absorption_times(self, *, method: str | None = None, digits: int | None = None) -> ChainResult:
         """From each state, the mean time until a closed class is entered. A DTMC counts steps."""
+        if self._is_recurrent.all():
+            warnings.warn(
+                "every state is already in a closed class, so there is nothing to be absorbed into and every time is "
+                "0; for the time to reach a state, use mean_first_passage (--passage-to)",
+                QueueCalcWarning,
+                stacklevel=2,
+            )
         return self._times_to(self._is_recurrent, self._rates(digits, method))
 
     def mean_first_passage(self, to: Any, *, method: str | None = None, digits: int | None = None) -> ChainResult:
@@ -259,6 +290,7 @@ class Chain:
                 names = ", ".join([*self.rewards, *self.labels]) or "none"
                 raise InputError(f"there is no reward or label {reward!r}; the chain has {names}")
             reward = self.rewards[reward] if reward in self.rewards else dict.fromkeys(self.labels[reward], 1)
+        reward = self._read_series(reward)
         if isinstance(reward, Mapping):
             by_place = {self.index(state): value for state, value in reward.items()}
             reward = [by_place.get(place, 0) for place in range(len(self.states))]
@@ -273,7 +305,12 @@ class Chain:
         rates = self._rates(
             digits, method, [*(() if isinstance(reward, str) and self._kind is FLOATS else values), *(start or ())]
         )
-        return rates.finish((self._stationary(rates, start)[0] * rates.vector(values)).sum())
+        terms = self._stationary(rates, start)[0] * rates.vector(values)
+        if digits is not None and abs(terms.sum()) < abs(terms).sum() / 10**15:  # gains and costs all but cancel
+            exact = self._rates_in(EXACT)
+            total = (self._stationary(exact, start)[0] * exact.vector(values)).sum()
+            return rates.finish(rates.arithmetic.number(total))
+        return rates.finish(terms.sum())
 
     def flows(
         self, initial: Any = None, *, method: str | None = None, digits: int | None = None
@@ -286,7 +323,7 @@ class Chain:
 
     def transitions(self) -> list[tuple[Any, Any, Number]]:
         """Every (source, target, rate or probability). A DTMC's moves from a state to itself are among them."""
-        entries = sorted(self._moves.entries().items())
+        entries = sorted((self._moves.entries() if self._kind is FLOATS else self._entries).items())
         convert = float if self._kind is FLOATS else self._kind.number
         return [(self.states[i], self.states[j], convert(x)) for (i, j), x in entries if self._is_discrete or i != j]
 
@@ -307,6 +344,19 @@ class Chain:
 
         limits.enforce(len(self.states), limits.DIAGRAM_STATES, "states in a diagram")
         return draw(self.states, self.transitions(), format)
+
+
+def _rebuilt_entries(build: Callable[[Arithmetic], Chain], states: list[Hashable], arithmetic: Arithmetic) -> Entries:
+    """In the order of `states`, which the rebuilt chain need not keep."""
+    rebuilt, places = build(arithmetic), {state: place for place, state in enumerate(states)}
+    if not set(rebuilt.states) <= places.keys():
+        raise InputError("some of this chain's rates underflowed as floats; give the model's parameters as Fractions")
+    new_places = [places[state] for state in rebuilt.states]
+    return {(new_places[i], new_places[j]): x for (i, j), x in rebuilt._entries_in(arithmetic).items()}
+
+
+def _is_series(values: object) -> bool:
+    return hasattr(values, "index") and hasattr(values, "items") and getattr(values, "ndim", 0) == 1
 
 
 def _at_most_one(probabilities: np.ndarray) -> np.ndarray:

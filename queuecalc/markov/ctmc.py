@@ -1,12 +1,13 @@
 """Markov chains in continuous time."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import POSITIVE_RATE, TIME, has_symbols, is_array
-from queuecalc.arithmetic.kinds import FLOATS
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.errors import InputError, IrrationalError
 from queuecalc.markov.chain import Chain
 from queuecalc.markov.dtmc import DTMC
@@ -75,30 +76,40 @@ class CTMC(Chain):
 
     def jump_chain(self) -> DTMC:
         """The DTMC of the states visited. An absorbing state stays where it is."""
-        rates = self._rates()
-        is_absorbing = rates.totals == 0
-        return self._discrete(
-            rates, rates.totals + self._indicator(rates, is_absorbing), self._indicator(rates, is_absorbing)
-        )
+        return self._jump_chain_in(self._kind)._rebuild_by(self._jump_chain_in)
+
+    def _jump_chain_in(self, arithmetic: Arithmetic) -> DTMC:
+        rates = self._rates_in(arithmetic)
+        stays = self._indicator(rates, rates.totals == 0)
+        return self._discrete(rates, rates.totals + stays, stays)
 
     def uniformized(self, rate: Any = None) -> DTMC:
         """The DTMC I + Q / rate. The rate is at least every exit rate, and the largest of them if left out."""
-        rates = self._rates(also=[] if rate is None else [POSITIVE_RATE.check("rate", rate)])
+        rate = None if rate is None else POSITIVE_RATE.check("rate", rate)
+        chain = self._uniformized_in(rate, choose([self._kind.one, rate]))
+        return chain._rebuild_by(partial(self._uniformized_in, rate))
+
+    def _uniformized_in(self, rate: Number | None, arithmetic: Arithmetic) -> DTMC:
+        rates = self._rates_in(arithmetic, also=[] if rate is None else [rate])
         totals = list(finished(rates, rates.totals))
         if has_symbols(*totals) and rate is None:
             raise InputError("symbolic exit rates cannot be compared; give the rate")
-        noise = 1e-15 if rates.arithmetic is FLOATS else 0  # 0.1 + 0.2 is a rounding above 0.3
-        rate = (max(totals) or 1) if rate is None else rate
-        if not has_symbols(rate, *totals) and rates.arithmetic.number(rate) < max(totals) * (1 - noise):
+        noise = 8 * (arithmetic.epsilon or 0)  # 0.1 + 0.2 is a rounding above 0.3
+        if rate is None:
+            rate = max(totals) or 1
+        elif not has_symbols(rate, *totals) and arithmetic.number(rate) < (1 - noise) * max(totals):
             raise InputError(f"rate ({rate}) must be at least the largest exit rate, {max(totals)}")
         divisors = rates.vector([rate] * rates.size)
         stays = (divisors - rates.totals) / divisors
-        return self._discrete(rates, divisors, stays.clip(0) if noise else stays)
+        if arithmetic.kind == "digits":
+            stays[stays <= noise] = arithmetic.zero
+        return self._discrete(rates, divisors, stays.clip(0) if arithmetic is FLOATS else stays)
 
     def _discrete(self, rates: Any, divisors: np.ndarray, stays: np.ndarray) -> DTMC:
         (sources, targets, values), each = rates.moves(), np.arange(rates.size)
         values = np.concatenate([values / divisors[sources], stays])
-        values = values if rates.arithmetic is FLOATS else finished(rates, values).tolist()
+        if rates.arithmetic is not FLOATS:
+            values = (values if rates.arithmetic.kind == "digits" else finished(rates, values)).tolist()
         moves = Moves.from_entries(rates.size, np.r_[sources, each].tolist(), np.r_[targets, each].tolist(), values)
         chain = DTMC._of(moves, self.states)
         chain.labels, chain.rewards, chain.tail_bound = dict(self.labels), dict(self.rewards), self.tail_bound

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from queuecalc import limits
-from queuecalc.arithmetic.domains import STATE, is_array, to_fraction, to_int
+from queuecalc.arithmetic.domains import STATE, is_array, to_int
 from queuecalc.arithmetic.kinds import FLOATS
 from queuecalc.errors import InputError
 from queuecalc.markov import structure
 from queuecalc.markov.chain import Chain
-from queuecalc.markov.matrices import Moves
+from queuecalc.markov.matrices import Entries, Moves
 from queuecalc.markov.results import ChainResult, finished
 from queuecalc.markov.transient import after_steps, by_squaring
 
@@ -34,7 +34,7 @@ class DTMC(Chain):
 
     def _adopt(self, moves: Moves, states: Any, *, is_matrix: bool) -> None:
         super()._adopt(moves, states, is_matrix=is_matrix)
-        self._moves = moves.with_rows_scaled()
+        self._unscaled, self._moves = moves, moves.with_rows_scaled()
 
     def _diagonal(self, rates: Any) -> np.ndarray:
         return self._moves.diagonal if rates.arithmetic is FLOATS else rates.vector([1] * rates.size) - rates.totals
@@ -55,20 +55,16 @@ class DTMC(Chain):
         return finished(rates, laws if is_array(steps) else laws[0], method="steps", error_bound=bound)
 
     @cached_property
-    def _entries(self) -> dict[tuple[int, int], Any]:
+    def _entries(self) -> Entries:
         """Read as decimals, floats such as three of 1/3 miss 1 by a little, which other kinds of number would show."""
-        entries = self._moves.entries()
-        if self._moves.exact is not None:
-            return entries
-        return (
-            self._moves._replace(exact={key: to_fraction(x) for key, x in entries.items()}).with_rows_scaled().entries()
-        )
+        return getattr(self, "_unscaled", self._moves).unrounded().with_rows_scaled().entries()
 
     def _stays(self, rates: Any) -> np.ndarray:
         """In digits, 1 less the rest would lose a small probability of staying."""
         if rates.arithmetic.kind != "digits":
             return self._diagonal(rates)
-        return rates.vector([self._entries.get((i, i), 0) for i in range(rates.size)])
+        entries = self._entries_in(rates.arithmetic)
+        return rates.vector([entries.get((i, i), 0) for i in range(rates.size)])
 
     def n_step(self, steps: Any, *, digits: int | None = None) -> np.ndarray:
         """The matrix of probabilities of going from each state to each in this many steps."""

@@ -9,11 +9,12 @@ import numpy as np
 from scipy import sparse
 
 from queuecalc import limits
-from queuecalc.arithmetic.domains import SIGNED, has_symbols, is_symbolic, to_fraction
-from queuecalc.arithmetic.kinds import choose
+from queuecalc.arithmetic.domains import SIGNED, has_symbols, is_symbolic, to_fraction, without_floats
+from queuecalc.arithmetic.kinds import Number, choose
 from queuecalc.errors import InputError, QueueCalcWarning
 
 _NOISE = 1e-12
+Entries = dict[tuple[int, int], Number]  # by the places of the source and the target
 
 
 class Moves(NamedTuple):
@@ -21,18 +22,23 @@ class Moves(NamedTuple):
 
     matrix: Any  # floats, dense or compressed by rows; a symbolic entry is 1 here, to show the structure
     diagonal: np.ndarray
-    exact: dict[tuple[int, int], Any] | None = None
+    exact: Entries | None = None
+    terms: sparse.coo_array | None = None  # the floats as given, where some of them were added up for one move
 
     @classmethod
     def from_entries(cls, size: int, sources: Sequence[int], targets: Sequence[int], values: Any) -> "Moves":
         """Entries for the same pair of states add up."""
         limits.enforce(size, limits.CHAIN_STATES, "states in the chain")
         if isinstance(values, np.ndarray) or all(type(value) in (int, float) for value in values):
-            return cls.from_matrix(sparse.coo_array((np.array(values, float), (sources, targets)), shape=(size, size)))
-        exact: dict[tuple[int, int], Any] = {}
+            listed = sparse.coo_array((np.array(values, float), (sources, targets)), shape=(size, size))
+            return cls.from_matrix(listed)
+        exact: Entries = {}
         for key, value in zip(zip(sources, targets), values):
             value = SIGNED.check(f"the entry in row {key[0]}, column {key[1]}", value)
-            value = value if is_symbolic(value) or hasattr(value, "_mpf_") else to_fraction(value)
+            if is_symbolic(value):
+                value = without_floats(value)
+            elif not hasattr(value, "_mpf_"):
+                value = to_fraction(value)
             exact[key] = exact[key] + value if key in exact else value
         exact = {key: value for key, value in exact.items() if (value.expand() if is_symbolic(value) else value) != 0}
         shadows = np.array([_shadow(value) for value in exact.values()], dtype=float)
@@ -52,10 +58,12 @@ class Moves(NamedTuple):
             return cls.from_entries(len(matrix), sources.tolist(), targets.tolist(), matrix[sources, targets].tolist())
         if matrix.dtype.kind not in "iuf":
             raise InputError(f"the matrix must hold real numbers, not {matrix.dtype}")
-        diagonal = matrix.diagonal().astype(float)
+        diagonal, terms = matrix.diagonal().astype(float), None
         if sparse.issparse(matrix):
-            matrix = sparse.csr_array(matrix, dtype=float, copy=True)
+            given, matrix = matrix, sparse.csr_array(matrix, dtype=float, copy=True)
             matrix.sum_duplicates()
+            if matrix.nnz < given.nnz:
+                terms = sparse.coo_array(given, dtype=float, copy=True)
             matrix.indices, matrix.indptr = matrix.indices.astype(np.intc), matrix.indptr.astype(np.intc)
             matrix.data[
                 matrix.indices == np.repeat(np.arange(len(diagonal), dtype=np.intc), np.diff(matrix.indptr))
@@ -64,29 +72,44 @@ class Moves(NamedTuple):
         else:
             matrix = np.array(matrix, dtype=float, order="C")
             np.fill_diagonal(matrix, 0)
-        return cls(matrix, diagonal)
+        return cls(matrix, diagonal, terms=terms)
 
     @property
     def is_symbolic(self) -> bool:
         return has_symbols(*(self.exact or {}).values())
 
-    def entries(self) -> dict[tuple[int, int], Any]:
+    def entries(self) -> Entries:
         """Every entry that is not zero, the diagonal's too."""
         if self.exact is not None:
             return self.exact
         whole = sparse.coo_array(sparse.csr_array(self.matrix) + sparse.diags_array(self.diagonal))
         return dict(zip(zip(whole.row.tolist(), whole.col.tolist()), whole.data.tolist()))
 
+    def unrounded(self) -> "Moves":
+        """With floats as the decimals that were meant, added up without rounding."""
+        if self.exact is not None:
+            return self
+        if self.terms is None:
+            return self._replace(exact={move: to_fraction(x) for move, x in self.entries().items()})
+        exact: Entries = {}
+        for move, x in zip(zip(self.terms.row.tolist(), self.terms.col.tolist()), self.terms.data.tolist()):
+            exact[move] = exact.get(move, 0) + to_fraction(x)
+        for state in np.flatnonzero(self.diagonal).tolist():  # the 1 of an absorbing row is not among the terms
+            exact.setdefault((state, state), 1)
+        return self._replace(exact={move: x for move, x in exact.items() if x != 0})
+
     def with_absorbing_rows(self) -> "Moves":
         """With 1 on the diagonal of each empty row."""
         is_empty = (np.asarray(abs(self.matrix).sum(axis=1)) == 0) & (self.diagonal == 0)
         exact = None if self.exact is None else self.exact | {(i, i): 1 for i in np.flatnonzero(is_empty).tolist()}
-        return Moves(self.matrix, self.diagonal + is_empty, exact)
+        return self._replace(diagonal=self.diagonal + is_empty, exact=exact)
 
     def with_rows_scaled(self) -> "Moves":
         """With each row that misses 1 by rounding scaled to it."""
         sums = np.asarray(self.matrix.sum(axis=1)) + self.diagonal
         if self.exact is None:
+            if (np.abs(sums - 1) <= _NOISE).all():
+                return self
             scales = np.where(np.abs(sums - 1) > _NOISE, 1 / sums, 1)
             is_dense = not sparse.issparse(self.matrix)
             matrix = (
@@ -115,6 +138,8 @@ def _shadow(value: Any) -> float:
 
 
 def _as_array(rows: Any) -> np.ndarray:
+    if hasattr(rows, "columns") and hasattr(rows, "loc") and set(rows.columns) == set(rows.index):
+        rows = rows.loc[:, list(rows.index)]  # a DataFrame's columns, in the order of its rows
     try:
         array = np.asarray(rows)
     except ValueError:

@@ -21,14 +21,28 @@ class ChainResult(np.ndarray):
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         return array[()] if return_scalar else array.view(np.ndarray)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """NumPy's own pickle would leave the attributes behind."""
+        return _restored, (self.view(np.ndarray), vars(self))
+
+    def __copy__(self) -> "ChainResult":
+        return _restored(np.array(self), vars(self))
+
+    def __deepcopy__(self, memo: object) -> "ChainResult":
+        return self.__copy__()
+
     def __repr__(self) -> str:
         return repr(self.view(np.ndarray))
+
+
+def _restored(values: np.ndarray, facts: dict[str, object]) -> ChainResult:
+    result = values.view(ChainResult)
+    vars(result).update(facts)
+    return result
 
 
 def finished(rates: Any, values: np.ndarray, **facts: Any) -> ChainResult:
     """Working values in the form that the user receives."""
     if values.dtype == object:
         values = np.frompyfunc(lambda x: x if x is math.inf else rates.finish(x), 1, 1)(values)
-    result = values.view(ChainResult)
-    vars(result).update(facts)
-    return result
+    return _restored(values, facts)

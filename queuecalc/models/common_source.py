@@ -58,7 +58,7 @@ class CommonSource(MarkovModel):
         arithmetic, sources, servers = choose(self._numbers()), int(self.sources), int(self.servers)
         idle_load = arithmetic.number(self.idle_load)
         if not as_printed:
-            return DTMC(_Imbedded(arithmetic, sources, servers, idle_load).matrix)
+            return self._imbedded_chain(arithmetic)._rebuild_by(self._imbedded_chain)
         if arithmetic is FLOATS:
             raise InputError("(7a) as printed loses every digit in floats; give idle_load as a Fraction or a symbol")
         limits.enforce(servers, _MOST_SERVERS[arithmetic.kind], f"servers in {arithmetic.kind} arithmetic")
@@ -69,6 +69,13 @@ class CommonSource(MarkovModel):
             return arithmetic.finish(comb(busy, j) * rate * sum(terms))
 
         return DTMC([[printed(min(i + 1, servers), j) for j in range(servers + 1)] for i in range(servers + 1)])
+
+    def _imbedded_chain(self, arithmetic: Arithmetic) -> "DTMC":
+        from queuecalc.markov.dtmc import DTMC
+
+        return DTMC(
+            _Imbedded(arithmetic, int(self.sources), int(self.servers), arithmetic.number(self.idle_load)).matrix
+        )
 
     def _chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> "CTMC":
         """A state is (busy now, busy when the pending arrival was drawn)."""
@@ -159,6 +166,11 @@ class CommonSourceSolution(LossSolution):
         k = to_int("k", k)
         return ratio_of(law.pmf(k), self._engset.pmf(k), f"Engset's probability of {k} is 0 or underflows") - 1
 
+    def _corrected_deviation(self, law: Law, k: Any) -> Number:
+        """With one server the mean settles the whole law, so what is left of the deviation is only rounding."""
+        deviation = self._deviation(law, k)
+        return self._arithmetic.zero if self.model.servers == 1 else deviation
+
     @probability
     def blocking(self) -> Number:
         """Call congestion: the share of attempts that are refused."""
@@ -215,7 +227,7 @@ class CommonSourceSolution(LossSolution):
     @function_of(STATE, is_probability=False)
     def corrected_deviation(self, k: Any) -> Number:
         """The paper's r*(x): the deviation once idle_load is raised by the correction factor."""
-        return self._deviation(self._corrected, k)
+        return self._corrected_deviation(self._corrected, k)
 
     @function_of(STATE, is_probability=False)
     def time_deviation(self, k: Any) -> Number:
@@ -225,4 +237,4 @@ class CommonSourceSolution(LossSolution):
     @function_of(STATE, is_probability=False)
     def time_corrected_deviation(self, k: Any) -> Number:
         """The time deviation once idle_load is raised by the time correction factor."""
-        return self._deviation(self._time_corrected, k)
+        return self._corrected_deviation(self._time_corrected, k)

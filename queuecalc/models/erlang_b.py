@@ -3,7 +3,8 @@
 B = (A^n / n!) / sum of A^k / k! for k <= n. For real n, B = A^n e^-A / Gamma(n + 1, A).
 """
 
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from queuecalc.arithmetic.domains import LOAD, POSITIVE_TIME, PROBABILITY, REAL_COUNT, STATE, has_symbols
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
@@ -15,6 +16,9 @@ from queuecalc.markov.linear import linear_law
 from queuecalc.models.base import cached, function_of, measure, parameter, probability
 from queuecalc.models.markovian import BirthDeathModel, Rates
 from queuecalc.models.population import LossSolution
+
+if TYPE_CHECKING:
+    from queuecalc.markov.dtmc import DTMC
 
 
 class ErlangB(BirthDeathModel):
@@ -48,14 +52,16 @@ class ErlangB(BirthDeathModel):
         `slot` is in mean holding times. Every slot short enough to give a chain gives exactly Erlang's law.
         """
         slot = POSITIVE_TIME.check("slot", slot)
-        arithmetic = choose([*self._numbers(), slot])
-        chain = self.replace(load=arithmetic.number(self.load)).chain()
-        rate = 1 / arithmetic.number(slot)
-        if not has_symbols(rate, self.load) and rate < (fastest := max(chain.exit_rates())) * (
-            1 - (arithmetic.epsilon or 0) * 4
-        ):
-            raise InputError(f"slot {slot} is so long that a row's probabilities pass 1; use at most {1 / fastest}")
-        return chain.uniformized(rate=rate)
+        chain = self._slotted_chain(slot, choose([*self._numbers(), slot]))
+        return chain._rebuild_by(partial(self._slotted_chain, slot))
+
+    def _slotted_chain(self, slot: Number, arithmetic: Arithmetic) -> "DTMC":
+        chain, rate = self._rewarded_chain(arithmetic, 0, 0), 1 / arithmetic.number(slot)
+        if not has_symbols(rate, self.load):
+            fastest, noise = max(chain.exit_rates()), 4 * FLOATS.epsilon if arithmetic.epsilon else 0
+            if rate < fastest * (1 - noise):
+                raise InputError(f"slot {slot} is so long that a row's probabilities pass 1; use at most {1 / fastest}")
+        return chain._uniformized_in(rate, arithmetic)
 
 
 def is_whole(servers: Any) -> bool:

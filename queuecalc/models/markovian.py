@@ -1,6 +1,7 @@
 """Models that are Markov chains: they hand over their chain, and through it give transient answers."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
@@ -41,10 +42,13 @@ class MarkovModel(Model):
         of the states from `initial` up. A run that starts at or below `initial` is past the cut with no greater
         probability at any time. The chain's own `tail_bound` is the share that the cut really leaves out.
         """
-        return self._rewarded_chain(choose(self._numbers()), OPEN_PROBABILITY.check("tail_bound", tail_bound), initial)
+        tail_bound = OPEN_PROBABILITY.check("tail_bound", tail_bound)
+        initial = to_int("initial", COUNT.check("initial", initial))
+        chain = self._rewarded_chain(choose(self._numbers()), tail_bound, initial)
+        return chain._rebuild_by(partial(self._chain, tail_bound=tail_bound, initial=initial))
 
     def _rewarded_chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> "CTMC":
-        chain = self._chain(arithmetic, tail_bound, to_int("initial", COUNT.check("initial", initial)))
+        chain = self._chain(arithmetic, tail_bound, initial)
         counts = [self._counts(state) for state in chain.states]
         chain.rewards = {name: [count[name] for count in counts] for name in counts[0]}
         return chain
@@ -67,18 +71,14 @@ class MarkovModel(Model):
         if (state := self._state_with(int(initial))) not in chain.states:
             raise InputError(f"the system cannot hold {initial}; lower initial")
         laws = chain.transient(state, time, digits=digits)
-        finish = (
-            (lambda mean: mean if mean.ndim else float(mean))
-            if laws.dtype != object
-            else _each(choose(laws.flat, digits))
-        )
-        return {name: finish(laws @ counts) for name, counts in chain.rewards.items()}
+        if laws.dtype != object:
+            means = {name: laws @ counts for name, counts in chain.rewards.items()}
+            return {name: mean if mean.ndim else float(mean) for name, mean in means.items()}
+        import numpy as np
 
-
-def _each(arithmetic: Arithmetic) -> Any:
-    import numpy as np
-
-    return np.frompyfunc(arithmetic.finish, 1, 1)
+        kind = choose(laws.flat, digits)
+        working, finish = np.frompyfunc(kind.number, 1, 1), np.frompyfunc(kind.finish, 1, 1)
+        return {name: finish(working(laws) @ working(np.array(x, object))) for name, x in chain.rewards.items()}
 
 
 def solved_chain(chain: Any, arithmetic: Arithmetic) -> dict[Any, Number]:
@@ -103,7 +103,8 @@ class BirthDeathModel(MarkovModel):
             raise IrrationalError("a chain needs a number of states; give servers or capacity as a whole number")
         dropped = 0.0
         if top == UNBOUNDED:
-            law = ListedLaw(FLOATS, lambda k: float(up(initial + k)), lambda k: float(down(initial + k)))
+            rough_up, rough_down, _ = self._rates(FLOATS)  # so that the cut is the same in every kind of number
+            law = ListedLaw(FLOATS, lambda k: rough_up(initial + k), lambda k: rough_down(initial + k))
             beyond = list(accumulate(reversed(law.probabilities_down_to(max(tail_bound, 1e-300))), initial=0.0))[-2::-1]
             top, dropped = next((initial + k, share) for k, share in enumerate(beyond) if share <= tail_bound)
         limits.enforce(top, limits.LISTED_STATES, "states in the chain")

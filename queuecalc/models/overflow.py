@@ -6,12 +6,13 @@ moments, or solved exactly from the chain where that is small enough.
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from operator import methodcaller
 from typing import Any
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import COUNT, POSITIVE_LOAD, Choice, ListOf, has_symbols
-from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose, derived
 from queuecalc.arithmetic.roots import rising_root
 from queuecalc.errors import InputError
 from queuecalc.markov.linear import linear_law
@@ -78,12 +79,17 @@ class Overflow(MarkovModel):
     def _counts(self, state: tuple[int, ...]) -> dict[str, Any]:
         """Of the secondary group."""
         groups = zip(self.primary_loads, self.primary_servers, state)
-        overflow = sum(choose([load]).number(load) for load, servers, busy in groups if busy == servers)
+        overflow = _sum_of(*(load for load, servers, busy in groups if busy == servers))
         return {
-            "lost_load": overflow * int(state[-1] == self.servers),
+            "lost_load": overflow if state[-1] == self.servers else 0,
             "overflow_mean": overflow,
             "carried_load": state[-1],
         }
+
+
+@lru_cache(maxsize=1024, typed=True)
+def _sum_of(*loads: Number) -> Number:
+    return derived(lambda *terms: sum(terms), *loads)
 
 
 class OverflowSolution(Solution):
