@@ -1,19 +1,34 @@
 """Distributions of service, patience and holding times. Any frozen `scipy.stats` distribution serves too."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
-from queuecalc.arithmetic.domains import AMOUNT, POSITIVE_COUNT, POSITIVE_TIME, PROBABILITY, TIME, has_symbols, is_array
-from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.arithmetic.domains import (
+    AMOUNT,
+    POSITIVE_COUNT,
+    POSITIVE_TIME,
+    PROBABILITY,
+    TIME,
+    has_symbols,
+    is_array,
+    to_fraction,
+)
+from queuecalc.arithmetic.kinds import EXACT, FLOATS, Arithmetic, Number, choose
 from queuecalc.errors import InputError
+
+if TYPE_CHECKING:
+    import numpy as np
 
 
 class Distribution:
     """`survival` and `cdf` take arrays, and each is accurate where it is small."""
 
     mean: Any
+    _is_discrete = False  # whether it takes only the values at its corners
 
     def _check(self, **domains: Any) -> None:
         for name, domain in domains.items():
@@ -30,6 +45,10 @@ class Distribution:
     def _corners(self) -> Sequence[float]:
         """Where the survival function is not smooth."""
         return ()
+
+    def _with_mean(self, mean: Number) -> "Distribution":
+        """The same shape, stretched to another mean."""
+        return dataclasses.replace(self, mean=mean)  # type: ignore[type-var]
 
     def survival(self, times: Any) -> Any:
         """P(time > each of the times)."""
@@ -75,6 +94,7 @@ class Deterministic(Distribution):
     """Always the mean."""
 
     mean: Any
+    _is_discrete = True
 
     def __post_init__(self) -> None:
         self._check(mean=TIME)
@@ -132,14 +152,13 @@ class HyperExponential(Distribution):
 
     means: tuple[Any, ...]
     probabilities: tuple[Any, ...]
+    _fitted_to = None  # the mean and scv, if those were given: the phases have a square root in them
 
     def __init__(self, *, means: Any = None, probabilities: Any = None, mean: Any = None, scv: Any = None) -> None:
         if means is None and probabilities is None and mean is not None and scv is not None:
-            mean, scv = float(POSITIVE_TIME.check("mean", mean)), float(AMOUNT.check("scv", scv))
-            if scv < 1:
-                raise InputError(f"scv must be at least 1, not {scv}; for less variable times use Erlang")
-            rare = (1 - math.sqrt((scv - 1) / (scv + 1))) / 2
-            means, probabilities = (mean / (2 * rare), mean / (2 - 2 * rare)), (rare, 1 - rare)
+            mean, scv = POSITIVE_TIME.check("mean", mean), AMOUNT.check("scv", scv)
+            object.__setattr__(self, "_fitted_to", (mean, scv))
+            means, probabilities = _balanced_phases(mean, scv)
         elif not (is_array(means) and is_array(probabilities) and len(means) == len(probabilities)) or mean or scv:
             raise InputError("give means and probabilities as lists of one length, or else mean and scv")
         object.__setattr__(self, "means", tuple(POSITIVE_TIME.check("each mean", x) for x in means))
@@ -154,12 +173,21 @@ class HyperExponential(Distribution):
         return self._moments(choose(self._numbers()))[0]
 
     def _numbers(self) -> Sequence[Any]:
-        return [*self.means, *self.probabilities]
+        return self._fitted_to or [*self.means, *self.probabilities]
 
     def _moments(self, arithmetic: Arithmetic) -> tuple[Number, Number]:
+        if self._fitted_to is not None:
+            mean, scv = map(arithmetic.number, self._fitted_to)
+            return mean, scv
         phases = [(arithmetic.number(p), arithmetic.number(m)) for p, m in zip(self.probabilities, self.means)]
-        mean = sum(p * m for p, m in phases)
-        return mean, 2 * sum(p * m**2 for p, m in phases) / mean**2 - 1
+        total = 1 if has_symbols(*self.probabilities) else sum(p for p, _ in phases)  # three of 1/3 may miss 1
+        mean = sum(p * m for p, m in phases) / total
+        return mean, 2 * sum(p * m**2 for p, m in phases) / total / mean**2 - 1
+
+    def _with_mean(self, mean: Number) -> "HyperExponential":
+        if self._fitted_to is not None:
+            return HyperExponential(mean=mean, scv=self._fitted_to[1])
+        return HyperExponential(means=_stretched(self, self.means, mean), probabilities=self.probabilities)
 
     def survival(self, times: Any) -> Any:
         return sum(float(p) * Exponential(mean=m).survival(times) for p, m in zip(self.probabilities, self.means))
@@ -170,6 +198,35 @@ class HyperExponential(Distribution):
     def sample(self, random: Any, size: int) -> Any:
         means = random.choice([*map(float, self.means)], size, p=[*map(float, self.probabilities)])
         return means * random.standard_exponential(size)
+
+
+def _balanced_phases(mean: Number, scv: Number) -> tuple[tuple[Number, Number], tuple[Number, Number]]:
+    """The means and the probabilities of two phases that carry half the mean each."""
+    if not has_symbols(scv) and scv < 1:
+        raise InputError(f"scv must be at least 1, not {scv}; for less variable times use Erlang")
+    if has_symbols(mean, scv):
+        import sympy
+
+        mean, scv = map(choose([mean, scv]).number, (mean, scv))
+        root = sympy.sqrt((scv - 1) / (scv + 1))
+    else:
+        mean, scv = float(mean), float(scv)
+        root = math.sqrt((scv - 1) / (scv + 1))
+    rare = 1 / ((scv + 1) * (1 + root))
+    return (mean / (2 * rare), mean / (2 - 2 * rare)), (rare, 1 - rare)
+
+
+def _stretched(law: Distribution, times: Sequence[Number], mean: Number) -> list[Number]:
+    """Some of a law's times, as they are once the law has this mean. The new mean sets their kind of number."""
+    if isinstance(mean, float):
+        factor = mean / float(law.mean)
+        return [float(time) * factor for time in times]
+    factor = to_fraction(mean) / law._moments(EXACT)[0]
+    stretched = [to_fraction(time) * factor for time in times]
+    if hasattr(mean, "context"):
+        digits = choose([], mean.context.dps)
+        return [digits.finish(digits.number(time)) for time in stretched]
+    return stretched
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -195,7 +252,13 @@ class Lognormal(Distribution):
 
     @property
     def mean(self) -> Number:
-        return self._mean if self._median is None else self._moments(choose(self._numbers()))[0]
+        if self._median is None:
+            return self._mean
+        arithmetic = choose(self._numbers())
+        return self._moments(FLOATS if arithmetic is EXACT else arithmetic)[0]  # it is never a fraction
+
+    def _with_mean(self, mean: Number) -> "Lognormal":
+        return Lognormal(mean=mean, sigma=self.sigma)
 
     @property
     def median(self) -> float:
@@ -229,11 +292,23 @@ class Empirical(Distribution):
     """Each of the measured `values` with the same probability."""
 
     values: Any
+    _is_discrete = True
 
     def __post_init__(self) -> None:
         if not is_array(self.values) or len(self.values) == 0:
             raise InputError("values must be a list of measured times, and not empty")
-        object.__setattr__(self, "values", tuple(sorted(TIME.check_array("values", self.values).ravel().tolist())))
+        import numpy as np
+
+        values = TIME.check_array("values", self.values).ravel().tolist()
+        if np.asarray(self.values).dtype == object:  # fractions and long decimals stay as they are
+            values = [TIME.check("values", value) for value in np.ravel(self.values)]
+        object.__setattr__(self, "values", tuple(sorted(values)))
+
+    @cached_property
+    def _floats(self) -> "np.ndarray":
+        import numpy as np
+
+        return np.array(self.values, dtype=float)
 
     def __repr__(self) -> str:
         return f"Empirical({len(self.values)} values, mean {self.mean:.6g})"
@@ -243,7 +318,12 @@ class Empirical(Distribution):
         return math.fsum(self.values) / len(self.values)
 
     def _numbers(self) -> Sequence[Any]:
-        return ()
+        return [value for value in self.values if type(value) is not float]
+
+    def _with_mean(self, mean: Number) -> "Empirical":
+        if self.mean == 0:
+            raise InputError("these times are all 0, so they cannot be stretched to another mean")
+        return Empirical(values=_stretched(self, self.values, mean))
 
     def _moments(self, arithmetic: Arithmetic) -> tuple[Number, Number]:
         values = [*map(arithmetic.number, self.values)]
@@ -251,15 +331,16 @@ class Empirical(Distribution):
         return mean, sum((x / mean - 1) ** 2 for x in values) / len(values) if mean else mean
 
     def _corners(self) -> Sequence[float]:
-        return self.values
+        return self._floats.tolist()
 
     def survival(self, times: Any) -> Any:
-        import numpy as np
+        return (len(self.values) - self._floats.searchsorted(times, side="right")) / len(self.values)
 
-        return 1 - np.searchsorted(self.values, times, side="right") / len(self.values)
+    def cdf(self, times: Any) -> Any:
+        return self._floats.searchsorted(times, side="right") / len(self.values)
 
     def sample(self, random: Any, size: int) -> Any:
-        return random.choice(self.values, size)
+        return random.choice(self._floats, size)
 
 
 class _FromScipy(Distribution):
@@ -285,11 +366,30 @@ class _FromScipy(Distribution):
             raise InputError(f"SciPy's {self!r} is known only in floats; use one of queuecalc's own distributions")
         return self.mean, float(self.frozen.var()) / self.mean**2
 
+    @property
+    def _is_discrete(self) -> bool:  # type: ignore[override]
+        return hasattr(self.frozen, "pmf")
+
+    def _with_mean(self, mean: Number) -> "_FromScipy":
+        if self._is_discrete:
+            raise InputError(f"SciPy cannot stretch the discrete {self!r} to another mean; use Empirical")
+        family, factor = self.frozen.dist, float(mean) / self.mean
+        names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
+        given = dict(zip(names, self.frozen.args)) | self.frozen.kwds
+        location, scale = given.pop("loc", 0), given.pop("scale", 1)
+        return _FromScipy("the distribution", family(**given, loc=factor * location, scale=factor * scale))
+
     def _corners(self) -> Sequence[float]:
         low, high = self.frozen.support()
-        if hasattr(self.frozen, "pmf"):
-            return range(int(low), int(min(self.frozen.isf(1e-15), low + 10_000)) + 2)
-        return [low, high] if high < math.inf else [low]
+        if not self._is_discrete:
+            return [low, high] if high < math.inf else [low]
+        if hasattr(self.frozen.dist, "xk"):  # a law of listed values
+            return (self.frozen.dist.xk + (low - self.frozen.dist.xk.min())).tolist()
+        first = max(low, self.frozen.ppf(1e-15) - 1)
+        last = min(high, first + 10_000)
+        while self.frozen.sf((first + last) / 2) < 1e-15 and last > first + 2:  # SciPy's isf can search without end
+            last = (first + last) / 2
+        return [first + step for step in range(int(last - first) + 2)]
 
     def survival(self, times: Any) -> Any:
         return self.frozen.sf(times)
