@@ -8,10 +8,19 @@ from collections.abc import Iterable
 from typing import Any
 
 from queuecalc import limits
-from queuecalc.arithmetic.domains import BELOW_ONE, POSITIVE_COUNT, POSITIVE_RATE, SIGNED, STATE, has_symbols, to_int
+from queuecalc.arithmetic.domains import (
+    BELOW_ONE,
+    MOMENT,
+    POSITIVE_COUNT,
+    POSITIVE_RATE,
+    STATE,
+    has_symbols,
+    to_fraction,
+    to_int,
+)
 from queuecalc.arithmetic.kinds import FLOATS, Number, choose
 from queuecalc.arithmetic.roots import first_whole
-from queuecalc.errors import ConvergenceError, InputError, IrrationalError, UndefinedError
+from queuecalc.errors import InputError, IrrationalError, UndefinedError
 from queuecalc.markov.laws import UNBOUNDED, Law
 from queuecalc.markov.linear import linear_law
 from queuecalc.models.base import Model, cached, function_of, measure, parameter, probability, ratio_of
@@ -134,13 +143,15 @@ class OrderedPortsSolution(PopulationSolution):
 
     def ports_to_serve(self, share: Any) -> int:
         """The least number of ports that take this share of the calls."""
-        rest = self._arithmetic.number(1 - self._arithmetic.unrounded(BELOW_ONE.check("share", share)))
-        if self._arithmetic.kind == "symbolic":
+        share = BELOW_ONE.check("share", share)
+        if self._arithmetic.kind == "symbolic" or has_symbols(share):
             raise IrrationalError("a number of ports has no closed form; give the symbols values")
+        rounding = 64 * (self._arithmetic.epsilon or 0)  # a share that is met exactly must not be missed by it
+        rest = self._arithmetic.number(1 - to_fraction(share)) * (1 + rounding)
         working = self if self._twins is None else self._twin(self._arithmetic)
         return first_whole(lambda ports: working._first(ports).last <= rest, -1)
 
-    @function_of(SIGNED, is_probability=False)
+    @function_of(MOMENT, is_probability=False)
     def mean_busy_at(self, time: Any) -> Number:
         """The mean of the Poisson number of busy ports at a time, for unlimited ports and a rate that may vary.
 
@@ -153,17 +164,6 @@ class OrderedPortsSolution(PopulationSolution):
             return self.load
         if self._arithmetic is not FLOATS:
             raise IrrationalError("a rate that varies is integrated in floats only")
-        import numpy as np
-        from scipy.integrate import quad
+        from queuecalc.models.varying_load import mean_present
 
-        ages = self._holding * np.r_[0, np.geomspace(1e-3, 1e9, 121)]
-        end = ages[1:][np.argmax(model.holding.survival(ages[1:]) * ages[1:] < 1e-13 * self._holding)]
-        points = [age for age in np.union1d(ages, model.holding._corners()[:2000]) if 0 < age < end]
-
-        def present(age: float) -> float:
-            return float(model._rates_at(np.array([float(time) - age]))[0] * model.holding.survival(age))
-
-        value, error, *_ = quad(present, 0, end, points=points, epsabs=0, epsrel=1e-10, limit=5000, full_output=True)
-        if error > 1e-7 * value:
-            raise ConvergenceError("the rate varies too fast to integrate over a call's length; smooth it, or simulate")
-        return value
+        return mean_present(model._rates_at, model.holding, float(time))

@@ -5,7 +5,7 @@ has passed, so the one law serves reneging with any patience too (M/M/s+G).
 """
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, TIME, Choice
 from queuecalc.arithmetic.kinds import FLOATS, Number, choose
@@ -13,10 +13,8 @@ from queuecalc.errors import IrrationalError
 from queuecalc.markov.linear import linear_law
 from queuecalc.models.base import Model, function_of, measure, parameter, probability
 from queuecalc.models.distributions import DURATION, Deterministic, DistributionDomain, Exponential
+from queuecalc.models.wait_masses import ClosedForm, Totals, WaitAhead
 from queuecalc.models.waiting_times import WaitingTimes
-
-if TYPE_CHECKING:
-    from queuecalc.models.wait_density import Masses
 
 
 class WaitBalking(Model):
@@ -60,24 +58,25 @@ class WaitBalkingSolution(WaitingTimes):
         if not is_exponential and model.servers != 1 and model.threshold.mean != 0:
             self.approximation = f"the busy servers taken as one, with {model.jumps} jumps"
         self._free = linear_law(arithmetic, birth=self.load, death_slope=1, top=self._servers - 1)
-        self._free_share, self._shares = self._shares_at(arithmetic.zero)
+        self._ahead = self._wait_ahead()
+        totals = self._ahead.totals
+        whole = totals.anchor + self._free.last * (totals.accepted + totals.declined)
+        self._free_share, self._to_share = totals.anchor / whole, self._free.last / whole
+        self._shares = Totals(*(mass * self._to_share for mass in totals))
 
-    def _shares_at(self, time: Number) -> tuple[Number, "Masses"]:
-        """The share of arrivals that find a free server, and the masses as shares of all arrivals."""
+    def _wait_ahead(self) -> WaitAhead:
+        arithmetic, model = self._arithmetic, self.model
+        drain, is_exponential = self._servers / self._mean_service, isinstance(model.service, Exponential)
+        # Where no one waits, the shape of the service time makes no difference to any measure.
+        if model.threshold.mean == 0 or (is_exponential and isinstance(model.threshold, Deterministic)):
+            rate, mean_service = arithmetic.unrounded(model.arrival_rate), arithmetic.unrounded(model.service.mean)
+            growth = arithmetic.number(rate - self._servers / mean_service)
+            return ClosedForm(arithmetic, self._rate, drain, growth, arithmetic.number(model.threshold.mean))
         from queuecalc.models import wait_density
 
-        model, drain = self.model, self._servers / self._mean_service
-        if self._arithmetic is not FLOATS:
-            threshold = self._arithmetic.number(model.threshold.mean)
-            masses = wait_density.in_closed_form(self._arithmetic, self._rate, drain, threshold, time)
-        elif isinstance(model.service, Exponential):
-            masses = wait_density.for_exponential_service(self._rate, drain, model.threshold, time)
-        else:
-            masses = wait_density.for_general_service(
-                self._rate, self._servers, model.service, model.threshold, time, model.jumps
-            )
-        total = masses.anchor + self._free.last * (masses.accepted + masses.declined)
-        return masses.anchor / total, wait_density.Masses(*(mass * self._free.last / total for mass in masses))
+        if is_exponential:
+            return wait_density.ForExponentialService(self._rate, drain, model.threshold)
+        return wait_density.ForGeneralService(self._rate, self._servers, model.service, model.threshold, model.jumps)
 
     @property
     def _joined_share(self) -> Number:
@@ -161,16 +160,31 @@ class WaitBalkingSolution(WaitingTimes):
     @function_of(TIME)
     def service_level(self, time: Any) -> Number:
         """The share of all arrivals whose service starts within the time."""
-        return self._free_share + self._shares_at(self._arithmetic.number(time))[1].accepted_within
+        return self._served_within(self._arithmetic.number(time))
+
+    def _served_within(self, time: Number) -> Number:
+        return self._free_share + self._to_share * self._ahead.accepted_within(time)
 
     def _wait(self, time: Number) -> tuple[Number, Number]:
-        shares, threshold = self._shares_at(time)[1], self.model.threshold
         if not self._reneges:
-            served = self.served_probability
-            return (self._free_share + shares.accepted_within) / served, shares.accepted_beyond / served
+            beyond = self._to_share * self._ahead.accepted_beyond(time)
+            return self._served_within(time) / self.served_probability, beyond / self.served_probability
+        threshold = self.model.threshold
         if self._arithmetic is FLOATS:
             stays, leaves = float(threshold.survival(time)), float(threshold.cdf(time))
         else:
             stays = self._arithmetic.is_below(time, self._arithmetic.number(threshold.mean))
             leaves = 1 - stays
-        return self._free_share + shares.within + leaves * shares.beyond, stays * shares.beyond
+        if stays == 0:
+            return self._arithmetic.one, self._arithmetic.zero
+        within, beyond = (self._to_share * mass for mass in self._ahead.of_everyone(time))
+        return self._free_share + within + leaves * beyond, stays * beyond
+
+    def _wait_quantile(self, level: Number, rest: Number) -> Number:
+        """Many leave at once at a fixed threshold. A root search stops a rounding short of such a step."""
+        time, threshold = super()._wait_quantile(level, rest), self.model.threshold
+        if not self._reneges or not threshold._is_discrete:
+            return time
+        arithmetic = self._arithmetic
+        steps = threshold._corners() if arithmetic is FLOATS else [arithmetic.number(threshold.mean)]
+        return next((step for step in steps if abs(step - time) <= 16 * arithmetic.epsilon * step), time)

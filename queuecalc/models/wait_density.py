@@ -1,153 +1,128 @@
-"""Integrals of the density f of the virtual wait while every server is busy, for wait-based balking."""
+"""The density of the wait ahead while every server is busy, for any threshold and service time, in floats.
 
-from collections.abc import Callable
-from typing import NamedTuple
+Whatever the laws, work leaves the busy servers as fast as those who join bring it. That balance is checked.
+"""
 
 import numpy as np
 
-from queuecalc.arithmetic.kinds import Arithmetic, Number
-from queuecalc.arithmetic.quadrature import nodes_and_weights, panel_integrals, tail_integrals, with_corners
+from queuecalc.arithmetic.piecewise import Floats, Function, Piecewise, doubling, edges_within, integral
 from queuecalc.arithmetic.roots import rising_root
 from queuecalc.errors import ConvergenceError
 from queuecalc.models.distributions import Distribution
+from queuecalc.models.survival import Survival
+from queuecalc.models.wait_equation import WaitEquation
+from queuecalc.models.wait_masses import Sides, Totals
+
+_UNDERFLOW = 750  # e to minus this is 0 in a float
 
 
-class Masses(NamedTuple):
-    """All on one scale, on which `anchor` is the probability of exactly one free server."""
+class _Density:
+    def __init__(self, rate: float, drain: float, threshold: Distribution) -> None:
+        """`drain` is the servers over the mean service time."""
+        self._rate, self._drain, self._threshold = rate, drain, threshold
+        self._scale = 1 / (rate + drain)
+        self._peak = 0.0  # up to where more work joins than leaves
+        if self._net_inflow(np.array(1e-290)) > 0:
+            self._peak = rising_root(lambda x: -float(self._net_inflow(np.array(x))), 1 / drain, 1e-16)
+        if self._peak * rate > 1e9 or not 1e-100 < rate / drain < 1e100:
+            raise ConvergenceError("the overload is too steep to integrate in floats; shorten the threshold")
+        self._patience = Survival.of(threshold, self._scale)
 
-    anchor: Number
-    accepted: Number  # the wait is within the customer's threshold
-    declined: Number
-    accepted_wait: Number  # the same two, weighed by the wait, and by the lesser of wait and threshold
-    spent_wait: Number
-    accepted_within: Number  # accepted, on either side of a given time
-    accepted_beyond: Number
-    within: Number  # everyone, on either side of it
-    beyond: Number
+    def _net_inflow(self, x: Floats) -> Floats:
+        return self._rate * self._threshold.survival(x) - self._drain
+
+    def _integrate(self, anchor: float, density: Piecewise, outside: float, tolerance: float) -> None:
+        """`outside` is the mass past the density's end, which is all declined."""
+        self._density, threshold, spent = density, self._threshold, self._patience.table.integral_to
+        self.totals = totals = Totals(
+            anchor,
+            self._mass(self._patience.at),
+            self._mass(threshold.cdf) + outside,
+            self._mass(lambda x: x * self._patience.at(x)),
+            self._mass(spent) + outside * float(spent(density.end)),
+        )
+        brought, done = self._rate * (anchor + totals.accepted), self._drain * (totals.accepted + totals.declined)
+        if not abs(brought - done) <= tolerance * done:
+            raise ConvergenceError("the density of the wait does not balance the flow of work; simulate the model")
+
+    def _mass(self, weight: Function, low: float = 0, high: float = np.inf, density: Piecewise | None = None) -> float:
+        density = density or self._density
+        low, high = max(low, density.edges[0]), min(high, density.end)
+        if low >= high:
+            return 0.0
+        edges = edges_within(low, high, density.edges, self._patience.table.edges)
+        return integral(lambda x: np.maximum(density(x), 0) * weight(x), edges)
+
+    def accepted_within(self, time: float) -> float:
+        return self._mass(self._patience.at, high=time)
+
+    def accepted_beyond(self, time: float) -> float:
+        return self._mass(self._patience.at, low=time)
+
+    def of_everyone(self, time: float) -> Sides:
+        return Sides(self._mass(np.ones_like, high=time), self._mass(np.ones_like, low=time))
 
 
-def in_closed_form(arithmetic: Arithmetic, rate: Number, drain: Number, threshold: Number, time: Number) -> Masses:
-    """Exponential service and a fixed threshold, for digits and symbols."""
-    growth = rate - drain
-
-    def between(low: Number, high: Number) -> Number:
-        if growth == 0:
-            return rate * (high - low)
-        return rate * arithmetic.exp(growth * low) * arithmetic.expm1(growth * (high - low)) / growth
-
-    at_threshold, accepted = rate * arithmetic.exp(growth * threshold), between(0, threshold)
-    wait = rate * threshold**2 / 2 if growth == 0 else (threshold * at_threshold - accepted) / growth
-    cut = arithmetic.lesser(time, threshold)
-    declined, sooner, later = at_threshold / drain, between(0, cut), between(cut, threshold)
-    within = sooner - declined * arithmetic.expm1(drain * (cut - time))
-    beyond = later + declined * arithmetic.exp(drain * (cut - time))
-    return Masses(arithmetic.one, accepted, declined, wait, wait + threshold * declined, sooner, later, within, beyond)
-
-
-def _refined(compute: Callable[[int], np.ndarray], tolerance: float, most: int, *, extrapolate: bool = False) -> Masses:
-    """Double the panels until the shares settle. Extrapolation removes an error that falls as their square."""
-    count, coarse, previous = 512, compute(256), None
-    while count <= most:
-        fine = compute(count)
-        value = np.maximum((4 * fine - coarse) / 3, 0) if extrapolate else fine
-        previous = previous if extrapolate else coarse
-        floors = np.r_[np.full(5, 1e-290), np.full(4, value[:3].sum() if extrapolate else 1e-290)]
-        if previous is not None and (np.abs(value - previous) <= tolerance * np.maximum(value, floors)).all():
-            return Masses(*value.tolist())
-        count, coarse, previous = 2 * count, fine, value
-    raise ConvergenceError(
-        "the waiting-time integrals did not converge: the threshold spans too many service times; simulate the model"
-    )
-
-
-def for_exponential_service(rate: float, drain: float, threshold: Distribution, time: float) -> Masses:
+class ForExponentialService(_Density):
     """f(x) = rate * anchor * exp(rate H(x) - drain x), where H is the integral of the threshold's survival."""
-    corners = [*threshold._corners(), time]
 
-    def slope(x: np.ndarray) -> np.ndarray:
-        return rate * threshold.survival(x) - drain
+    def __init__(self, rate: float, drain: float, threshold: Distribution) -> None:
+        super().__init__(rate, drain, threshold)
+        # The exponent is concave, and is integrated outward from its peak, where it needs every digit.
+        peak, end = self._peak, self._patience.table.end + _UNDERFLOW / drain
+        steps = doubling(self._scale, end)
+        points = (self._patience.table.edges, peak - steps, peak + steps)
+        fall = Piecewise.sampled(lambda x: -self._net_inflow(x), edges_within(peak, end, *points))
+        rise = Piecewise.sampled(self._net_inflow, edges_within(0, peak, *points)) if peak else None
 
-    # The exponent is concave. It is integrated outward from its peak, on panels that grow from there and from 0.
-    peak = rising_root(lambda x: -float(slope(np.array(x))), 1 / drain, 1e-16) if slope(np.array(1e-290)) > 0 else 0.0
-    ladder = np.geomspace(1e-3 / (rate + drain), 1e15 / drain + peak, 1000)
-    if peak * rate > 1e9 or not 1e-100 < rate / drain < 1e100:
-        raise ConvergenceError("the overload is too steep to integrate in floats; ask for a number of digits")
-    rough = np.unique(
-        np.r_[0, np.geomspace(1e-12 / drain, ladder[-1], 600), peak - ladder, peak, peak + ladder].clip(0)
-    )
+        def depth(x: Floats) -> Floats:
+            return fall.integral_to(x) + (rise.integral_from(x) if rise else 0)
 
-    def exponents(x: np.ndarray) -> np.ndarray:
-        below, above = np.r_[x[x <= peak], peak], np.r_[peak, x[x > peak]]
-        rises = panel_integrals(slope, below, corners)
-        return np.r_[-np.cumsum(rises[::-1])[::-1], np.cumsum(panel_integrals(slope, above, corners))]
+        with np.errstate(over="ignore", invalid="ignore"):
+            edges = edges_within(0, end, [peak], *points)
+            matters = np.flatnonzero(depth(edges) < _UNDERFLOW)
+            edges = edges[max(matters[0] - 1, 0) : matters[-1] + 2]
+            density = Piecewise.fitted(lambda x: rate * np.exp(-depth(x)), edges, self._scale)
+            anchor = float(np.exp(-depth(np.array(0.0))))
+        self._integrate(anchor, density, 0.0, 1e-9 + 1e-15 * peak * rate)
 
-    at_edges = exponents(rough)
-    matters = np.flatnonzero(at_edges > -750)
-    rough = rough[: matters[-1] + 2]
 
-    def compute(count: int) -> np.ndarray:
-        even = np.linspace(rough[max(matters[0] - 1, 0)], rough[-1], count)
-        x, weights = nodes_and_weights(with_corners(np.union1d(rough, even), corners), 12)
-        exponent = exponents(np.r_[0, x])
-        mass, spent = (
-            rate * weights * np.exp(exponent[1:]),
-            np.cumsum(panel_integrals(threshold.survival, np.r_[0, x], corners)),
+class ForGeneralService(_Density):
+    """See `wait_equation`. A jump is a service time over the servers, or the least of it and the others' residuals."""
+
+    def __init__(self, rate: float, servers: int, service: Distribution, threshold: Distribution, jumps: str) -> None:
+        super().__init__(rate, servers / float(service.mean), threshold)
+        self._jumps = _jumps_of(service, servers, jumps, self._scale)
+        self._equation = equation = self._solved(0)
+        self._integrate(equation.anchor, equation.density, equation.mass_beyond(equation.density.end), 1e-6)
+
+    def _solved(self, reach: float) -> WaitEquation:
+        return WaitEquation(self._rate, self._jumps, self._patience, self._peak, reach)
+
+    def _reaching(self, time: float) -> WaitEquation:
+        """A far tail needs the density further out than the totals did."""
+        equation = self._equation
+        end = equation.density.end
+        if end < self._patience.table.end and time < self._patience.table.end:
+            left_out = equation.mass_beyond(end) * float(self._patience.table(end))
+            if left_out > 1e-8 * self._mass(self._patience.at, low=time, density=equation.density):
+                self._equation = equation = self._solved(max(time, 1000 * equation.reach))
+        return equation
+
+    def accepted_beyond(self, time: float) -> float:
+        return self._mass(self._patience.at, low=time, density=self._reaching(time).density)
+
+    def of_everyone(self, time: float) -> Sides:
+        equation = self._reaching(time)
+        density = equation.density
+        outside, far = equation.mass_beyond(density.end), equation.mass_beyond(max(time, density.end))
+        return Sides(
+            self._mass(np.ones_like, high=time, density=density) + max(outside - far, 0),
+            self._mass(np.ones_like, low=time, density=density) + far,
         )
-        accepted, is_within = mass * threshold.survival(x), x <= time
-        sums = [np.exp(exponent[0]), accepted.sum(), mass @ threshold.cdf(x), accepted @ x, mass @ spent]
-        return np.array([*sums, *(each @ side for each in (accepted, mass) for side in (is_within, ~is_within))]) / sum(
-            sums[:3]
-        )
-
-    return _refined(compute, 1e-10, 2**17)
 
 
-def for_general_service(
-    rate: float, servers: int, service: Distribution, threshold: Distribution, time: float, jumps: str
-) -> Masses:
-    """The busy servers as one, whose work comes in jumps J: Volterra's equation, solved for the mass in each cell."""
-    mean = float(service.mean)
-    corners = [x / servers for x in service._corners()] if jumps == "scaled" else list(service._corners())
-
-    def jump_survival(x: np.ndarray) -> np.ndarray:
-        if jumps == "scaled" or servers == 1:
-            return service.survival(x * servers)
-        return service.survival(x) * (tail_integrals(service.survival, x, corners) / mean) ** (servers - 1)
-
-    reach = np.union1d(float(threshold.mean) * np.geomspace(1, 1e9, 400), threshold._corners())
-    end = reach[np.argmax(threshold.survival(reach) < 1e-11)]
-    if end == 0:
-        declined = rate * mean / servers
-        beyond = rate * tail_integrals(jump_survival, np.array([time]), corners)[0] if time else declined
-        return Masses(1.0, 0.0, declined, 0.0, 0.0, 0.0, 0.0, max(declined - beyond, 0.0), beyond)
-
-    def compute(count: int) -> np.ndarray:
-        edges, width = np.linspace(0, end, count + 1), end / count
-        accepts = panel_integrals(threshold.survival, edges, threshold._corners()) / width
-        whole = panel_integrals(jump_survival, edges, corners)
-        rising = panel_integrals(lambda x: jump_survival(x) * (x / width % 1), edges, corners)
-        reaching = rate * (whole - rising + np.r_[0, rising[:-1]])[::-1].copy()  # from a cell to each later one
-        anchor, mass, accepted = 1.0, np.zeros(count), np.zeros(count)
-        for cell in range(count):
-            inflow = rate * anchor * whole[cell] + accepted[:cell] @ reaching[count - 1 - cell : -1]
-            mass[cell] = inflow / max(1 - reaching[-1] * accepts[cell], 1e-3)
-            accepted[cell] = mass[cell] * accepts[cell]
-            if mass[cell] > 1e100:
-                anchor, mass, accepted = anchor / 1e100, mass / 1e100, accepted / 1e100
-        past = tail_integrals(jump_survival, edges, corners)[::-1]
-        outside = rate * (anchor * past[0] + accepted @ (past[:-1] + past[1:]) / 2)
-        middles, spent = edges[1:] - width / 2, width * (np.cumsum(accepts) - accepts / 2)
-        within = np.clip((time - edges[:-1]) / width, 0, 1)
-        declines = panel_integrals(threshold.cdf, edges, threshold._corners()) / width
-        sums = [
-            accepted.sum(),
-            mass @ declines + outside,
-            accepted @ middles,
-            mass @ spent + outside * width * accepts.sum(),
-        ]
-        values = np.array(
-            [anchor, *sums, accepted @ within, accepted @ (1 - within), mass @ within, mass @ (1 - within) + outside]
-        )
-        return values / values[:3].sum()
-
-    return _refined(compute, 1e-6, 2**16, extrapolate=True)
+def _jumps_of(service: Distribution, servers: int, jumps: str, scale: float) -> Survival:
+    if jumps == "scaled" or servers == 1:
+        return Survival.of(service, scale * servers).divided_by(servers)
+    return Survival.of(service, scale).least_with_residuals(servers - 1, scale)
