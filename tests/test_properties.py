@@ -207,3 +207,19 @@ def test_a_solution_survives_a_pickle():
     assert pickle.loads(pickle.dumps(qc.CTMC([[-1, 1], [3, -3]]))).matrix().dtype == float
     solution = qc.ErlangC(arrival_rate=2, service_rate=1, servers=3).solve()
     assert pickle.loads(pickle.dumps(solution)).mean_wait == close(4 / 9)
+
+
+@pytest.mark.parametrize("births", [(3, 0.1), (0.1, 3), (2, 2, 2, 2, 0.01), (1.5,) * 50 + (0.5,) * 47])
+def test_birth_death_with_periodic_rates(births):
+    weights = np.cumprod([1, *births])
+    solution = qc.BirthDeath(birth_rates=lambda k: births[k % len(births)], death_rates=1).solve()
+    assert solution.empty_probability == close((1 - weights[-1]) / weights[:-1].sum())
+    assert solution.tail(20 * len(births) - 1) == close(weights[-1] ** 20, 1e-11)
+    with pytest.raises(qc.UnstableError):
+        qc.BirthDeath(birth_rates=lambda k: 1 / births[k % len(births)], death_rates=1).solve()
+
+
+@pytest.mark.parametrize("digits", [None, 20])
+def test_birth_death_past_its_last_state(digits):
+    solution = qc.BirthDeath(birth_rates=lambda k: 2000 - k, death_rates=lambda k: k).solve(digits=digits)
+    assert (solution.tail(2000), solution.tail(2500), solution.cdf(2500)) == (0, 0, 1)

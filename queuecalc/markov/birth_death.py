@@ -1,21 +1,24 @@
 """The steady state of a birth-death chain whose rates come from any functions."""
 
+import math
 from collections.abc import Callable
+from itertools import accumulate
 
 from queuecalc import limits
-from queuecalc.arithmetic.kinds import Arithmetic, Number
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
 from queuecalc.errors import InputError, LimitError, UnstableError
 from queuecalc.markov.laws import UNBOUNDED, TableLaw, weights_from_ratios
 
 Rate = Callable[[int], Number]
 _FARTHEST_PROBE = 10**9
+_STRETCH = 840  # a multiple of every short period
 
 
 class ListedLaw(TableLaw):
     """Lists states until the top, a birth rate of zero, or a tail too small to matter.
 
-    `tail_bound` bounds the share left out. It holds if no later ratio of birth to death rate exceeds the
-    largest one found by `_ratio_beyond`: no finite look at an arbitrary function can promise more.
+    `tail_bound` bounds the share left out. It holds if the later weights fall as fast as
+    `_fall_beyond` finds them to: no finite look at an arbitrary function can promise more.
     """
 
     def __init__(self, arithmetic: Arithmetic, up: Rate, down: Rate, top: Number = UNBOUNDED) -> None:
@@ -28,9 +31,9 @@ class ListedLaw(TableLaw):
         share, next_look = arithmetic.one, 2  # the newest state's share of the states from 1 up to it
         while (state := len(ratios)) < top and (birth := up(state)) != 0:
             if may_cut and state >= next_look and (share < arithmetic.epsilon / 1000 or state == 1000):
-                beyond, next_look = _ratio_beyond(up, down, state), state + 1 + state // 8
-                if beyond < 1 and share * beyond / (1 - beyond) ** 3 < arithmetic.epsilon / 1000:
-                    self.tail_bound = share * beyond / (1 - beyond)
+                (beyond, swell), next_look = _fall_beyond(up, down, state), state + 1 + state // 8
+                if beyond < 1 and share * swell * beyond / (1 - beyond) ** 3 < arithmetic.epsilon / 1000:
+                    self.tail_bound = share * swell * beyond / (1 - beyond)
                     break
             if state >= limit:
                 arithmetic.require_approximate("the sum of the infinite series")
@@ -49,8 +52,8 @@ class ListedLaw(TableLaw):
         for k in range(last, state):
             limits.enforce(k, limits.LISTED_STATES, "listed states")
             probability *= self.up(k) / self.down(k + 1)
-            if probability == 0:
-                break
+            if probability == 0 or (self.arithmetic is FLOATS and probability < 1e-320):
+                return self.arithmetic.zero
         return probability
 
     def probabilities_down_to(self, floor: float) -> list[Number]:
@@ -66,6 +69,8 @@ class ListedLaw(TableLaw):
         listed = super().between(low, high)
         if self.tail_bound == 0 or listed > 0.001:
             return listed
+        if self.pmf(low) == 0:  # the chain ends sooner, and its rates may mean nothing out here
+            return listed
         up, down = self.up, self.down
         assert down is not None
         # So small a sum is listed afresh from its own first state, to keep its relative accuracy.
@@ -73,26 +78,48 @@ class ListedLaw(TableLaw):
         return listed if part.first < 1e-100 else self.pmf(low) / part.first
 
 
-def _ratio_beyond(up: Rate, down: Rate, state: int) -> Number:
-    """The largest ratio at the next hundred states and at states a quarter apart from there on."""
-    ratios: list[Number] = []
+def _fall_beyond(up: Rate, down: Rate, state: int) -> tuple[Number, float]:
+    """A ratio and a swell: n states further on, the weight has changed by at most swell * ratio^n."""
+    probes = _probed_ratios(up, down, state)
+    ratios = list(probes.values())
+    if max(ratios) < 1 or ratios[-1] == 0:  # the weights only fall, or the chain ends
+        return max(ratios), 1.0
+    # Rates that go up and down are judged by their mean over a stretch.
+    length, places = _STRETCH * (1 + state // _STRETCH), list(probes)
+    farthest = [_trend(up, down, first, length) or (probes[first], 1.0) for first in places[-10:]]
+    if min(ratio for ratio, _ in farthest) >= 1 - 1e-13:
+        raise UnstableError(
+            "births keep up with deaths however large the state, so no steady state can be found; "
+            "lower the birth rates or give a capacity"
+        )
+    rises = [state, *(first for first in places[100:-10] if probes[first] >= 1)]
+    trends = farthest + [_trend(up, down, first, length) or (1.0, 1.0) for first in rises]
+    return max(ratio for ratio, _ in trends), max(swell for _, swell in trends)
+
+
+def _probed_ratios(up: Rate, down: Rate, state: int) -> dict[int, Number]:
+    """Birth over death at the next hundred states, and at states a quarter apart from there on."""
+    ratios: dict[int, Number] = {}
     probe = state
     while probe < _FARTHEST_PROBE:
         try:
             birth, death = up(probe), down(probe + 1)
         except (OverflowError, InputError):  # such as 2.0**k, or 100 - k past the chain's end
-            return max(ratios, default=1)
-        ratios.append(birth / death)
-        if max(birth, death) > 1e200:  # the trend is plain by now
+            return ratios | {probe: 0} if ratios else {probe: 1, probe + 1: 0}
+        ratios[probe] = birth / death
+        is_trend_plain = max(birth, death) > 1e200 or (probe > 2 * state + 1000 and ratios[probe] < 1e-300)
+        if birth == 0 or is_trend_plain:
             break
-        if ratios[-1] == 0:
-            return max(ratios)
         probe += 1 if probe < state + 100 else probe // 4
-        if probe > 2 * state + 1000 and ratios[-1] < 1e-300:
-            break
-    if min(ratios[-10:]) >= 1:
-        raise UnstableError(
-            "births keep up with deaths however large the state, so no steady state can be found; "
-            "lower the birth rates or give a capacity"
-        )
-    return max(ratios)
+    return ratios
+
+
+def _trend(up: Rate, down: Rate, first: int, length: int) -> tuple[float, float] | None:
+    """The geometric mean of the ratios over a stretch, and the most by which the weights rise above that trend."""
+    try:
+        logarithms = [math.log(up(k) / down(k + 1)) for k in range(first, first + length)]
+    except (OverflowError, ValueError):  # the chain ends here, or its rates leave the range of a float
+        return None
+    mean = math.fsum(logarithms) / length
+    heights = list(accumulate((x - mean for x in logarithms), initial=0.0))
+    return math.exp(min(mean, 700)), math.exp(min(max(heights) - min(heights), 700))

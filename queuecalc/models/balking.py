@@ -317,7 +317,11 @@ class BalkingRenegingSolution(PopulationSolution, WaitingTimes):
         if joins is None:
             limits.enforce(self._places, limits.LISTED_STATES, "waiting places in a waiting-time distribution")
             law = self._linear_queue(drain, self._places - 1)
-            ahead = [law.pmf(j) for j in range(self._places)]
+            ahead = []
+            for j in range(self._places):
+                ahead.append(law.pmf(j))
+                if arithmetic is FLOATS and ahead[-1] == 0 and j > law.mean:
+                    break
         else:
             shares = queue.probabilities_down_to(1e-300)  # a long wait is likeliest behind an unlikely queue
             ahead = shares[1:] if of_served else [share * joins(j) for j, share in enumerate(shares[:-1])]

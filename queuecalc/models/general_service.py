@@ -1,5 +1,6 @@
 """The standard results for general service times, which people check simulations against."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -207,7 +208,7 @@ class MDcSolution(_LosslessSolution):
                 ratio = lesser_tail(count, mean)
                 return at_count * ratio, at_count * (count - (count - mean) * ratio)
         else:
-            at_count = arithmetic.exp(count * arithmetic.log(mean) - mean - arithmetic.context.loggamma(count + 1))
+            at_count = arithmetic.exp(count * arithmetic.log(mean) - mean - arithmetic.function("loggamma", count + 1))
         excess = linear_law(arithmetic, birth=mean, death=count, death_slope=1)
         return at_count / excess.first, at_count * excess.mean / excess.first
 
@@ -219,9 +220,28 @@ class MDcSolution(_LosslessSolution):
             return load, load**2 / (2 * (1 - load))
         decay = load - servers - servers * arithmetic.log(load / servers)  # each term is this much below the last
         count = (arithmetic.log(1 / arithmetic.epsilon) + 5) / max(decay, 1e-30) + 2
-        limits.enforce(count, 5_000_000 if arithmetic is FLOATS else 5_000, "terms for M/D/c so near saturation")
+        if arithmetic is not FLOATS and decay < 1 and servers < 20 * count:
+            return self._from_roots()
+        if arithmetic is FLOATS and count > 2_000 * servers:
+            precise = self.model.solve(digits=17)
+            return float(precise.all_busy_probability), float(precise.mean_in_queue)
+        limits.enforce(count, 5_000_000 if arithmetic is FLOATS else 50_000, "terms for M/D/c so near saturation")
         terms = [[x / n for x in self._poisson_tail(n * load, n * servers)] for n in range(int(count), 0, -1)]
         return -arithmetic.expm1(-sum(term[0] for term in terms)), sum(term[1] for term in terms)
+
+    def _from_roots(self) -> tuple[Number, Number]:
+        """Crommelin's formulas, from the roots of z^c = exp(load (z - 1)) inside the unit circle.
+
+        They cancel in light traffic, where the series is short, and hold however near the queue is to saturation.
+        """
+        arithmetic: Any = self._arithmetic
+        load, servers = self.carried_load, self._servers
+        limits.enforce(servers, 100_000, "servers of M/D/c so near saturation")
+        usage = load / servers
+        turns = (arithmetic.function("expjpi", arithmetic.number(2 * k) / servers) for k in range(1, servers))
+        gaps = [1 + arithmetic.function("lambertw", -usage * arithmetic.exp(-usage) * turn) / usage for turn in turns]
+        in_queue = sum(1 / gap for gap in gaps).real + (load**2 - servers * (servers - 1)) / (2 * (servers - load))
+        return 1 - (servers - load) / math.prod(gaps).real, in_queue
 
     @measure
     def mean_wait(self) -> Number:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from queuecalc.arithmetic.domains import BELOW_ONE, STATE, has_symbols
+from queuecalc.arithmetic.domains import BELOW_ONE, STATE, has_symbols, to_fraction
 from queuecalc.arithmetic.kinds import Number
 from queuecalc.arithmetic.roots import first_whole
 from queuecalc.errors import IrrationalError
@@ -48,8 +48,11 @@ class PopulationSolution(Solution):
         level = BELOW_ONE.check("level", level)
         if self._arithmetic.kind == "symbolic" or has_symbols(level):
             raise IrrationalError("a quantile has no closed form; give the symbols values")
-        rest, level = self._arithmetic.number(1 - self._arithmetic.unrounded(level)), self._arithmetic.number(level)
-        return first_whole(lambda k: self.cdf(k) >= level if level <= 0.5 else self.tail(k) <= rest, -1)
+        rest, level = self._arithmetic.number(1 - to_fraction(level)), self._arithmetic.number(level)
+        rounding = 64 * (self._arithmetic.epsilon or 0)  # a level that is met exactly must not be missed by it
+        if level <= 0.5:
+            return first_whole(lambda k: self.cdf(k) >= level * (1 - rounding), -1)
+        return first_whole(lambda k: self.tail(k) <= rest * (1 + rounding), -1)
 
 
 class LossSolution(PopulationSolution):
