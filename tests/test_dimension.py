@@ -1,7 +1,11 @@
+import math
 from fractions import Fraction
 
 import pytest
+import reference
+import sympy
 from reference import close
+from scipy import stats
 
 import queuecalc as qc
 
@@ -72,3 +76,49 @@ def test_engset_can_reach_no_blocking():
 
 def test_a_measure_that_is_zero_over_a_range():
     assert qc.dimension(SINGLE, vary="arrival_rate", at_most={"wait_quantile(0.75)": 0}).arrival_rate == close(0.25)
+
+
+@pytest.mark.parametrize(
+    ("law", "scv"),
+    [
+        (qc.Lognormal(mean=1, sigma=1.5), math.expm1(2.25)),
+        (qc.Lognormal(median=0.3, sigma=1.5), math.expm1(2.25)),
+        (qc.Deterministic(mean=1), 0),
+        (qc.HyperExponential(mean=1, scv=4), 4),
+        (qc.HyperExponential(means=[0.5, 1.5], probabilities=[0.5, 0.5]), 1.5),
+        (qc.Empirical(values=[0.5, 1.5]), 0.25),
+        (stats.uniform(0.5, 1), 1 / 12),
+        (stats.gamma(a=4, scale=0.25), 0.25),
+    ],
+)
+def test_a_law_keeps_its_shape(law, scv):
+    # Pollaczek and Khinchine: (1 + scv) m^2 / 4 = 1 - m / 2.
+    model, mean = qc.MG1(arrival_rate=0.5, service=law), (math.sqrt(1 + 4 * (1 + scv)) - 1) / (1 + scv)
+    answer = qc.dimension(model, vary="service", at_most={"mean_wait": 1})
+    assert type(answer.service) is type(model.service) and answer.service.mean == close(mean)
+    if not hasattr(law, "rvs"):
+        precise = qc.dimension(model, vary="service", at_most={"mean_wait": 1}, digits=30)
+        assert abs(precise.solve(digits=30).mean_wait - 1) < 1e-29
+
+
+@pytest.mark.parametrize("rates", [lambda k: 1 / (k + 1), [1, 2]])
+def test_rates_by_state_are_not_replaced_by_one_number(rates):
+    with pytest.raises(qc.InputError, match="not one number"):
+        qc.dimension(qc.BirthDeath(birth_rates=rates, death_rates=1), vary="birth_rates", at_most={"mean_in_system": 1})
+
+
+@pytest.mark.parametrize("start", [10, 11, 500])
+def test_a_measure_that_rises_and_falls(start):
+    def level(places):
+        return reference.waits(9, 1, 10, lambda present: 1, 0, places, 0.3)["service_level"]
+
+    assert 1 - reference.erlang_b(9, 10) < 0.85 < level(1)
+    model = qc.MMcK(arrival_rate=9, service_rate=1, servers=10, capacity=start)
+    assert qc.dimension(model, vary="capacity", at_least={"service_level": 0.85}, within=0.3).capacity == 11
+
+
+def test_a_narrow_peak_in_a_real_parameter():
+    # In M/M/1, pmf(20) = (1 - x) x^20 is greatest at x = 20 / 21.
+    peak, x = 20**20 / 21**21, sympy.Symbol("x")
+    rate = qc.dimension(SINGLE, vary="arrival_rate", at_least={"pmf(20)": 0.9999 * peak}).arrival_rate
+    assert rate == close(float(sympy.nsolve((1 - x) * x**20 - 0.9999 * peak, 0.954)), 1e-10)

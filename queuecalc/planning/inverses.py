@@ -19,7 +19,7 @@ from queuecalc.planning.targets import Target
 def _invert(model: type[Model], vary: str, digits: int | None, *, whole: bool | None = None, **arguments: Any) -> Any:
     def one(blocking: Any, **known: Any) -> Any:
         target = Target("blocking", PROBABILITY.check("blocking", blocking), is_upper=True)
-        return solve_for(model, known, vary, [target], whole=whole, digits=digits)
+        return solve_for(model, known, vary, [target], whole=whole, digits=digits, is_monotone=True)
 
     return elementwise(one, digits, **arguments)
 
@@ -78,7 +78,7 @@ def from_carried_load(model: type[Model], vary: str, digits: int | None, **argum
                 raise UnreachableError(
                     f"carried_load ({carried_load}) must be below {name} ({count}): no more can be carried"
                 )
-        return solve_for(model, counts, vary, [target], digits=digits)
+        return solve_for(model, counts, vary, [target], digits=digits, is_monotone=True)
 
     return elementwise(one, digits, **arguments)
 

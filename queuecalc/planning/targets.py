@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from queuecalc.arithmetic.domains import AMOUNT, PROBABILITY, to_fraction
+from queuecalc.arithmetic.domains import AMOUNT, PROBABILITY, TIME, to_fraction
 from queuecalc.arithmetic.kinds import Number
 from queuecalc.errors import InputError, IrrationalError, LimitError
-from queuecalc.models.base import Model, Solution
-from queuecalc.models.naming import is_share, measure_of, split_measure
+from queuecalc.models.base import Solution
+from queuecalc.models.naming import measure_of, split_measure, unit_of
 
 _TIE_DIGITS = 40
 
@@ -25,6 +25,11 @@ class Target(NamedTuple):
     def label(self) -> str:
         return self.measure if self.argument is None else f"{self.measure}({self.argument})"
 
+    @property
+    def noise(self) -> float:
+        """An excess that rounding could make."""
+        return max(1e-12 * float(self.bound), 1e-300)
+
     def value(self, solution: Solution) -> Number:
         return measure_of(solution, self.measure, self.argument)
 
@@ -34,13 +39,13 @@ class Target(NamedTuple):
         difference = value - solution._arithmetic.number(self.bound)
         return difference if self.is_upper else -difference
 
-    def is_tied(self, model: Model, solution: Solution) -> bool:
+    def is_tied(self, solution: Solution) -> bool:
         """Whether a miss in floats or digits is only rounding: B(1, 2) is exactly one fifth."""
         if solution._arithmetic.epsilon is None or self.excess(solution) > 1e-11 * float(self.bound):
             return False
         digits = max(_TIE_DIGITS, getattr(solution._arithmetic, "digits", 0))
         try:
-            value = to_fraction(self.value(model.solve(digits=digits + 5)))
+            value = to_fraction(self.value(solution.model.solve(digits=digits + 5)))
         except (IrrationalError, LimitError):
             return False
         bound = to_fraction(self.bound)
@@ -54,7 +59,8 @@ def read_targets(at_most: Mapping[Any, Any] | None, at_least: Mapping[Any, Any] 
             raise InputError(f"targets are a mapping such as {{'blocking': 0.01}}, not {bounds!r}")
         for key, bound in (bounds or {}).items():
             name, argument = split_measure(key)
-            bound = (PROBABILITY if is_share(name) else AMOUNT).check(f"the target for {name}", bound)
+            domain = {"probability": PROBABILITY, "time": TIME}.get(unit_of(name), AMOUNT)
+            bound = domain.check(f"the target for {name}", bound)
             targets.append(
                 Target(name, bound, is_upper, within if name == "service_level" and argument is None else argument)
             )

@@ -1,0 +1,114 @@
+"""One model at many values of one parameter, each solved once and held against the targets."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from queuecalc.arithmetic.domains import POSITIVE_TIME, REAL_COUNT, Domain, is_symbolic
+from queuecalc.arithmetic.kinds import Number, choose
+from queuecalc.errors import (
+    ConflictError,
+    ConvergenceError,
+    InputError,
+    IrrationalError,
+    LimitError,
+    QueueCalcError,
+    UndefinedError,
+    UnstableError,
+)
+from queuecalc.models.base import Model, Solution
+from queuecalc.models.birth_death import is_function
+from queuecalc.models.distributions import Deterministic, Distribution
+from queuecalc.planning.targets import Target
+
+_NO_ANSWER = (UnstableError, ConflictError, LimitError, ConvergenceError, UndefinedError)
+_RIVALS = {"load": "idle_load", "idle_load": "load"}  # Engset takes one of the two, so varying one drops the other
+
+
+class Trials:
+    def __init__(
+        self,
+        model: type[Model],
+        known: Mapping[str, Any],
+        vary: str,
+        targets: list[Target],
+        *,
+        whole: bool | None,
+        digits: int | None,
+    ) -> None:
+        self.model, self.vary, self.targets = model, vary, targets
+        self.domain = _domain_of(model, vary)
+        self.is_whole = self.domain.whole or self.domain is REAL_COUNT if whole is None else whole
+        if self.domain.whole and not self.is_whole:
+            raise InputError(f"{vary} is always whole in {model.__name__}; leave whole out")
+        self.known = {name: value for name, value in known.items() if name not in (vary, _RIVALS.get(vary))}
+        given = known.get(vary)
+        if is_function(given) or isinstance(given, tuple):
+            raise InputError(f"{vary} is not one number in this model, so it cannot be varied; vary another parameter")
+        self._law = given if isinstance(given, Distribution) else None
+        if self._law is not None and not isinstance(self._law, Deterministic):
+            self.domain = POSITIVE_TIME
+        guess = given if self._law is None else self._law.mean
+        self.guess = 1 if guess is None or is_symbolic(guess) else float(guess)
+
+        inputs = [*_numbers_in(self.known), *(target.bound for target in targets)]
+        if any(map(is_symbolic, (*inputs, *(target.argument for target in targets)))):
+            raise IrrationalError(f"solving for {vary} needs plain numbers or fractions, not symbolic ones")
+        self.arithmetic = choose(inputs, digits)
+        self.digits = None if digits is None else int(digits) + 10  # the edge must be sharper than the last digit
+        if not self.is_whole:
+            self.arithmetic.require_approximate(f"the {vary} that meets a target")
+        self._solutions: dict[Number, Solution] = {}
+        self._excesses: dict[Number, dict[Target, Number] | QueueCalcError] = {}
+
+    def convert(self, value: Any) -> Number:
+        return int(value) if self.is_whole else self.arithmetic.number(value)
+
+    def model_with(self, value: Number) -> Any:
+        return self.model(**self.known, **{self.vary: value if self._law is None else self._law._with_mean(value)})
+
+    def failure(self, value: Number) -> QueueCalcError | None:
+        """Why the targets' measures cannot be had at this value, if they cannot."""
+        if value not in self._excesses:
+            try:
+                typed = self.arithmetic.number(value) if self.arithmetic.kind == "exact" else value
+                solution = self._solutions[value] = self.model_with(typed).solve(digits=self.digits)
+                self._excesses[value] = {target: target.excess(solution) for target in self.targets}
+            except _NO_ANSWER as error:
+                self._excesses[value] = error
+        outcome = self._excesses[value]
+        return outcome if isinstance(outcome, QueueCalcError) else None
+
+    def has_values(self, value: Number) -> bool:
+        return self.domain.least <= value <= self.domain.most and self.failure(value) is None
+
+    def solution(self, value: Number) -> Solution:
+        if (error := self.failure(value)) is not None:
+            raise error
+        return self._solutions[value]
+
+    def excess(self, target: Target, value: Number) -> Number:
+        self.solution(value)
+        return self._excesses[value][target]  # type: ignore[index]
+
+    def meets(self, target: Target, value: Number) -> bool:
+        if self.excess(target, value) <= 0:
+            return True
+        return self.is_whole and target.is_tied(self.solution(value))
+
+    def meets_all(self, value: Number) -> bool:
+        return all(self.meets(target, value) for target in self.targets)
+
+
+def _domain_of(model: type[Model], vary: str) -> Domain:
+    domains = {name: field.metadata["domain"] for name, field in model.__dataclass_fields__.items()}
+    numeric = {name: each for name, x in domains.items() if isinstance(each := getattr(x, "each", x), Domain)}
+    if not isinstance(vary, str) or vary not in numeric:
+        raise InputError(f"{model.__name__} cannot vary {vary!r}; choose from {', '.join(numeric)}")
+    return numeric[vary]
+
+
+def _numbers_in(known: Mapping[str, Any]) -> list[Any]:
+    """Those that set the kind of number. Inside lists and distributions only a symbol does, since it bars a search."""
+    inner = [x for value in known.values() if isinstance(value, tuple) for x in value]
+    inner += [x for value in known.values() if isinstance(value, Distribution) for x in value._numbers()]
+    return [*known.values(), *filter(is_symbolic, inner)]
