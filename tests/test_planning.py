@@ -174,3 +174,11 @@ def test_the_least_capacity_where_blocking_ripples(targets):
         qc.dimension(qc.MultiRate(capacity=500, loads=(0.5, 4), sizes=sizes), vary="capacity", at_most=bounds).capacity
         == least
     )
+
+
+@pytest.mark.parametrize("losses", [{"patience": 100}, {"join_probability": 0}, {"join_probability": 0.5}])
+def test_a_fraction_of_one_agent_carries_its_load(losses):
+    quiet = {"calls": 1, "interval": 1800, "handle_time": 180, **losses}
+    plan = qc.staff(**quiet, max_occupancy=0.85)
+    assert 0.09 < plan.occupancy < 0.1 and plan.fractional_agents == close(plan.occupancy / 0.85)
+    assert qc.staff(**quiet, speed_of_answer=1000).fractional_agents >= plan.occupancy

@@ -84,8 +84,13 @@ def _share_of_step(before: float, after: float, goal: float) -> float:
 
 
 def _fractional(c: Centre, agents: float, reached: Service, short: Service, goal: Service) -> float:
-    """Straight lines between the last whole number that falls short, or the edge of stability, and the first enough."""
+    """Straight lines between the last whole number that falls short, or the edge of stability, and the first enough.
+
+    With no agents the measures mean nothing, so the line to the first agent starts from the load that it carries.
+    """
     least = max(agents - 1.0, c.load * c.joins if c.renege_rate == 0.0 else 0.0)
+    if agents == 1.0:
+        least = max(least, reached.occupancy)
     share = max(
         _share_of_step(short.level, reached.level, goal.level),
         _share_of_step(-short.abandonment, -reached.abandonment, -goal.abandonment),
