@@ -230,3 +230,26 @@ def test_every_model_simulates_from_its_example(shell, command):
         row for row in rows if row["analytic"] is not None and (command != "ggc" or row["measure"] == "occupancy")
     ]
     assert compared and all(row["low"] - 1e-9 <= row["analytic"] <= row["high"] + 1e-9 for row in compared)
+
+
+def test_a_wait_of_exactly_the_patience_is_within_it():
+    model = qc.WaitBalking(arrival_rate=12, service=1, servers=10, threshold=0.1, impatience="renege")
+    estimates = qc.simulate(model, arrivals=1e5, seed=1, within=0.1).estimates
+    assert (estimates["wait_cdf(0.1)"].value, estimates["wait_tail(0.1)"].value) == (1, 0)
+
+
+@pytest.mark.parametrize(("gap", "servers"), [(0.1, 3), (0.7, 100), (1e-6, 7)])
+def test_a_call_that_ends_as_another_comes_frees_its_trunk(gap, servers):
+    laws = {"interarrival": qc.Deterministic(mean=gap), "service": qc.Deterministic(mean=gap * servers)}
+    run = qc.simulate(qc.ErlangB(load=servers, servers=servers), arrivals=1e5, seed=1, confidence=None, **laws)
+    assert run.estimates["blocking"].value == 0
+
+
+@pytest.mark.parametrize("impatience", ["balk", "renege"])
+def test_a_server_that_comes_free_at_the_deadline_serves(impatience):
+    # Arrivals 0.1 apart and services of 0.3: once the queue has formed, each who is served waits exactly 0.7.
+    service, gap = qc.Deterministic(mean=0.3), qc.Deterministic(mean=0.1)
+    model = qc.WaitBalking(arrival_rate=10, service=service, servers=1, threshold=0.7, impatience=impatience)
+    records = qc.simulate(model, arrivals=1e5, seed=1, confidence=None, interarrival=gap, records=True).records
+    waits = (records["start"] - records["arrival"])[records["outcome"] == "served"]
+    assert waits[10:] == close(0.7, 1e-9)

@@ -9,7 +9,7 @@ cdef enum:
 cdef enum:
     QUEUE, ORBIT, SERVER, GONE
 cdef enum:
-    ARRIVED, STARTED, DUE, WORK
+    ARRIVED, STARTED, DUE, WORK, DEADLINE
 cdef enum:
     PLACE, AHEAD, BEHIND, GROUP
 cdef enum:
@@ -35,6 +35,7 @@ cdef class Station:
     cdef int origin, sources, servers, places
     cdef bint has_ports, reneges, foresees, has_orbit
     cdef double offspring_rate, retry, retry_rate, search
+    cdef double tie  # times this near, relative to the clock, are one moment; 0 where no time is fixed
     cdef int[::1] sizes
     cdef double[::1] class_shares, within, joins
 
@@ -49,6 +50,7 @@ cdef class Station:
     # The state.
     cdef int busy, waiting, orbiting, free_slot
     cdef public double now, next_arrival
+    cdef double arrival_rounding
     cdef public bint is_closed  # no one else arrives, so that those present can finish
     cdef public long long count
     cdef public int slots, highest, recorded, traced
@@ -56,7 +58,9 @@ cdef class Station:
     cdef double _draw(self, int row) noexcept nogil
     cdef void _pass_time(self, double until) noexcept nogil
     cdef void _plan_arrival(self) noexcept nogil
-    cdef void _happen(self, int event) noexcept nogil
+    cdef double _moment_of_first_event(self) noexcept nogil
+    cdef bint _is_within(self, double wait, double time) noexcept nogil
+    cdef void _happen(self, int event, double key) noexcept nogil
     cdef void _arrive(self) noexcept nogil
     cdef void _request(self, int slot, bint is_first) noexcept nogil
     cdef bint _is_too_long(self, int slot) noexcept nogil

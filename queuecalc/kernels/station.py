@@ -2,6 +2,9 @@
 
 It draws nothing itself: times and chances come from buffers that Python fills, so any distribution will do and
 the interpreted loop gives the same run. Its caller makes room, and asks for no more events than there is room for.
+
+Fixed times make events coincide, and the clock's rounding must not decide their order. At one moment services end
+first, then customers run out of patience, and then others arrive.
 """
 
 import cython
@@ -11,7 +14,7 @@ if not cython.compiled:  # compiled, these are the enums of station.pxd
     GAP, SERVICE, PATIENCE, CHANCE, DELAY = range(5)  # rows of the draws
     TIMER, ATTEMPT, OFFSPRING = range(3)  # events; a timer ends a service, a patience or a stay in the orbit
     QUEUE, ORBIT, SERVER, GONE = range(4)  # where a customer is; the first two are also the slots heading their lists
-    ARRIVED, STARTED, DUE, WORK = range(4)  # a customer's times
+    ARRIVED, STARTED, DUE, WORK, DEADLINE = range(5)  # a customer's times
     PLACE, AHEAD, BEHIND, GROUP = range(4)  # a customer's links; the group is its class, or minus its port
     SERVED, BLOCKED, BALKED, RENEGED, ARRIVALS, FOUND_BUSY, STARTS, WAIT, RENEGE_WAIT, STAY = range(10)
     BUSY_TIME, QUEUE_TIME, ORBIT_TIME, FULL_TIME, WITHIN = range(10, 15)
@@ -62,6 +65,7 @@ class Station:
         self.offspring_rate, self.retry, self.retry_rate = r["offspring_rate"], r["retry"], r["retry_rate"]
         self.has_orbit, self.search, self.within = r["has_orbit"], r["search"], r["within"]
         self.sizes, self.class_shares, self.events, self.spare = r["sizes"], r["class_shares"], events, spare
+        self.tie, self.arrival_rounding = r["tie"], 0.0
         self.busy = self.waiting = self.orbiting = self.free_slot = self.highest = self.recorded = self.traced = 0
         self.now, self.next_arrival, self.count, self.slots, self.is_closed = 0.0, float("inf"), 0, 2, False
 
@@ -82,8 +86,11 @@ class Station:
         _: cython.int
         with cython.nogil:
             for _ in range(most_events):
-                is_timed: cython.bint = self.events.size > 0 and self.events.keys[0] <= self.next_arrival
-                due = self.events.keys[0] if is_timed else self.next_arrival
+                key = self.events.keys[0]
+                is_timed: cython.bint = self.events.size > 0 and key <= self.next_arrival * (1.0 + 2.0 * self.tie)
+                due = key if is_timed else self.next_arrival
+                if self.tie > 0.0 and is_timed:
+                    due = self._moment_of_first_event()
                 if self.count >= last_count or due >= last_time:
                     if self.count < last_count and last_time < 1e308:
                         self._pass_time(last_time)
@@ -91,7 +98,7 @@ class Station:
                     break
                 self._pass_time(due)
                 if is_timed:
-                    self._happen(self.events.pop())
+                    self._happen(self.events.pop(), key)
                 else:
                     self._arrive()
                     self._plan_arrival()
@@ -118,16 +125,32 @@ class Station:
         self.tallies[FULL_TIME] += span * (self.busy >= self.servers)
 
     def _plan_arrival(self) -> cython.void:
-        self.next_arrival = self.now + self._draw(GAP) / (self.sources - self.busy if self.origin == COMMON else 1)
+        gap = self._draw(GAP) / (self.sources - self.busy if self.origin == COMMON else 1)
+        if self.tie > 0.0 and gap < 1e308:  # Kahan's sum keeps fixed gaps from drifting
+            gap -= self.arrival_rounding
+            self.arrival_rounding = (self.now + gap) - self.now - gap
+        self.next_arrival = max(self.now + gap, self.now)
 
-    def _happen(self, event: cython.int) -> cython.void:
+    def _moment_of_first_event(self) -> float:
+        moment = self.events.keys[0]
+        slot: cython.int = self.events.items[0] >> 2
+        if self.events.items[0] & 3 == TIMER and self.links[slot, PLACE] == QUEUE and self.times[slot, DUE] == moment:
+            moment = self.times[slot, DEADLINE]
+        if moment >= self.next_arrival * (1.0 - self.tie):
+            return self.next_arrival
+        return max(moment, self.now)
+
+    def _is_within(self, wait: float, time: float) -> cython.bint:
+        return wait <= time + self.tie * self.now
+
+    def _happen(self, event: cython.int, key: float) -> cython.void:
         slot: cython.int = event >> 2
         if event & 3 != TIMER:
             if not self.is_closed:
                 self._arrive()
                 if event & 3 == OFFSPRING:
                     self._plan_offspring(slot)
-        elif self.times[slot, DUE] == self.now and self.links[slot, PLACE] != GONE:  # else the timer was overtaken
+        elif self.times[slot, DUE] == key and self.links[slot, PLACE] != GONE:  # else the timer was overtaken
             if self.links[slot, PLACE] == SERVER:
                 self._finish(slot)
             elif self.links[slot, PLACE] == ORBIT:
@@ -181,13 +204,18 @@ class Station:
                 self._link(slot, QUEUE)
                 self.times[slot, DUE] = -1.0
                 if self.reneges:
-                    self._set_timer(slot, self._draw(PATIENCE))
+                    patience = self._draw(PATIENCE)
+                    self.times[slot, DEADLINE] = self.now + patience
+                    self._set_timer(slot, patience + self.tie * (self.now + patience))
 
     def _is_too_long(self, slot: cython.int) -> cython.bint:
         """Whether the wait ahead passes the customer's threshold. If not, its work is booked."""
         start = max(self.now, self.spare.keys[0])
-        if start - self.now > self._draw(PATIENCE):
+        patience = self._draw(PATIENCE)
+        if not self._is_within(start - self.now, patience):
             return True
+        if self.tie > 0.0 and self._is_within(patience, start - self.now):  # else the bookings drift from the clock
+            start = self.now + patience
         self.spare.pop()
         self.spare.push(start + self.times[slot, WORK], 0)
         return False
@@ -200,7 +228,7 @@ class Station:
         self.tallies[WAIT] += wait
         i: cython.int
         for i in range(self.within.shape[0]):
-            self.tallies[WITHIN + 2 * i] += wait <= self.within[i]
+            self.tallies[WITHIN + 2 * i] += self._is_within(wait, self.within[i])
         self._set_timer(slot, self.times[slot, WORK])
         if self.offspring_rate > 0.0:
             self._plan_offspring(slot)
@@ -246,7 +274,7 @@ class Station:
             self.tallies[RENEGE_WAIT] += wait
             i: cython.int
             for i in range(self.within.shape[0]):
-                self.tallies[WITHIN + 2 * i + 1] += wait <= self.within[i]
+                self.tallies[WITHIN + 2 * i + 1] += self._is_within(wait, self.within[i])
         if self.retry > 0.0 and self._draw(CHANCE) < self.retry:
             self.events.push(self.now + self._draw(DELAY) / self.retry_rate, ATTEMPT)
         self._leave(slot, outcome)

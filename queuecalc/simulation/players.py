@@ -20,6 +20,7 @@ OUTCOMES = TALLIES[:4]
 CHAIN_METHODS = ("total-rate", "racing-clocks", "steps")
 _EVENTS = 32_768  # at most, between returns to Python: a millisecond or two
 _MOST_PRESENT = 20_000_000
+_TIE = 2.0**-47  # some dozens of roundings of the clock
 
 
 class Player:
@@ -27,6 +28,14 @@ class Player:
 
     count: int
     now: float
+    shares_logs_with = 1  # the replications whose logs are all held at once
+    _logged = 0
+
+    def _count_logged(self, rows: int) -> None:
+        """A run to a time or a precision shows its length only on the way."""
+        self._logged += rows
+        total = self._logged * self.shares_logs_with
+        limits.enforce(total, limits.LOGGED_ROWS, "rows of records and trace", "simulate in parts")
 
     def play(self, last_count: int, last_time: float) -> bool:
         """Go on for a moment towards a count or a time, and say whether it was reached."""
@@ -70,6 +79,7 @@ class StationPlayer(Player):
         self._spare = Heap(np.zeros(0), np.zeros(0, np.intc), 0)
         shares = np.r_[np.cumsum(system.class_shares)[:-1], 2.0]
         rules = vars(system) | {"reneges": system.waits_run_out, "class_shares": shares}
+        rules["tie"] = _TIE if system.has_fixed_times else 0.0
         rules |= {"origin": ("stream", "sources", "common").index(system.origin), "within": np.array(within, float)}
         self._station = Station(
             SimpleNamespace(**rules | {"sizes": np.array(system.sizes, np.intc)}), self._events, self._spare
@@ -78,7 +88,7 @@ class StationPlayer(Player):
             "joins": np.array([] if callable(system.joins) else [system.joins]),
             "draws": np.zeros((5, 2 * _EVENTS)),
             "used": np.full(5, 2 * _EVENTS, np.intc),
-            "times": np.zeros((2, 4)),
+            "times": np.zeros((2, 5)),
             "links": np.array([[0, 0, 0, 0], [1, 1, 1, 0]], np.intc),  # the heads of the queue and the orbit
             "tallies": np.zeros(len(TALLIES) + 2 * len(within)),
             "by_present": np.zeros((0, 2)),
@@ -129,6 +139,7 @@ class StationPlayer(Player):
             used[row] = 0
         self._make_room()
         is_done = station.run(int(2 * _EVENTS - used.max()) // 2, last_count, last_time)  # an event takes two at most
+        self._count_logged(station.recorded + station.traced)
         if station.recorded:
             self._records.append(self._arrays["records"][: station.recorded].copy())
         if station.traced and not station.is_closed:
@@ -153,25 +164,41 @@ class StationPlayer(Player):
         return copies
 
     def logs(self) -> tuple[Tallies | None, Tallies | None]:
-        records = trace = None
-        if len(self._arrays["trace"]):
-            rows = np.concatenate(self._trace)
-            rows = np.vstack(
-                [rows[np.r_[True, (rows[1:, 1:] != rows[:-1, 1:]).any(axis=1)]], [self.now, *rows[-1, 1:]]]
-            )
-            names = ["in_system", "in_queue", *["in_orbit"] * self.system.has_orbit]
-            trace = {"time": rows[:, 0]} | {name: rows[:, i].astype(int) for i, name in enumerate(names, 1)}
-        if len(self._arrays["records"]):
-            self._station.is_closed, self._station.next_arrival = True, math.inf
-            while not self.play(2**62, math.inf):
-                pass
-            rows = np.concatenate([np.zeros((0, 5)), *self._records])
-            arrival, start, end, outcome, group = rows[np.argsort(rows[:, 0], kind="stable")].T
-            records = {"arrival": arrival, "start": np.where(outcome == 0, start, np.nan), "end": end}
-            records["outcome"] = np.array(OUTCOMES)[outcome.astype(int)]
-            if self.system.has_ports or len(self.system.sizes) > 1:
-                records["port" if self.system.has_ports else "class"] = np.abs(group).astype(int)
-        return records, trace
+        trace = self._joined_trace() if len(self._arrays["trace"]) else None
+        return self._joined_records() if len(self._arrays["records"]) else None, trace
+
+    def _joined_trace(self) -> Tallies:
+        """The moments at which something changed, and the end."""
+        self._trace.append(np.array([[self.now, *self._trace[-1][-1, 1:]]]))
+        names = ["in_system", "in_queue", "in_orbit"] if self.system.has_orbit else ["in_system", "in_queue"]
+        trace = {"time": _column(self._trace, 0)}
+        trace |= {name: _column(self._trace, place, int) for place, name in enumerate(names, 1)}
+        self._trace = []
+        is_kept = np.r_[True, np.any([trace[name][1:] != trace[name][:-1] for name in names], axis=0)]
+        is_kept[-1] = True
+        for name in trace:
+            trace[name] = trace[name][is_kept]
+        return trace
+
+    def _joined_records(self) -> Tallies:
+        """In the order of arrival, once those still present have left."""
+        self._station.is_closed, self._station.next_arrival = True, math.inf
+        while not self.play(2**62, math.inf):
+            pass
+        order = np.argsort(_column(self._records, 0), kind="stable")
+        records = {name: _column(self._records, place)[order] for place, name in enumerate(("arrival", "start", "end"))}
+        outcome, group = _column(self._records, 3, np.int8)[order], _column(self._records, 4, int)
+        self._records = []
+        records["start"][outcome != 0] = np.nan
+        records["outcome"] = np.array(OUTCOMES)[outcome]
+        if self.system.has_ports or len(self.system.sizes) > 1:
+            records["port" if self.system.has_ports else "class"] = np.abs(group[order])
+        return records
+
+
+def _column(blocks: list[np.ndarray], place: int, dtype: type = float) -> np.ndarray:
+    """One at a time, since a copy of all of a long log would double its memory."""
+    return np.concatenate([np.zeros(0), *(block[:, place] for block in blocks)], dtype=dtype, casting="unsafe")
 
 
 class ChainPlayer(Player):
@@ -202,6 +229,7 @@ class ChainPlayer(Player):
         self.count += moves
         self._pace = min(2 * self._pace, 4 * _EVENTS // max(self._clocks, 1) + 1) if moves == self._pace else self._pace
         if self._trace is not None:
+            self._count_logged(moves)
             self._trace.append(trace[:moves])
         return self.count >= last_count or self.now >= last_time
 

@@ -31,8 +31,6 @@ from queuecalc.simulation.estimates import Estimate
 from queuecalc.simulation.players import CHAIN_METHODS
 from queuecalc.simulation.study import Estimates, Study
 
-_MOST_LOGGED = 100_000_000
-
 
 class Run:
     """The outcome of `simulate`.
@@ -203,7 +201,8 @@ def _subject(model: Any, method: str | None, *, has_customers: bool) -> tuple[An
 def _check(study: Study) -> None:
     limits.enforce(study.replications, 100_000, "replications")
     if study.records or study.trace:
-        limits.enforce((study.count or 0) * study.replications, _MOST_LOGGED, "arrivals to keep records or a trace of")
+        count = 0 if study.precision else (study.count or 0) * study.replications
+        limits.enforce(count, limits.LOGGED_ARRIVALS, "arrivals to keep records or a trace of", "simulate in parts")
     if study.precision and (study.confidence is None or not study.is_steady):
         raise InputError("a precision needs intervals, and a system with one steady state; stop by arrivals or time")
     if not study.is_steady and study.system is None and study.confidence is not None and study.replications < 20:

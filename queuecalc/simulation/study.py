@@ -59,7 +59,9 @@ class Study:
     def replicate(
         self, seed: np.random.SeedSequence, on_progress: Callable[[float], None] = lambda amount: None
     ) -> Replication:
-        batcher = Batcher(self._player(seed), on_progress, warmup=self.warmup)
+        player = self._player(seed)
+        player.shares_logs_with = self.replications
+        batcher = Batcher(player, on_progress, warmup=self.warmup)
         count = self.count
         if self.precision:
             count = max(1, (most := self.count or 10**10) >> max(0, math.ceil(math.log2(most / _FIRST_COUNT))))
@@ -120,12 +122,23 @@ class Estimates(Mapping[str, Estimate]):
             if self._system is None:  # each replication counts alike, however long it took
                 batches = [{"time_in": batch["time_in"] / batch["time_in"].sum()} for batch in batches]
         self._sums = measures.Sums(batches)
-        self._formulas = self._of_chain() if self._system is None else measures.of_station(self._system)
+        self._formulas = self._named_formulas()
         self.headline = next(iter(self._formulas), "")
         keys = [*self._formulas, *self._listed()]
         self._found = {key: found for key in keys if (found := self.find(key)) is not None}
 
-    def _of_chain(self) -> dict[str, Formula]:
+    def __getstate__(self) -> dict[str, object]:
+        """The formulas and the system hold functions, and are made again from the study."""
+        return {name: value for name, value in vars(self).items() if name not in ("_formulas", "_system")}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        self._system = self._study.system
+        self._formulas = self._named_formulas()
+
+    def _named_formulas(self) -> dict[str, Formula]:
+        if self._system is not None:
+            return measures.of_station(self._system)
         chain = self._study.subject
         formulas = measures.of_population() if self._study.is_birth_death else {}
         for name in (*chain.rewards, *chain.labels):

@@ -61,6 +61,10 @@ class System:
         return self.waits_run_out and not self.has_orbit
 
     @property
+    def has_fixed_times(self) -> bool:
+        return any(law is not None and law._is_discrete for law in (self.service, self.gap, self.patience))
+
+    @property
     def is_exponential(self) -> bool:
         return all(law is None or isinstance(law, Exponential) for law in (self.service, self.gap, self.patience))
 
