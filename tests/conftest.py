@@ -5,6 +5,7 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
+from queuecalc.cli.failures import FAULT
 from queuecalc.cli.main import main
 
 settings.register_profile(
@@ -14,10 +15,12 @@ settings.load_profile("seeded")
 
 
 class Shell:
-    """Runs the command line in this process. Any exception that escapes it fails the test."""
+    """Runs the command line in this process. Any exception that it did not expect fails the test."""
 
     def __call__(self, line):
-        return CliRunner().invoke(main, shlex.split(line), catch_exceptions=False)
+        result = CliRunner().invoke(main, shlex.split(line), catch_exceptions=False)
+        assert FAULT not in result.stderr, result.stderr
+        return result
 
     def rows(self, line):
         result = self(f"{line} --format json")

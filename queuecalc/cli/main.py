@@ -9,8 +9,9 @@ from typing import Any
 import click
 
 import queuecalc
+from queuecalc.cli import failures
 from queuecalc.cli.catalog import MODELS
-from queuecalc.errors import QueueCalcError, QueueCalcWarning
+from queuecalc.errors import QueueCalcWarning
 
 _TASKS = ("staff", "chain", "simulate", "verify", "run-length")
 _KNOWN_AS = dict.fromkeys(("mm1", "mmc"), "erlang-c") | dict.fromkeys(("mm1k", "mmck"), "balking, with --capacity,")
@@ -31,24 +32,17 @@ class LazyGroup(click.Group):
 
 
 class _Root(LazyGroup):
+    """Errors and notes go to standard error, as plain sentences."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with failures.reported():
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        """Errors and notes go to standard error, as plain sentences."""
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), failures.reported():
             warnings.simplefilter("always", QueueCalcWarning)
             warnings.showwarning = lambda message, *_, **__: click.echo(f"note: {message}", err=True)
-            try:
-                return super().invoke(ctx)
-            except QueueCalcError as error:
-                click.echo(f"error: {error}", err=True)
-                ctx.exit(2)
-            except OverflowError:
-                click.echo(
-                    "error: a value is outside the range of a float; check the inputs, or rescale them", err=True
-                )
-                ctx.exit(2)
-            except KeyboardInterrupt:
-                click.echo("interrupted", err=True)
-                ctx.exit(130)  # click's own 1 would read as verify's "inconsistent"
+            return super().invoke(ctx)
 
 
 def _build(name: str) -> click.Command:

@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from queuecalc.errors import InputError
+from queuecalc.files.protection import declared_outputs
 from queuecalc.files.writing import FORMATS, Sheet, format_for, render, replacing, shown, write_sheet
 
 if TYPE_CHECKING:
     from queuecalc.files.grids import ReadOptions
+
+_OUTPUTS = ("output", "plot", "records", "trace")
 
 
 def flag(name: str) -> str:
@@ -23,10 +26,15 @@ def option(name: str, help: str, metavar: str | None = None, **settings: Any) ->
 def build_command(name: str, summary: str, examples: Iterable[str], params: list[Any], run: Any) -> click.Command:
     """A command whose function takes every option in one mapping."""
     lines = "".join(f"\n  queuecalc {example}" for example in examples)
+
+    def callback(**given: Any) -> None:
+        with declared_outputs({flag(name): given[name] for name in _OUTPUTS if given.get(name)}):
+            run(given)
+
     return click.Command(
         name,
         params=params,
-        callback=lambda **given: run(given),
+        callback=callback,
         help=f"{summary}\n\n\b\nExample:{lines}",
         short_help=summary.split("\n")[0].split(". ")[0].removesuffix("."),
         no_args_is_help=True,

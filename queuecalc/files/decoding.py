@@ -1,13 +1,15 @@
 """From a path to bytes, and from bytes to text: the one place that opens users' files."""
 
 import codecs
+import contextlib
+import io
 import os
 import re
 import sys
-from pathlib import Path
 
 from queuecalc import limits
 from queuecalc.errors import InputError
+from queuecalc.files.protection import refuse_if_output
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,9 +24,13 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     """The file's content, unpacked if it is gzip. "-" is standard input."""
     try:
         if path == "-":
+            with contextlib.suppress(io.UnsupportedOperation):  # a stream in memory
+                refuse_if_output("on standard input", os.fstat(sys.stdin.fileno()))
             data = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
         else:
-            size = Path(path).stat().st_size
+            status = os.stat(path)
+            refuse_if_output(str(path), status)
+            size = status.st_size
             limits.enforce(size, limits.FILE_BYTES, f"bytes in {path}", "split the file")
             with open(path, "rb") as stream:
                 data = stream.read((size or limits.FILE_BYTES) + 1)  # a pipe has no size
@@ -38,7 +44,6 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 
 def _unpack(data: bytes, path: object) -> bytes:
     import gzip
-    import io
     import zlib
 
     limits.enforce(int.from_bytes(data[-4:], "little"), limits.FILE_BYTES, f"unpacked bytes in {path}")

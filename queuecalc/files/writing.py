@@ -12,10 +12,13 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from queuecalc import limits
 from queuecalc.errors import InputError
+from queuecalc.progress import Progress
 
 FORMATS = ("table", "csv", "json", "markdown")
 _BY_SUFFIX = {".csv": "csv", ".json": "json", ".md": "markdown", ".txt": "table", ".xlsx": "xlsx"}
+_ROWS_AT_ONCE = 50_000
 _NEGATIVE_NUMBER = re.compile(r"-\d+([.,]\d+)?([eE][+-]?\d+)?%?")
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,10})(\.\d{1,17})?")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -81,16 +84,20 @@ def _distinct(header: Sequence[str]) -> list[str]:
 
 
 def _csv(sheet: Sheet) -> str:
+    return _csv_lines((sheet.header, *sheet.rows), sheet.delimiter, sheet.decimal)
+
+
+def _csv_lines(rows: Sequence[Sequence[Any]], delimiter: str, decimal: str) -> str:
     def cell(value: Any) -> str:
         if type(value) is float:
-            return repr(value).replace(".", sheet.decimal)
+            return repr(value).replace(".", decimal)
         text = "" if value is None else str(value)
         is_formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
         return f"'{text}" if is_formula and not _NEGATIVE_NUMBER.fullmatch(text.strip()) else text
 
     stream = io.StringIO()
-    writer = csv.writer(stream, delimiter=sheet.delimiter, lineterminator="\n")
-    writer.writerows(map(cell, row) for row in (sheet.header, *sheet.rows))
+    writer = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
+    writer.writerows(map(cell, row) for row in rows)
     return stream.getvalue()
 
 
@@ -107,7 +114,10 @@ def write_sheet(sheet: Sheet, path: str | os.PathLike[str], format: str | None =
     if format == "xlsx":
         from queuecalc.files.workbooks import workbook_bytes
 
-        data = workbook_bytes(sheet.header, [[_workbook_cell(x, sheet.decimal) for x in row] for row in sheet.rows])
+        try:
+            data = workbook_bytes(sheet.header, [[_workbook_cell(x, sheet.decimal) for x in row] for row in sheet.rows])
+        except OSError as error:  # the sheet goes through a temporary file
+            raise InputError(f"cannot write {path}: {error.strerror or error}") from None
     elif format == "csv":
         text = _csv(sheet)
         data = text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
@@ -121,8 +131,22 @@ def write_columns(columns: Mapping[str, Any], path: str | os.PathLike[str]) -> N
     """Write a mapping of arrays, such as a run's records or trace. A missing time is an empty cell."""
     if not isinstance(columns, Mapping):
         raise InputError("there is nothing to write; simulate with records=True or trace=True")
-    rows = zip(*([None if x != x else x for x in values.tolist()] for values in columns.values()))
-    write_sheet(Sheet(list(columns), list(rows)), path, None if Path(path).suffix.lower() in _BY_SUFFIX else "csv")
+    header, count = list(columns), min(map(len, columns.values()), default=0)
+
+    def rows(first: int, last: int) -> list[tuple[Any, ...]]:
+        return list(zip(*([None if x != x else x for x in each[first:last].tolist()] for each in columns.values())))
+
+    format = _BY_SUFFIX.get(Path(path).suffix.lower(), "csv")
+    if format != "csv":
+        limits.enforce(count, limits.TABLE_ROWS, f"rows in {path}", "write CSV")
+        write_sheet(Sheet(header, rows(0, count)), path)
+        return
+    with replacing(path) as temporary, open(temporary, "wb") as stream, Progress("writing", count) as progress:
+        start = _csv(Sheet(header, rows(0, _ROWS_AT_ONCE)))
+        stream.write(start.encode("utf-8" if start.isascii() else "utf-8-sig"))
+        for first in range(_ROWS_AT_ONCE, count, _ROWS_AT_ONCE):
+            stream.write(_csv_lines(rows(first, first + _ROWS_AT_ONCE), ",", ".").encode())
+            progress.advance(_ROWS_AT_ONCE)
 
 
 def _workbook_cell(value: Any, decimal: str) -> Any:

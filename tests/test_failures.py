@@ -1,0 +1,115 @@
+"""A command destroys no input, and a failure is never taken for a verdict."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+
+import queuecalc as qc
+from queuecalc import limits
+
+STAFF = "--interval 30min --handle-time 3min --service-level 80% --within 20s"
+QUEUE = "erlang-c --load 2 --servers 3"
+FILES = {
+    "calls.csv": "calls\n100\n",
+    "loads.csv": "load\n2\n",
+    "chain.csv": "-1,1\n3,-3\n",
+    "model.tra": "2 2\n0 1 1\n1 0 3\n",
+    "model.sta": "(x)\n0:(0)\n1:(1)\n",
+    "run.csv": "arrival,start,end\n1,1,2\n",
+}
+
+
+@pytest.mark.parametrize(
+    ("line", "victim"),
+    [
+        (f"staff calls.csv {STAFF} --output {{}}", "calls.csv"),
+        (f"staff book.xlsx {STAFF} --output {{}}", "book.xlsx"),
+        (f"staff calls.csv {STAFF} --plot {{}}", "calls.csv"),
+        ("erlang-b --servers 2 --input loads.csv --output {}", "loads.csv"),
+        ("chain chain.csv --output {}", "chain.csv"),
+        ("chain model.tra --format csv --output {}", "model.sta"),
+        ("simulate chain chain.csv --transitions 1e4 --trace {}", "chain.csv"),
+        (f"verify {QUEUE} run.csv --output {{}}", "run.csv"),
+        ("verify chain chain.csv run.csv --output {}", "chain.csv"),
+    ],
+)
+@pytest.mark.parametrize("link", [None, os.symlink, os.link])
+def test_an_input_is_never_written_over(shell, line, victim, link):
+    for name, text in FILES.items():
+        Path(name).write_text(text)
+    book = openpyxl.Workbook()
+    book.active.append(["calls"]), book.active.append([100])
+    book.save("book.xlsx")
+    before, other_name = Path(victim).read_bytes(), f"../{Path.cwd().name}/{victim}"
+    if link:
+        link(victim, other_name := f"link-{victim}")
+    assert "would write over the input" in shell.error(line.format(other_name))
+    assert Path(victim).read_bytes() == before
+
+
+def test_two_results_cannot_share_a_file(shell):
+    assert "both name" in shell.error(f"simulate {QUEUE} --arrivals 1e4 --records a.csv --trace ./a.csv")
+
+
+def run(line, **options):
+    return subprocess.run([sys.executable, "-m", "queuecalc", *line.split()], stderr=subprocess.PIPE, **options)
+
+
+def test_redirected_input_is_protected(tmp_path):
+    (tmp_path / "calls.csv").write_text("calls\n100\n")
+    with open(tmp_path / "calls.csv") as stream:
+        assert run(f"staff - {STAFF} --output calls.csv", stdin=stream, cwd=tmp_path).returncode == 2
+    assert (tmp_path / "calls.csv").read_text() == "calls\n100\n"
+
+
+def test_a_closed_pipe_is_no_verdict():
+    reader, writer = os.pipe()
+    os.close(reader)
+    result = run(QUEUE, stdout=writer)
+    os.close(writer)
+    assert (result.returncode, result.stderr) == (141, b"")
+
+
+def test_running_out_of_memory_is_no_verdict(shell, monkeypatch):
+    monkeypatch.setattr(qc, "simulate", lambda *_, **__: np.empty(2**58))
+    assert "not enough memory" in shell.error(f"simulate {QUEUE} --arrivals 1e4")
+
+
+def test_a_workbook_that_cannot_be_written_is_no_verdict(shell, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", "no-such-folder")
+    assert "cannot write out.xlsx" in shell.error(f"{QUEUE} --output out.xlsx")
+
+
+def test_a_fault_of_our_own_is_no_verdict(monkeypatch):
+    from click.testing import CliRunner
+
+    from queuecalc.cli.main import main
+
+    monkeypatch.setattr(qc, "simulate", lambda *_, **__: {}["key"])
+    result = CliRunner().invoke(main, f"simulate {QUEUE} --arrivals 1e4".split())
+    assert result.exit_code == 2 and "fault in queuecalc" in result.stderr
+
+
+def test_writing_records_takes_no_more_memory_for_more_rows(tmp_path):
+    peaks = []
+    for count in (60_000, 180_000):
+        columns = {"arrival": np.arange(count) / 7}
+        tracemalloc.start()
+        qc.write_columns(columns, tmp_path / "records.csv")
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+        assert (np.loadtxt(tmp_path / "records.csv", skiprows=1) == columns["arrival"]).all()
+    assert peaks[1] < 1.5 * peaks[0]
+
+
+def test_a_run_by_time_stops_at_the_limit_of_its_logs(monkeypatch):
+    monkeypatch.setattr(limits, "LOGGED_ROWS", 100_000)
+    with pytest.raises(qc.LimitError, match="rows of records and trace"):
+        qc.simulate(qc.ErlangB(load=2, servers=3), time=1e9, records=True)
