@@ -16,10 +16,10 @@ _NAMES_BY_MODULE = {
     "markov.ctmc": "CTMC",
     "markov.dtmc": "DTMC",
     "models.balking": "BalkingReneging ErlangA ErlangC MMcK",
-    "models.base": "Model Solution",
+    "modelling.base": "Model Solution",
     "models.birth_death": "BirthDeath",
     "models.common_source": "CommonSource",
-    "models.distributions": "Deterministic Empirical Erlang Exponential HyperExponential Lognormal",
+    "modelling.distributions": "Deterministic Empirical Erlang Exponential HyperExponential Lognormal",
     "models.engset": "Engset",
     "models.erlang_b": "ErlangB",
     "models.general_service": "GGc MDc MG1 MGInfinity",
@@ -61,11 +61,8 @@ if TYPE_CHECKING:
     from queuecalc.files.writing import write_columns
     from queuecalc.markov.ctmc import CTMC
     from queuecalc.markov.dtmc import DTMC
-    from queuecalc.models.balking import BalkingReneging, ErlangA, ErlangC, MMcK
-    from queuecalc.models.base import Model, Solution
-    from queuecalc.models.birth_death import BirthDeath
-    from queuecalc.models.common_source import CommonSource
-    from queuecalc.models.distributions import (
+    from queuecalc.modelling.base import Model, Solution
+    from queuecalc.modelling.distributions import (
         Deterministic,
         Empirical,
         Erlang,
@@ -73,6 +70,9 @@ if TYPE_CHECKING:
         HyperExponential,
         Lognormal,
     )
+    from queuecalc.models.balking import BalkingReneging, ErlangA, ErlangC, MMcK
+    from queuecalc.models.birth_death import BirthDeath
+    from queuecalc.models.common_source import CommonSource
     from queuecalc.models.engset import Engset
     from queuecalc.models.erlang_b import ErlangB
     from queuecalc.models.general_service import MG1, GGc, MDc, MGInfinity

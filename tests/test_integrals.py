@@ -9,7 +9,7 @@ from reference import close, mp
 from scipy import stats
 
 import queuecalc as qc
-from queuecalc.models import wait_density
+from queuecalc.modelling.waits import density
 
 MEASURED = qc.Empirical(values=np.random.default_rng(1).exponential(1, 500))
 
@@ -130,7 +130,7 @@ def test_a_law_that_does_not_integrate_to_its_mean_is_refused():
 
 
 def test_a_density_that_does_not_balance_is_refused(monkeypatch):
-    monkeypatch.setattr(wait_density.WaitEquation, "mass_beyond", lambda self, time: 0.0)
+    monkeypatch.setattr(density.WaitEquation, "mass_beyond", lambda self, time: 0.0)
     with pytest.raises(qc.ConvergenceError, match="does not balance"):
         qc.WaitBalking(arrival_rate=1, service=qc.Erlang(mean=1, phases=2), servers=2, threshold=1).solve()
 

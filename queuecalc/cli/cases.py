@@ -8,7 +8,7 @@ from queuecalc.cli.model_inputs import ModelInputs, outlasting
 from queuecalc.cli.options import assignments, flag
 from queuecalc.cli.values import Input, ValueReader, split_list
 from queuecalc.errors import InputError
-from queuecalc.models.naming import measure_of, split_measure, unit_of
+from queuecalc.modelling.naming import measure_of, split_measure, unit_of
 from queuecalc.planning.targets import Target
 
 _TARGETS = [

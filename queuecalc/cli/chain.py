@@ -73,7 +73,7 @@ def _run(given: Mapping[str, Any]) -> None:
 
         plot_chain(rows, asked, given)
     if given["latex"]:
-        from queuecalc.models.base import to_latex
+        from queuecalc.modelling.base import to_latex
 
         names = ("state", "from", "to", "name", "states")
         rows = [{name: x if name in names else to_latex(x) for name, x in row.items()} for row in rows]

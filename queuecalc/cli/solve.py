@@ -15,7 +15,7 @@ from queuecalc.cli.options import flag, option
 from queuecalc.cli.values import Input, ValueReader
 from queuecalc.errors import InputError
 from queuecalc.files.writing import Sheet, shown
-from queuecalc.models.naming import unit_of
+from queuecalc.modelling.naming import unit_of
 from queuecalc.progress import Progress
 
 _STATE = Input("state", "number", "Give the probabilities of these numbers present, such as 0:20.")
@@ -86,7 +86,7 @@ def _run(inputs: ModelInputs, readable: list[Input], views: list[Input], given: 
 
         plot_cases(cases, rows, varied, in_seconds)
     if given["latex"]:
-        from queuecalc.models.base import to_latex
+        from queuecalc.modelling.base import to_latex
 
         rows = [(known, {name: to_latex(value) for name, value in answers.items()}) for known, answers in rows]
     if options.is_for_the_eye(given):

@@ -16,7 +16,7 @@ from queuecalc.cli.simulate import LAWS, read_laws
 from queuecalc.cli.values import Input, ValueReader, split_list
 from queuecalc.errors import InputError
 from queuecalc.files.writing import Sheet
-from queuecalc.models.naming import unit_of
+from queuecalc.modelling.naming import unit_of
 
 _EXIT_CODES = {"consistent": 0, "inconsistent": 1, "inconclusive": 3}
 _SETTINGS = [

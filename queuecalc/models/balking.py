@@ -15,12 +15,12 @@ from queuecalc.errors import ConflictError, IrrationalError, UndefinedError, Uns
 from queuecalc.markov.birth_death import ListedLaw
 from queuecalc.markov.laws import UNBOUNDED, GeometricLaw, JoinedLaw, Law
 from queuecalc.markov.linear import linear_law
-from queuecalc.models import virtual_wait
-from queuecalc.models.base import cached, function_of, measure, parameter, probability, ratio_of
+from queuecalc.modelling.base import cached, function_of, measure, parameter, probability, ratio_of
+from queuecalc.modelling.markovian import BirthDeathModel, Rates
+from queuecalc.modelling.population import PopulationSolution
+from queuecalc.modelling.waits import markovian as virtual_wait
+from queuecalc.modelling.waits.measures import WaitingTimes
 from queuecalc.models.birth_death import ByState, is_function
-from queuecalc.models.markovian import BirthDeathModel, Rates
-from queuecalc.models.population import PopulationSolution
-from queuecalc.models.waiting_times import WaitingTimes
 
 _JOINING = ByState(PROBABILITY)
 

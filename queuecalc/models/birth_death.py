@@ -8,9 +8,9 @@ from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.errors import InputError
 from queuecalc.markov.birth_death import ListedLaw
 from queuecalc.markov.laws import UNBOUNDED
-from queuecalc.models.base import function_of, measure, parameter, ratio_of
-from queuecalc.models.markovian import BirthDeathModel, Rates
-from queuecalc.models.population import PopulationSolution
+from queuecalc.modelling.base import function_of, measure, parameter, ratio_of
+from queuecalc.modelling.markovian import BirthDeathModel, Rates
+from queuecalc.modelling.population import PopulationSolution
 
 
 class ByState:

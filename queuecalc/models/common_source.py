@@ -13,10 +13,10 @@ from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.arithmetic.roots import rising_root
 from queuecalc.errors import ConflictError, InputError, UndefinedError
 from queuecalc.markov.laws import Law, TableLaw
-from queuecalc.models.base import cached, function_of, measure, parameter, probability, ratio_of
+from queuecalc.modelling.base import cached, function_of, measure, parameter, probability, ratio_of
+from queuecalc.modelling.markovian import MarkovModel, solved_chain
+from queuecalc.modelling.population import LossSolution
 from queuecalc.models.engset import busy_law
-from queuecalc.models.markovian import MarkovModel, solved_chain
-from queuecalc.models.population import LossSolution
 
 if TYPE_CHECKING:
     from queuecalc.markov.ctmc import CTMC

@@ -12,9 +12,9 @@ from queuecalc.errors import ConvergenceError, InputError, UnstableError
 from queuecalc.kernels import engset as kernel
 from queuecalc.markov.laws import Law
 from queuecalc.markov.linear import linear_law
-from queuecalc.models.base import cached, function_of, measure, parameter, probability
-from queuecalc.models.markovian import BirthDeathModel, Rates
-from queuecalc.models.population import LossSolution
+from queuecalc.modelling.base import cached, function_of, measure, parameter, probability
+from queuecalc.modelling.markovian import BirthDeathModel, Rates
+from queuecalc.modelling.population import LossSolution
 
 
 class Engset(BirthDeathModel):

@@ -13,9 +13,9 @@ from queuecalc.errors import InputError, UndefinedError, UnstableError
 from queuecalc.kernels import erlang as kernel
 from queuecalc.markov.laws import Law
 from queuecalc.markov.linear import linear_law
-from queuecalc.models.base import cached, function_of, measure, parameter, probability
-from queuecalc.models.markovian import BirthDeathModel, Rates
-from queuecalc.models.population import LossSolution
+from queuecalc.modelling.base import cached, function_of, measure, parameter, probability
+from queuecalc.modelling.markovian import BirthDeathModel, Rates
+from queuecalc.modelling.population import LossSolution
 
 if TYPE_CHECKING:
     from queuecalc.markov.dtmc import DTMC

@@ -10,11 +10,11 @@ from queuecalc.arithmetic.kinds import FLOATS, Number, choose
 from queuecalc.errors import UndefinedError
 from queuecalc.kernels.gamma import lesser_tail, log_poisson
 from queuecalc.markov.linear import linear_law
+from queuecalc.modelling.base import Model, Solution, cached, function_of, measure, parameter, probability
+from queuecalc.modelling.distributions import DURATION, Exponential
+from queuecalc.modelling.population import PopulationSolution
 from queuecalc.models.balking import require_stable
-from queuecalc.models.base import Model, Solution, cached, function_of, measure, parameter, probability
-from queuecalc.models.distributions import DURATION, Exponential
 from queuecalc.models.erlang_b import share_who_wait
-from queuecalc.models.population import PopulationSolution
 
 _ARRIVALS = "Arrivals per unit time."
 _SERVICE = "Service time: an exponential's mean, or a law such as 'lognormal(3min,sigma=0.5)'."

@@ -10,9 +10,9 @@ from queuecalc.arithmetic.kinds import Arithmetic, Number, choose, derived
 from queuecalc.errors import InputError, UnstableError
 from queuecalc.markov.laws import UNBOUNDED, Law
 from queuecalc.markov.linear import linear_law
-from queuecalc.models.base import cached, function_of, measure, parameter, probability, ratio_of
-from queuecalc.models.markovian import BirthDeathModel, Rates
-from queuecalc.models.population import LossSolution
+from queuecalc.modelling.base import cached, function_of, measure, parameter, probability, ratio_of
+from queuecalc.modelling.markovian import BirthDeathModel, Rates
+from queuecalc.modelling.population import LossSolution
 
 
 class LinearArrival(BirthDeathModel):

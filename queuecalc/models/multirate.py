@@ -10,9 +10,9 @@ from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.errors import InputError
 from queuecalc.kernels.multirate import fill_weights
 from queuecalc.markov.laws import TableLaw
-from queuecalc.models.base import function_of, measure, parameter, probability, ratio_of
-from queuecalc.models.markovian import MarkovModel
-from queuecalc.models.population import PopulationSolution
+from queuecalc.modelling.base import function_of, measure, parameter, probability, ratio_of
+from queuecalc.modelling.markovian import MarkovModel
+from queuecalc.modelling.population import PopulationSolution
 
 _MOST_UNITS = 10_000_000
 

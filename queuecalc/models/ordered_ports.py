@@ -23,10 +23,10 @@ from queuecalc.arithmetic.roots import first_whole
 from queuecalc.errors import InputError, IrrationalError, UndefinedError
 from queuecalc.markov.laws import UNBOUNDED, Law
 from queuecalc.markov.linear import linear_law
-from queuecalc.models.base import Model, cached, function_of, measure, parameter, probability, ratio_of
+from queuecalc.modelling.base import Model, cached, function_of, measure, parameter, probability, ratio_of
+from queuecalc.modelling.distributions import DURATION
+from queuecalc.modelling.population import PopulationSolution
 from queuecalc.models.birth_death import ByState, is_function
-from queuecalc.models.distributions import DURATION
-from queuecalc.models.population import PopulationSolution
 
 
 class OrderedPorts(Model):
@@ -164,6 +164,6 @@ class OrderedPortsSolution(PopulationSolution):
             return self.load
         if self._arithmetic is not FLOATS:
             raise IrrationalError("a rate that varies is integrated in floats only")
-        from queuecalc.models.varying_load import mean_present
+        from queuecalc.modelling.varying_load import mean_present
 
         return mean_present(model._rates_at, model.holding, float(time))

@@ -16,9 +16,9 @@ from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose, deriv
 from queuecalc.arithmetic.roots import rising_root
 from queuecalc.errors import InputError
 from queuecalc.markov.linear import linear_law
-from queuecalc.models.base import Solution, cached, measure, parameter, probability
+from queuecalc.modelling.base import Solution, cached, measure, parameter, probability
+from queuecalc.modelling.markovian import MarkovModel, solved_chain
 from queuecalc.models.erlang_b import blocked_and_admitted
-from queuecalc.models.markovian import MarkovModel, solved_chain
 
 _APPROXIMATIONS = {
     "equivalent-random": "Wilkinson's equivalent random method",

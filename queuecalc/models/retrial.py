@@ -12,9 +12,9 @@ from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, PROBABIL
 from queuecalc.arithmetic.kinds import Arithmetic, Number, choose, derived
 from queuecalc.errors import ConflictError, InputError
 from queuecalc.markov.laws import TableLaw
-from queuecalc.models.base import function_of, measure, parameter, probability
-from queuecalc.models.markovian import MarkovModel, solved_chain
-from queuecalc.models.population import PopulationSolution
+from queuecalc.modelling.base import function_of, measure, parameter, probability
+from queuecalc.modelling.markovian import MarkovModel, solved_chain
+from queuecalc.modelling.population import PopulationSolution
 
 if TYPE_CHECKING:
     from queuecalc.markov.ctmc import CTMC

@@ -11,10 +11,10 @@ from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, TIME, Ch
 from queuecalc.arithmetic.kinds import FLOATS, Number, choose
 from queuecalc.errors import IrrationalError
 from queuecalc.markov.linear import linear_law
-from queuecalc.models.base import Model, function_of, measure, parameter, probability
-from queuecalc.models.distributions import DURATION, Deterministic, DistributionDomain, Exponential
-from queuecalc.models.wait_masses import ClosedForm, Totals, WaitAhead
-from queuecalc.models.waiting_times import WaitingTimes
+from queuecalc.modelling.base import Model, function_of, measure, parameter, probability
+from queuecalc.modelling.distributions import DURATION, Deterministic, DistributionDomain, Exponential
+from queuecalc.modelling.waits.masses import ClosedForm, Totals, WaitAhead
+from queuecalc.modelling.waits.measures import WaitingTimes
 
 
 class WaitBalking(Model):
@@ -72,11 +72,11 @@ class WaitBalkingSolution(WaitingTimes):
             rate, mean_service = arithmetic.unrounded(model.arrival_rate), arithmetic.unrounded(model.service.mean)
             growth = arithmetic.number(rate - self._servers / mean_service)
             return ClosedForm(arithmetic, self._rate, drain, growth, arithmetic.number(model.threshold.mean))
-        from queuecalc.models import wait_density
+        from queuecalc.modelling.waits import density
 
         if is_exponential:
-            return wait_density.ForExponentialService(self._rate, drain, model.threshold)
-        return wait_density.ForGeneralService(self._rate, self._servers, model.service, model.threshold, model.jumps)
+            return density.ForExponentialService(self._rate, drain, model.threshold)
+        return density.ForGeneralService(self._rate, self._servers, model.service, model.threshold, model.jumps)
 
     @property
     def _joined_share(self) -> Number:

@@ -14,7 +14,7 @@ from queuecalc.arithmetic.domains import TIME
 from queuecalc.arithmetic.kinds import FLOATS, Number
 from queuecalc.arithmetic.roots import first_whole, narrow
 from queuecalc.errors import InputError, UnreachableError
-from queuecalc.models.base import Model
+from queuecalc.modelling.base import Model
 from queuecalc.planning.survey import Survey
 from queuecalc.planning.targets import Target, read_targets
 from queuecalc.planning.trials import Trials

@@ -8,7 +8,7 @@ from queuecalc.arithmetic.kinds import FLOATS
 from queuecalc.arithmetic.roots import first_whole, rising_root
 from queuecalc.errors import UnreachableError
 from queuecalc.kernels import erlang as kernel
-from queuecalc.models.base import Model
+from queuecalc.modelling.base import Model
 from queuecalc.models.engset import Engset
 from queuecalc.models.erlang_b import ErlangB
 from queuecalc.planning.broadcasting import elementwise

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from queuecalc.arithmetic.domains import AMOUNT, PROBABILITY, TIME, to_fraction
 from queuecalc.arithmetic.kinds import Number
 from queuecalc.errors import InputError, IrrationalError, LimitError
-from queuecalc.models.base import Solution
-from queuecalc.models.naming import measure_of, split_measure, unit_of
+from queuecalc.modelling.base import Solution
+from queuecalc.modelling.naming import measure_of, split_measure, unit_of
 
 _TIE_DIGITS = 40
 

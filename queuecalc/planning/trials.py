@@ -15,9 +15,9 @@ from queuecalc.errors import (
     UndefinedError,
     UnstableError,
 )
-from queuecalc.models.base import Model, Solution
+from queuecalc.modelling.base import Model, Solution
+from queuecalc.modelling.distributions import Deterministic, Distribution
 from queuecalc.models.birth_death import is_function
-from queuecalc.models.distributions import Deterministic, Distribution
 from queuecalc.planning.targets import Target
 
 _NO_ANSWER = (UnstableError, ConflictError, LimitError, ConvergenceError, UndefinedError)

@@ -23,7 +23,7 @@ def as_text(value: Any) -> str:
 
 def label_for(name: str, time_unit: str | None) -> str:
     """A parameter's or a measure's name in words, with its unit."""
-    from queuecalc.models.naming import unit_of
+    from queuecalc.modelling.naming import unit_of
 
     time = time_unit or "time unit"
     unit = {"time": time_unit or "time units", "rate": f"per {time}", "load": "erlangs", "probability": "share"}.get(

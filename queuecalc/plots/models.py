@@ -7,7 +7,7 @@ import numpy as np
 
 from queuecalc.errors import InputError, UndefinedError, UnstableError
 from queuecalc.markov.chain import Chain
-from queuecalc.models.naming import is_share, measure_of, split_measure
+from queuecalc.modelling.naming import is_share, measure_of, split_measure
 from queuecalc.plots.axes import as_text, axes_or_new, label_for, legend_beside, log_if_small, whole_ticks
 
 _MOST_LINES, _MOST_NAMED_STATES = 10, 40

@@ -20,10 +20,10 @@ from queuecalc.arithmetic.domains import (
 )
 from queuecalc.errors import InputError, QueueCalcError
 from queuecalc.markov.chain import Chain
-from queuecalc.models.base import Model
+from queuecalc.modelling.base import Model
+from queuecalc.modelling.markovian import MarkovModel
+from queuecalc.modelling.naming import measure_of, split_measure
 from queuecalc.models.birth_death import BirthDeath
-from queuecalc.models.markovian import MarkovModel
-from queuecalc.models.naming import measure_of, split_measure
 from queuecalc.models.overflow import Overflow
 from queuecalc.progress import Progress
 from queuecalc.simulation.batches import Replication

@@ -11,7 +11,7 @@ import numpy as np
 
 from queuecalc.errors import InputError, QueueCalcWarning
 from queuecalc.markov.chain import Chain
-from queuecalc.models.naming import split_measure
+from queuecalc.modelling.naming import split_measure
 from queuecalc.simulation import measures
 from queuecalc.simulation.batches import BATCHES, Batcher, Replication, summed
 from queuecalc.simulation.estimates import Estimate, Formula, estimate

@@ -7,11 +7,11 @@ from typing import Any
 
 from queuecalc.arithmetic.domains import PROBABILITY, has_symbols
 from queuecalc.errors import ConflictError, InputError
+from queuecalc.modelling.base import Model
+from queuecalc.modelling.distributions import DURATION, Deterministic, Distribution, Exponential
 from queuecalc.models.balking import BalkingReneging
-from queuecalc.models.base import Model
 from queuecalc.models.birth_death import is_function
 from queuecalc.models.common_source import CommonSource
-from queuecalc.models.distributions import DURATION, Deterministic, Distribution, Exponential
 from queuecalc.models.engset import Engset
 from queuecalc.models.erlang_b import ErlangB
 from queuecalc.models.general_service import MG1, GGc, MDc, MGInfinity

@@ -20,8 +20,8 @@ from queuecalc.files.grids import ReadOptions
 from queuecalc.files.quantities import SECONDS
 from queuecalc.files.runs import Columns, Observed, read_run
 from queuecalc.markov.chain import Chain
-from queuecalc.models.base import Model
-from queuecalc.models.naming import is_share, split_measure
+from queuecalc.modelling.base import Model
+from queuecalc.modelling.naming import is_share, split_measure
 from queuecalc.simulation.runner import Run
 from queuecalc.verification import figures, precision
 from queuecalc.verification.chain_traces import ChainTrace

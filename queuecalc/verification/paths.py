@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from queuecalc.kernels.histories import expose
-from queuecalc.models.distributions import Exponential
+from queuecalc.modelling.distributions import Exponential
 from queuecalc.simulation.systems import System
 from queuecalc.verification import statistics
 from queuecalc.verification.report import Test

@@ -7,7 +7,7 @@ from scipy import special
 
 from queuecalc.arithmetic.kinds import FLOATS
 from queuecalc.kernels.histories import correlate
-from queuecalc.models.distributions import Distribution
+from queuecalc.modelling.distributions import Distribution
 from queuecalc.verification.report import Test
 
 _LEVELS = np.array([0.002, 0.01, 0.03, 0.07, 0.15, 0.25, 0.37, 0.5, 0.63, 0.75, 0.85, 0.93, 0.97, 0.99, 0.998])

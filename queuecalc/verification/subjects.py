@@ -6,13 +6,13 @@ from typing import Any
 
 from queuecalc.errors import InputError, LimitError, QueueCalcError
 from queuecalc.markov.chain import Chain
-from queuecalc.models.base import Model
+from queuecalc.modelling.base import Model
+from queuecalc.modelling.distributions import Exponential
+from queuecalc.modelling.naming import measure_of, split_measure
 from queuecalc.models.birth_death import BirthDeath
 from queuecalc.models.common_source import CommonSource
-from queuecalc.models.distributions import Exponential
 from queuecalc.models.engset import Engset
 from queuecalc.models.erlang_b import ErlangB
-from queuecalc.models.naming import measure_of, split_measure
 from queuecalc.models.overflow import Overflow
 from queuecalc.simulation.systems import System, system_of
 from queuecalc.verification.variance import Dynamics, has_chain

@@ -9,7 +9,7 @@ from scipy import special
 
 from queuecalc.errors import InputError
 from queuecalc.files.runs import Columns
-from queuecalc.models.distributions import Exponential
+from queuecalc.modelling.distributions import Exponential
 from queuecalc.simulation.systems import UNLIMITED, System
 from queuecalc.verification import statistics
 from queuecalc.verification.paths import LOGIC, Path, arrival_tests, join_chances, joined, time_average_terms

@@ -13,9 +13,9 @@ from scipy import special
 from queuecalc.errors import InputError, UndefinedError
 from queuecalc.markov.chain import Chain
 from queuecalc.markov.float_rates import FloatRates
-from queuecalc.models.base import ratio_of
-from queuecalc.models.markovian import MarkovModel
-from queuecalc.models.naming import split_measure
+from queuecalc.modelling.base import ratio_of
+from queuecalc.modelling.markovian import MarkovModel
+from queuecalc.modelling.naming import split_measure
 from queuecalc.simulation.systems import System
 from queuecalc.verification.chain_traces import places_of
 from queuecalc.verification.paths import attempt_rates

@@ -7,7 +7,7 @@ from queuecalc.arithmetic.kinds import Number
 from queuecalc.arithmetic.roots import first_whole
 from queuecalc.errors import IrrationalError
 from queuecalc.markov.laws import UNBOUNDED, Law
-from queuecalc.models.base import Solution, function_of, measure, probability, ratio_of
+from queuecalc.modelling.base import Solution, function_of, measure, probability, ratio_of
 
 
 class PopulationSolution(Solution):

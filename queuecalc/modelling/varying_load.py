@@ -4,8 +4,8 @@ import numpy as np
 
 from queuecalc.arithmetic.piecewise import Floats, Function, doubling, edges_within, integral
 from queuecalc.errors import ConvergenceError
-from queuecalc.models.distributions import Distribution
-from queuecalc.models.survival import Survival
+from queuecalc.modelling.distributions import Distribution
+from queuecalc.modelling.survival import Survival
 
 _TOLERANCE = 1e-8
 _PANELS_IN_A_DOUBLING = 32

@@ -19,7 +19,7 @@ from queuecalc.arithmetic.piecewise import (
     nodes_between,
 )
 from queuecalc.errors import ConvergenceError
-from queuecalc.models.distributions import Distribution
+from queuecalc.modelling.distributions import Distribution
 
 _FARTHEST = 1e290
 _MOST_CORNERS_KEPT = 60

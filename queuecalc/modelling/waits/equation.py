@@ -17,7 +17,7 @@ from numpy.polynomial import legendre
 
 from queuecalc.arithmetic.piecewise import NODES, ORDER, TO_SERIES, Floats, Piecewise, Places, doubling, integral
 from queuecalc.errors import ConvergenceError
-from queuecalc.models.survival import Survival
+from queuecalc.modelling.survival import Survival
 
 _POINTS = (1 - np.cos(np.linspace(0, np.pi, ORDER))) / 2  # as shares of a cell's width
 _POINTS_TO_SERIES = np.linalg.inv(legendre.legvander(2 * _POINTS - 1, ORDER - 1))

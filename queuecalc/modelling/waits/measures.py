@@ -5,7 +5,7 @@ from typing import Any
 from queuecalc.arithmetic.domains import BELOW_ONE, TIME
 from queuecalc.arithmetic.kinds import Number
 from queuecalc.arithmetic.roots import rising_root
-from queuecalc.models.base import Solution, function_of
+from queuecalc.modelling.base import Solution, function_of
 
 
 class WaitingTimes(Solution):

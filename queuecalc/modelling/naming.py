@@ -5,7 +5,7 @@ from typing import Any
 
 from queuecalc.arithmetic.kinds import Number
 from queuecalc.errors import InputError
-from queuecalc.models.base import Solution
+from queuecalc.modelling.base import Solution
 
 
 def is_share(measure: str) -> bool:

@@ -11,7 +11,7 @@ from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.errors import InputError, IrrationalError
 from queuecalc.markov.birth_death import ListedLaw
 from queuecalc.markov.laws import UNBOUNDED
-from queuecalc.models.base import Model
+from queuecalc.modelling.base import Model
 
 if TYPE_CHECKING:
     from queuecalc.markov.ctmc import CTMC

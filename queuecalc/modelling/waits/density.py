@@ -8,10 +8,10 @@ import numpy as np
 from queuecalc.arithmetic.piecewise import Floats, Function, Piecewise, doubling, edges_within, integral
 from queuecalc.arithmetic.roots import rising_root
 from queuecalc.errors import ConvergenceError
-from queuecalc.models.distributions import Distribution
-from queuecalc.models.survival import Survival
-from queuecalc.models.wait_equation import WaitEquation
-from queuecalc.models.wait_masses import Sides, Totals
+from queuecalc.modelling.distributions import Distribution
+from queuecalc.modelling.survival import Survival
+from queuecalc.modelling.waits.equation import WaitEquation
+from queuecalc.modelling.waits.masses import Sides, Totals
 
 _UNDERFLOW = 750  # e to minus this is 0 in a float
 
@@ -88,7 +88,7 @@ class ForExponentialService(_Density):
 
 
 class ForGeneralService(_Density):
-    """See `wait_equation`. A jump is a service time over the servers, or the least of it and the others' residuals."""
+    """See `equation`. A jump is a service time over the servers, or the least of it and the others' residuals."""
 
     def __init__(self, rate: float, servers: int, service: Distribution, threshold: Distribution, jumps: str) -> None:
         super().__init__(rate, servers / float(service.mean), threshold)

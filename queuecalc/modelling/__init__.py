@@ -1,0 +1,1 @@
+"""What models share: their base classes, distributions, common measures and numerical methods. No model is here."""

@@ -1,0 +1,231 @@
+"""What every model and every solution share."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import Any, ClassVar, Self, dataclass_transform
+
+from queuecalc.arithmetic.domains import Domain, element_name, is_array, is_symbolic
+from queuecalc.arithmetic.foreign import plain_array
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.errors import InputError, IrrationalError, UndefinedError
+
+
+def parameter(domain: Any, help: str, *, default: Any = dataclasses.MISSING) -> Any:
+    """A model's field. The domain checks its value; the command line makes an option from the domain and help."""
+    return dataclasses.field(default=default, metadata={"domain": domain, "help": help})
+
+
+@dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(parameter,))
+class Model:
+    """The base of the models: frozen, keyword-only and validated when built."""
+
+    _checks: ClassVar[list[tuple[str, Callable[[str, Any], Any], bool]]]
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    def __init_subclass__(cls) -> None:
+        dataclasses.dataclass(cls, frozen=True, kw_only=True)
+        cls._checks = [(f.name, f.metadata["domain"].check, f.default is None) for f in dataclasses.fields(cls)]
+
+    def __post_init__(self) -> None:
+        values = self.__dict__
+        for name, check, is_optional in self._checks:
+            if not is_optional or values[name] is not None:
+                values[name] = check(name, values[name])
+        self._check_together()
+
+    def _check_together(self) -> None:
+        """Refuse values that are each in their domain but do not fit one another."""
+
+    def _numbers(self) -> Iterable[Any]:
+        """The inputs that decide the kind of number."""
+        return self.__dict__.values()
+
+    @classmethod
+    def _least_possible(cls, known: Any, vary: str, targets: Any) -> int | None:
+        """Where a measure does not move one way with a count: a value below which the targets are surely missed."""
+        return None
+
+    def parameters(self) -> dict[str, Any]:
+        """The parameters by name, without those left at None."""
+        return {name: value for name, value in self.__dict__.items() if value is not None}
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some parameters changed."""
+        return type(self)(**{**self.__dict__, **changes})
+
+    def solve(self, *, digits: int | None = None) -> "Solution":
+        """The steady state: in floats, exactly if a parameter is a Fraction, in symbols if one is, or to `digits`."""
+        raise NotImplementedError
+
+
+class cached:
+    """`functools.cached_property` without its lock, which would cost more than most measures do."""
+
+    def __init__(self, formula: Callable[[Any], Any]) -> None:
+        self.formula, self.name, self.__doc__ = formula, formula.__name__, formula.__doc__
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Any:
+        if instance is None:
+            return self
+        value = instance.__dict__[self.name] = self.formula(instance)
+        return value
+
+
+class measure(cached):
+    """A number that a solution reports. It is computed on first use."""
+
+    is_probability = False
+
+    def __get__(self, solution: Any, owner: type | None = None) -> Number:
+        if solution is None:
+            return self
+        value = solution.__dict__[self.name] = solution._evaluate(self.formula, self.is_probability)
+        return value
+
+
+class probability(measure):
+    """A measure that rounding must not carry past 1."""
+
+    is_probability = True
+
+
+def function_of(domain: Domain, *, is_probability: bool = True) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """A measure with one argument, which is checked against the domain and may be an array or a symbol."""
+
+    def decorate(formula: Callable[..., Any]) -> Callable[..., Any]:
+        name = formula.__code__.co_varnames[1]
+
+        def at(solution: "Solution", label: str, argument: Any) -> Number:
+            argument = domain.check(label, argument)
+            if is_symbolic(argument) and solution._arithmetic.kind != "symbolic":
+                digits = getattr(solution._arithmetic, "digits", None)
+                solution = type(solution)(solution.model, choose([argument], digits))
+            return solution._evaluate(lambda working: formula(working, argument), is_probability, [argument])
+
+        @functools.wraps(formula)
+        def method(self: "Solution", *arguments: Any, **keywords: Any) -> Any:
+            if len(arguments) + len(keywords) != 1 or not set(keywords) <= {name}:
+                raise TypeError(f"{formula.__name__}() takes one argument, {name}")
+            (argument,) = (*arguments, *keywords.values())
+            if not is_array(argument):
+                return at(self, name, argument)
+            import numpy as np
+
+            array = plain_array(name, argument, is_time=domain.unit == "time")
+            values = [at(self, element_name(name, index), x) for index, x in np.ndenumerate(array)]
+            return np.array(values).reshape(array.shape)
+
+        method.domain = domain  # type: ignore[attr-defined]
+        return method
+
+    return decorate
+
+
+class Solution:
+    """A model's measures. `as_dict` lists them; those with an argument, such as `pmf(k)`, are methods.
+
+    Outside floats, the formulas run in a working twin of this object, and only their results are rounded or
+    factored, so that a measure built from another loses nothing.
+    """
+
+    model: Any
+    approximation: str | None = None
+    """The name of the method if the measures are approximate, and None if they are exact."""
+
+    def __init__(self, model: Any, arithmetic: Arithmetic, *, is_working: bool = False) -> None:
+        self.model, self._arithmetic = model, arithmetic
+        self._twins: dict[Arithmetic, Self] | None = None
+        if is_working or arithmetic is FLOATS:
+            self._prepare()
+        else:
+            self._twins = {}
+            self.approximation = self._twin(arithmetic).approximation
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds the model alone, so that solutions can cross between processes."""
+        return functools.partial(self.model.solve, digits=getattr(self._arithmetic, "digits", None)), ()
+
+    def _prepare(self) -> None:
+        """Convert the parameters, and do the work that every measure needs."""
+
+    def _twin(self, arithmetic: Arithmetic) -> Self:
+        assert self._twins is not None
+        if arithmetic not in self._twins:
+            self._twins[arithmetic] = type(self)(self.model, arithmetic, is_working=True)
+        return self._twins[arithmetic]
+
+    def _evaluate(self, formula: Callable[[Any], Number], is_probability: bool, also: Iterable[object] = ()) -> Number:
+        if self._arithmetic is FLOATS:
+            try:
+                value = FLOATS.finish(formula(self))
+            except (OverflowError, ZeroDivisionError):  # something on the way left the range of a float
+                value = FLOATS.finish(math.inf)
+            return 1.0 if is_probability and value > 1.0 else value
+        if self._twins is None:
+            return formula(self)
+        return self._arithmetic.evaluate(lambda working: formula(self._twin(working)), also)
+
+    @classmethod
+    def measure_names(cls) -> list[str]:
+        """The names of the measures that take no argument, the model's own first."""
+        names = dict.fromkeys(name for owner in cls.__mro__ for name in vars(owner))
+        return [name for name in names if isinstance(getattr(cls, name, None), measure)]
+
+    def as_dict(self) -> dict[str, Number]:
+        """Every measure that is defined for these parameters and has a value in this kind of number."""
+        values = {}
+        for name in self.measure_names():
+            try:
+                values[name] = getattr(self, name)
+            except (UndefinedError, IrrationalError):
+                continue
+        return values
+
+    def latex(self, name: str | None = None) -> str:
+        """One measure in LaTeX, or all of them as aligned equations."""
+        if name is None:
+            lines = (
+                rf"\text{{{key.replace('_', ' ')}}} &= {to_latex(_shortened(x))}" for key, x in self.as_dict().items()
+            )
+            return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+        if name not in self.measure_names():
+            raise InputError(f"there is no measure {name!r}; choose from {', '.join(self.measure_names())}")
+        return to_latex(getattr(self, name))
+
+    def __repr__(self) -> str:
+        values = self.as_dict()
+        width = max(map(len, values), default=0)
+        title = f"{self.model!r}" + (f", approximately ({self.approximation})" if self.approximation else "")
+        shown = {name: f"{x:.10g}" if isinstance(x, float) else str(_shortened(x)) for name, x in values.items()}
+        return "\n".join([title, *(f"  {name:{width}}  {text}" for name, text in shown.items())])
+
+    def _repr_latex_(self) -> str | None:
+        return f"$${self.latex()}$$" if self._arithmetic.kind in ("symbolic", "exact") else None
+
+
+def _shortened(value: Number) -> Number:
+    """A fraction of thousands of digits is shown as a decimal. Python would refuse to print it anyway."""
+    if not isinstance(value, Fraction) or max(value.numerator, value.denominator).bit_length() < 5_000:
+        return value
+    digits = choose([], 20)
+    return digits.finish(digits.number(value))
+
+
+def to_latex(value: Number) -> str:
+    import sympy
+
+    if isinstance(value, Fraction):
+        value = sympy.Rational(value.numerator, value.denominator)
+    if hasattr(value, "_mpf_") and not is_symbolic(value):
+        value = sympy.Float(str(value), value.context.dps)
+    return str(sympy.latex(value))
+
+
+def ratio_of(numerator: Number, denominator: Number, what: str) -> Number:
+    """A mean over something that may not exist, such as the occupancy of no servers."""
+    if denominator == 0:
+        raise UndefinedError(f"{what}, so this measure is not defined")
+    return numerator / denominator

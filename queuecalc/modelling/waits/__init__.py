@@ -1,0 +1,1 @@
+"""The law of the wait: its measures, and the methods that find it."""
