@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from reference import close
-from test_agreement import FAMILIES
+from simulation.test_agreement import FAMILIES
 
 import queuecalc as qc
 
