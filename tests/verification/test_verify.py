@@ -8,10 +8,10 @@ import numpy as np
 import other_simulators as other
 import pandas as pd
 import pytest
+from families import FAMILIES
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from reference import close
-from simulation.test_agreement import FAMILIES
 
 import queuecalc as qc
 
