@@ -2,7 +2,6 @@
 
 import sys
 import warnings
-from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import Any
 
@@ -10,28 +9,13 @@ import click
 
 import queuecalc
 from queuecalc.cli import failures
-from queuecalc.cli.catalog import MODELS
+from queuecalc.cli.groups import ModelGroup
 from queuecalc.errors import QueueCalcWarning
 
 _TASKS = ("staff", "chain", "simulate", "verify", "run-length")
-_KNOWN_AS = dict.fromkeys(("mm1", "mmc"), "erlang-c") | dict.fromkeys(("mm1k", "mmck"), "balking, with --capacity,")
 
 
-class LazyGroup(click.Group):
-    def __init__(self, *args: Any, names: Sequence[str], build: Callable[[str], click.Command], **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.names, self.build = names, build
-
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.names)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name in _KNOWN_AS and not (ctx and ctx.resilient_parsing):
-            raise click.UsageError(f"{cmd_name} is called {_KNOWN_AS[cmd_name]} here", ctx)
-        return self.build(cmd_name) if cmd_name in self.names else None
-
-
-class _Root(LazyGroup):
+class _Root(ModelGroup):
     """Errors and notes go to standard error, as plain sentences."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -46,7 +30,7 @@ class _Root(LazyGroup):
 
 
 def _build(name: str) -> click.Command:
-    if name in MODELS:
+    if name not in _TASKS:
         return import_module("queuecalc.cli.solve").command_for(name)
     return import_module(f"queuecalc.cli.{name.replace('-', '_')}").command
 
@@ -63,7 +47,7 @@ def _show_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
 @click.group(
     "queuecalc",
     cls=_Root,
-    names=[*MODELS, *_TASKS],
+    others=_TASKS,
     build=_build,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )

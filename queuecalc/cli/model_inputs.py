@@ -8,12 +8,11 @@ from typing import Any
 
 import click
 
-import queuecalc
 from queuecalc.arithmetic.domains import has_symbols
-from queuecalc.cli.catalog import MODELS
 from queuecalc.cli.options import flag
 from queuecalc.cli.values import Input, ValueReader
 from queuecalc.errors import InputError
+from queuecalc.models import catalog
 
 _METAVARS = {
     "time": "TIME",
@@ -51,10 +50,12 @@ def input_option(input: Input) -> click.Option:
 
 class ModelInputs:
     def __init__(self, command: str) -> None:
-        self.command, self.entry = command, MODELS[command]
-        self.model = getattr(queuecalc, self.entry.model)
+        entry = catalog.command_named(command)
+        assert entry is not None
+        self.command, self.entry = command, entry
+        self.model: Any = entry.model
         self.solution = typing.get_type_hints(self.model.solve)["return"]
-        self.summary = self.entry.summary or self.model.__doc__.split("\n")[0]
+        self.summary = self.entry.summary or (self.model.__doc__ or "").split("\n")[0]
         fields = [f for f in dataclasses.fields(self.model) if f.name in (self.entry.fields or [f.name])]
         self.fields = [f.name for f in fields]
         self.required = [f.name for f in fields if self.entry.fields or f.default is dataclasses.MISSING]

@@ -7,8 +7,7 @@ import click
 
 import queuecalc
 from queuecalc.cli import options
-from queuecalc.cli.catalog import MODELS
-from queuecalc.cli.main import LazyGroup
+from queuecalc.cli.groups import ModelGroup
 from queuecalc.cli.model_inputs import ModelInputs, input_option
 from queuecalc.cli.values import Input, ValueReader
 from queuecalc.files.writing import Sheet
@@ -44,9 +43,9 @@ def _build(name: str) -> click.Command:
     )
 
 
-command = LazyGroup(
+command = ModelGroup(
     "run-length",
-    names=[name for name, entry in MODELS.items() if hasattr(getattr(queuecalc, entry.model), "chain")],
+    suits=lambda command: hasattr(command.model, "chain"),
     build=_build,
     short_help="How long to simulate for a wanted precision",
     help="How long to simulate a Markov model for a wanted precision.\n\n\b\nExample:\n"

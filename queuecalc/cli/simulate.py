@@ -7,9 +7,8 @@ import click
 
 import queuecalc
 from queuecalc.cli import options
-from queuecalc.cli.catalog import MODELS
 from queuecalc.cli.chain import chain_file_options, find_initial, load_chain
-from queuecalc.cli.main import LazyGroup
+from queuecalc.cli.groups import ModelGroup
 from queuecalc.cli.model_inputs import ModelInputs, input_option
 from queuecalc.cli.options import option
 from queuecalc.cli.values import Input, ValueReader, split_list
@@ -144,9 +143,9 @@ def _run(model: Any, given: Mapping[str, Any], reader: ValueReader, **settings: 
     options.emit(Sheet.of(rows), given)
 
 
-command = LazyGroup(
+command = ModelGroup(
     "simulate",
-    names=[*MODELS, "chain"],
+    others=["chain"],
     build=_build,
     short_help="Simulate a model, with the analytic value beside each estimate",
     help="Simulate a model, with the analytic value beside each estimate.\n\n\b\nExample:\n"

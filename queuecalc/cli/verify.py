@@ -7,9 +7,8 @@ import click
 
 from queuecalc.arithmetic.domains import read_decimal
 from queuecalc.cli import options
-from queuecalc.cli.catalog import MODELS
 from queuecalc.cli.chain import chain_file_options, load_chain
-from queuecalc.cli.main import LazyGroup
+from queuecalc.cli.groups import ModelGroup
 from queuecalc.cli.model_inputs import ModelInputs, input_option
 from queuecalc.cli.options import option
 from queuecalc.cli.simulate import LAWS, read_laws
@@ -120,9 +119,9 @@ def _run(model: Any, laws: Mapping[str, Any], given: Mapping[str, Any], reader: 
     click.get_current_context().exit(_EXIT_CODES[report.verdict])
 
 
-command = LazyGroup(
+command = ModelGroup(
     "verify",
-    names=[*MODELS, "chain"],
+    others=["chain"],
     build=_build,
     short_help="Judge your own simulation against a model",
     help="Judge your own simulation against a model, and say what is wrong.\n\n\b\nExamples:\n"

@@ -9,8 +9,7 @@ import cython
 from cython.cimports.libc.math import ceil, fabs
 
 if not cython.compiled:
-    from types import SimpleNamespace as Rates
-    from types import SimpleNamespace as Sums
+    from types import SimpleNamespace as Rates, SimpleNamespace as Sums
 
     from queuecalc.kernels.gamma import harmonic_sum
 

@@ -4,8 +4,7 @@ import cython
 from cython.cimports.libc.math import exp, expm1, floor, sqrt
 
 if not cython.compiled:
-    from types import SimpleNamespace as Centre
-    from types import SimpleNamespace as Service
+    from types import SimpleNamespace as Centre, SimpleNamespace as Service
 
     from queuecalc.kernels.erlang import erlang_b, erlang_b_complement
     from queuecalc.kernels.linear_law import Rates, Sums, sum_law

@@ -19,6 +19,7 @@ from queuecalc.markov.field_rates import FieldRates
 from queuecalc.markov.float_rates import FloatRates
 from queuecalc.markov.matrices import Entries, Moves, check_signs, check_sums
 from queuecalc.markov.results import ChainResult, finished
+from queuecalc.markov.spellings import SPELLINGS, states_by_spelling
 
 
 class Chain:
@@ -107,6 +108,21 @@ class Chain:
         if not isinstance(state, Hashable) or state not in self._index:
             raise InputError(f"there is no state {state!r}; the states begin {', '.join(map(repr, self.states[:5]))}")
         return self._index[state]
+
+    def find_state(self, text: object) -> Any:
+        """The state that was typed or written to a file, whatever its case, spaces, brackets or trailing .0."""
+        if isinstance(text, Hashable) and text in self._index:
+            return self.states[self._index[text]]
+        for by_spelling, spell in zip(self._by_spelling, SPELLINGS):
+            if len(found := by_spelling.get(spell(text), [])) > 1:
+                raise InputError(f"{text!r} could be any of the states {', '.join(map(repr, found[:5]))}")
+            if found:
+                return found[0]
+        return self.states[self.index(text)]
+
+    @cached_property
+    def _by_spelling(self) -> list[dict[str, list[Hashable]]]:
+        return [states_by_spelling(self.states, spell) for spell in SPELLINGS]
 
     @cached_property
     def _entries(self) -> Entries:

@@ -3,14 +3,24 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from fractions import Fraction
-from typing import Any, ClassVar, Self, dataclass_transform
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, ClassVar, Self, dataclass_transform
 
 from queuecalc.arithmetic.domains import Domain, element_name, is_array, is_symbolic
 from queuecalc.arithmetic.foreign import plain_array
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
-from queuecalc.errors import InputError, IrrationalError, UndefinedError
+from queuecalc.errors import InputError, IrrationalError, UndefinedError, UnstableError
+from queuecalc.modelling.slips import Slip, usual_slips
+
+if TYPE_CHECKING:
+    from queuecalc.markov.chain import Chain
+    from queuecalc.modelling.system import System
+
+_ALLOWS_OVERLOAD = ContextVar("allows_overload", default=False)
 
 
 def parameter(domain: Any, help: str, *, default: Any = dataclasses.MISSING) -> Any:
@@ -24,6 +34,8 @@ class Model:
 
     _checks: ClassVar[list[tuple[str, Callable[[str, Any], Any], bool]]]
     __dataclass_fields__: ClassVar[dict[str, Any]]
+    _alternatives: ClassVar[tuple[str, ...]] = ()  # parameters of which exactly one is given
+    _overload: ClassVar[str | None] = None  # why a model that was built in spite of it has no steady state
 
     def __init_subclass__(cls) -> None:
         dataclasses.dataclass(cls, frozen=True, kw_only=True)
@@ -34,7 +46,12 @@ class Model:
         for name, check, is_optional in self._checks:
             if not is_optional or values[name] is not None:
                 values[name] = check(name, values[name])
-        self._check_together()
+        try:
+            self._check_together()
+        except UnstableError as error:
+            if not _ALLOWS_OVERLOAD.get():
+                raise
+            values["_overload"] = str(error)
 
     def _check_together(self) -> None:
         """Refuse values that are each in their domain but do not fit one another."""
@@ -48,17 +65,51 @@ class Model:
         """Where a measure does not move one way with a count: a value below which the targets are surely missed."""
         return None
 
+    @classmethod
+    def _rivals_of(cls, name: str) -> tuple[str, ...]:
+        """The parameters that must be left out when this one is given."""
+        return tuple(other for other in cls._alternatives if other != name) if name in cls._alternatives else ()
+
     def parameters(self) -> dict[str, Any]:
         """The parameters by name, without those left at None."""
-        return {name: value for name, value in self.__dict__.items() if value is not None}
+        return {name: value for name in self.__dataclass_fields__ if (value := getattr(self, name)) is not None}
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some parameters changed."""
-        return type(self)(**{**self.__dict__, **changes})
+        return type(self)(**{name: getattr(self, name) for name in self.__dataclass_fields__} | changes)
 
     def solve(self, *, digits: int | None = None) -> "Solution":
         """The steady state: in floats, exactly if a parameter is a Fraction, in symbols if one is, or to `digits`."""
         raise NotImplementedError
+
+    def system(self) -> "System | None":
+        """The customers and servers that the simulator plays. None for a model that is played as its chain."""
+        raise InputError(f"{type(self).__name__} does not describe customers and servers")
+
+    def slips(self) -> Iterator[Slip]:
+        """The mistakes that `verify` should suspect in a simulation of this model."""
+        return usual_slips(self.parameters())
+
+    def _after(self, slip: Slip) -> "Model":
+        """The model that a simulation with this slip follows."""
+        if slip.model is None:
+            return self.replace(**slip.parameters)
+        model = getattr(import_module("queuecalc"), slip.model) if isinstance(slip.model, str) else slip.model
+        return model(**slip.parameters)
+
+    def _judged_as(self) -> "Model | Chain":
+        """What a simulation's output is compared with."""
+        return self
+
+
+@contextmanager
+def allowing_overload() -> Iterator[None]:
+    """Inside, a model without a steady state can be built, to be simulated or to have its logic checked."""
+    token = _ALLOWS_OVERLOAD.set(True)
+    try:
+        yield
+    finally:
+        _ALLOWS_OVERLOAD.reset(token)
 
 
 class cached:
@@ -136,6 +187,8 @@ class Solution:
     """The name of the method if the measures are approximate, and None if they are exact."""
 
     def __init__(self, model: Any, arithmetic: Arithmetic, *, is_working: bool = False) -> None:
+        if model._overload is not None:
+            raise UnstableError(model._overload)
         self.model, self._arithmetic = model, arithmetic
         self._twins: dict[Arithmetic, Self] | None = None
         if is_working or arithmetic is FLOATS:
@@ -143,6 +196,15 @@ class Solution:
         else:
             self._twins = {}
             self.approximation = self._twin(arithmetic).approximation
+
+    @classmethod
+    def of(cls, model: Any, digits: int | None = None) -> Self:
+        """The model's solution, in the kind of number that its parameters and `digits` call for."""
+        return cls(model, choose(model._numbers(), digits))
+
+    def number(self, value: object) -> Number:
+        """A parameter or an argument as the kind of number that the formulas work in."""
+        return self._arithmetic.number(value)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle holds the model alone, so that solutions can cross between processes."""

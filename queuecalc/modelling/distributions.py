@@ -29,6 +29,8 @@ class Distribution:
 
     mean: Any
     _is_discrete = False  # whether it takes only the values at its corners
+    _is_fixed = False
+    _is_memoryless = False
 
     def _check(self, **domains: Any) -> None:
         for name, domain in domains.items():
@@ -68,6 +70,7 @@ class Exponential(Distribution):
     """The memoryless distribution."""
 
     mean: Any
+    _is_memoryless = True
 
     def __post_init__(self) -> None:
         self._check(mean=POSITIVE_TIME)
@@ -94,7 +97,7 @@ class Deterministic(Distribution):
     """Always the mean."""
 
     mean: Any
-    _is_discrete = True
+    _is_discrete = _is_fixed = True
 
     def __post_init__(self) -> None:
         self._check(mean=TIME)
@@ -423,3 +426,4 @@ class DistributionDomain:
 
 
 DURATION = DistributionDomain(Exponential)
+SERVICE_HELP = "Service time: an exponential's mean, or a law such as 'lognormal(3min,sigma=0.5)'."

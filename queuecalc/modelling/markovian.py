@@ -14,12 +14,22 @@ from queuecalc.markov.laws import UNBOUNDED
 from queuecalc.modelling.base import Model
 
 if TYPE_CHECKING:
+    from queuecalc.markov.chain import Chain
     from queuecalc.markov.ctmc import CTMC
+    from queuecalc.modelling.system import System
 
 Rates = tuple[Callable[[int], Number], Callable[[int], Number], Number]
 
 
 class MarkovModel(Model):
+    _states_are_counts = False  # whether a state is the number present
+
+    def system(self) -> "System | None":
+        return None
+
+    def _judged_as(self) -> "Model | Chain":
+        return self.chain() if self.system() is None and not self._states_are_counts else self
+
     def _chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> "CTMC":
         raise NotImplementedError
 
@@ -90,6 +100,8 @@ def solved_chain(chain: Any, arithmetic: Arithmetic) -> dict[Any, Number]:
 
 class BirthDeathModel(MarkovModel):
     """A model whose number present moves by one at a time."""
+
+    _states_are_counts = True
 
     def _rates(self, arithmetic: Arithmetic) -> Rates:
         """The rates up and down from each state, and the last state."""

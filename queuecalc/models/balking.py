@@ -5,22 +5,24 @@ whose weights (arrival_rate p)^j / prod(c service_rate + r renege_rate) sum to a
 """
 
 from collections.abc import Callable, Iterable
-from fractions import Fraction
 from typing import Any
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import COUNT, POSITIVE_RATE, PROBABILITY, RATE, STATE, TIME, has_symbols
-from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
 from queuecalc.errors import ConflictError, IrrationalError, UndefinedError, UnstableError
 from queuecalc.markov.birth_death import ListedLaw
 from queuecalc.markov.laws import UNBOUNDED, GeometricLaw, JoinedLaw, Law
 from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import cached, function_of, measure, parameter, probability, ratio_of
+from queuecalc.modelling.by_state import ByState, is_function
+from queuecalc.modelling.commands import Command
 from queuecalc.modelling.markovian import BirthDeathModel, Rates
 from queuecalc.modelling.population import PopulationSolution
+from queuecalc.modelling.stability import require_stable
+from queuecalc.modelling.system import UNLIMITED, System, at_rate
 from queuecalc.modelling.waits import markovian as virtual_wait
 from queuecalc.modelling.waits.measures import WaitingTimes
-from queuecalc.models.birth_death import ByState, is_function
 
 _JOINING = ByState(PROBABILITY)
 
@@ -62,7 +64,21 @@ class BalkingReneging(BirthDeathModel):
         return [*self.__dict__.values(), self.join_probability(int(self.servers))]
 
     def solve(self, *, digits: int | None = None) -> "BalkingRenegingSolution":
-        return BalkingRenegingSolution(self, choose(self._numbers(), digits))
+        return BalkingRenegingSolution.of(self, digits)
+
+    def system(self) -> System:
+        return System(
+            gap=at_rate(self.arrival_rate),
+            service=at_rate(self.service_rate),
+            servers=int(self.servers),
+            places=UNLIMITED if self.capacity is None else int(self.capacity) - int(self.servers),
+            joins=self._joins_behind if is_function(self.join_probability) else float(self.join_probability),
+            patience=at_rate(self.renege_rate) if self.renege_rate else None,
+        )
+
+    def _joins_behind(self, waiting: int) -> float:
+        present = int(self.servers) + waiting
+        return float(PROBABILITY.check(f"join_probability({present})", self.join_probability(present)))
 
     def _rates(self, arithmetic: Arithmetic) -> Rates:
         arrival, service, renege = map(arithmetic.number, (self.arrival_rate, self.service_rate, self.renege_rate))
@@ -79,41 +95,6 @@ class BalkingReneging(BirthDeathModel):
             if self.capacity is None
             else arithmetic.count(self.capacity),
         )
-
-
-def require_stable(arrival_rate: Any, service_rate: Any, servers: Any, join_probability: Any = 1) -> None:
-    """Refuse a patient queue whose load reaches its servers, as floats or as the decimals that were typed."""
-    values = (arrival_rate, join_probability, service_rate)
-    if all(type(x) is float or (type(x) is int and x < 1e300) for x in values) and not has_symbols(servers):
-        load = arrival_rate * join_probability / service_rate
-        if load < servers * (1 - 1e-12):
-            return
-        is_unstable = load >= servers * (1 - 4 * FLOATS.epsilon)  # 1/180 times 1800 is 10, give or take a rounding
-    else:
-        arithmetic = choose([*values, servers, Fraction(1)])
-        arrival, joining, service = map(arithmetic.number, values)
-        load = arrival * joining / service
-        excess = arithmetic.finish(load - arithmetic.number(servers))
-        is_unstable = excess.is_nonnegative if arithmetic.kind == "symbolic" else excess >= 0
-    if is_unstable:
-        shown = load if has_symbols(load) or load > 1e300 else f"{float(load):.10g}"
-        raise UnstableError(
-            "the queue is unstable: the load that joins it "
-            f"({shown} erlangs) must be below servers "
-            f"({servers}); add servers, or give the customers a patience (renege_rate) or the queue a capacity"
-        )
-
-
-def ErlangC(*, arrival_rate: Any, service_rate: Any, servers: Any) -> BalkingReneging:
-    """Erlang C (M/M/c): everyone waits until served."""
-    return BalkingReneging(arrival_rate=arrival_rate, service_rate=service_rate, servers=servers)
-
-
-def ErlangA(*, arrival_rate: Any, service_rate: Any, servers: Any, renege_rate: Any) -> BalkingReneging:
-    """Erlang A (M/M/c+M): a waiting customer leaves after an exponential patience."""
-    return BalkingReneging(
-        arrival_rate=arrival_rate, service_rate=service_rate, servers=servers, renege_rate=renege_rate
-    )
 
 
 def MMcK(*, arrival_rate: Any, service_rate: Any, servers: Any, capacity: Any) -> BalkingReneging:
@@ -340,3 +321,10 @@ class BalkingRenegingSolution(PopulationSolution, WaitingTimes):
         return sympy.Piecewise(
             (self._arithmetic.finish(time), self._arithmetic.finish(self._wait(0)[1]) > rest), (0, True)
         )
+
+
+COMMAND = Command(
+    BalkingReneging,
+    "--arrival-rate 12 --service-rate 1 --servers 10 --join-probability 0.8 --renege-rate 0.5",
+    summary="M/M/c with balking, reneging and a capacity.",
+)

@@ -1,52 +1,17 @@
 """Any birth-death chain: p(k + 1) = p(k) birth(k) / death(k + 1)."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
-from queuecalc.arithmetic.domains import COUNT, POSITIVE_RATE, RATE, STATE, Domain, has_symbols, is_array, to_int
-from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.arithmetic.domains import COUNT, POSITIVE_RATE, RATE, STATE, has_symbols, to_int
+from queuecalc.arithmetic.kinds import Arithmetic, Number
 from queuecalc.errors import InputError
 from queuecalc.markov.birth_death import ListedLaw
 from queuecalc.markov.laws import UNBOUNDED
 from queuecalc.modelling.base import function_of, measure, parameter, ratio_of
+from queuecalc.modelling.by_state import ByState, is_function
 from queuecalc.modelling.markovian import BirthDeathModel, Rates
 from queuecalc.modelling.population import PopulationSolution
-
-
-class ByState:
-    """The domain of a value that may also be a function of the state or, if `listable`, a list."""
-
-    def __init__(self, each: Domain, *, listable: bool = False) -> None:
-        self.each, self.unit, self.listable = each, each.unit, listable
-
-    def check(self, name: str, value: Any) -> Any:
-        if type(value) is not float and type(value) is not int:
-            if is_function(value):
-                return value
-            if self.listable and is_array(value):
-                return tuple(self.each.check(f"{name}[{i}]", x) for i, x in enumerate(value))
-        return self.each.check(name, value)
-
-    def as_function(self, name: str, value: Any, arithmetic: Arithmetic) -> Callable[[int], Number]:
-        if not is_function(value):
-            constant = arithmetic.number(value)
-            return lambda state: constant
-
-        def checked(state: int) -> Number:
-            result = self.each.check(f"{name}({state})", value(state))
-            if has_symbols(result) and arithmetic.kind != "symbolic":
-                raise InputError(f"{name}({state}) is a symbol, but its first value is not; make that symbolic too")
-            is_rounded = isinstance(result, float) and float(f"{result:.14g}") != result
-            if is_rounded and arithmetic is not FLOATS and getattr(arithmetic, "digits", 99) > 15:
-                raise InputError(f"{name}({state}) is the rounded float {result}; outside floats, return a Fraction")
-            return arithmetic.number(result)
-
-        return checked
-
-
-def is_function(value: Any) -> bool:
-    return callable(value) and not hasattr(value, "free_symbols")
-
 
 _BIRTHS, _DEATHS = ByState(RATE, listable=True), ByState(POSITIVE_RATE, listable=True)
 
@@ -91,7 +56,7 @@ class BirthDeath(BirthDeathModel):
         return up, down, UNBOUNDED if top is None else int(top)
 
     def solve(self, *, digits: int | None = None) -> "BirthDeathSolution":
-        return BirthDeathSolution(self, choose(self._numbers(), digits))
+        return BirthDeathSolution.of(self, digits)
 
 
 class BirthDeathSolution(PopulationSolution):

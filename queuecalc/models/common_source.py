@@ -4,6 +4,7 @@ One arrival is pending at any time. It is drawn at each arrival, with the rate o
 not redrawn when a call ends. Time is in mean holding times, so the paper's epsilon is 1 and its alpha is idle_load.
 """
 
+from collections.abc import Iterator
 from math import comb
 from typing import TYPE_CHECKING, Any
 
@@ -14,9 +15,12 @@ from queuecalc.arithmetic.roots import rising_root
 from queuecalc.errors import ConflictError, InputError, UndefinedError
 from queuecalc.markov.laws import Law, TableLaw
 from queuecalc.modelling.base import cached, function_of, measure, parameter, probability, ratio_of
+from queuecalc.modelling.commands import Command
+from queuecalc.modelling.finite_sources import busy_law, endless_sources
 from queuecalc.modelling.markovian import MarkovModel, solved_chain
 from queuecalc.modelling.population import LossSolution
-from queuecalc.models.engset import busy_law
+from queuecalc.modelling.slips import Slip
+from queuecalc.modelling.system import System, at_rate
 
 if TYPE_CHECKING:
     from queuecalc.markov.ctmc import CTMC
@@ -46,7 +50,23 @@ class CommonSource(MarkovModel):
             )
 
     def solve(self, *, digits: int | None = None) -> "CommonSourceSolution":
-        return CommonSourceSolution(self, choose(self._numbers(), digits))
+        return CommonSourceSolution.of(self, digits)
+
+    def system(self) -> System:
+        return System(
+            origin="common",
+            sources=int(self.sources),
+            gap=at_rate(self.idle_load),
+            service=at_rate(1),
+            servers=int(self.servers),
+            counts_in_holding_times=True,
+        )
+
+    def slips(self) -> Iterator[Slip]:
+        yield from super().slips()
+        words = "this matches Engset, with each source simulated by itself, not the common source"
+        yield Slip(words, self.parameters(), "Engset")
+        yield endless_sources(self.sources, self.servers, self.idle_load)
 
     def imbedded_chain(self, *, as_printed: bool = False) -> "DTMC":
         """The DTMC of the number that each arrival finds: equations (7a) and (8).
@@ -238,3 +258,6 @@ class CommonSourceSolution(LossSolution):
     def time_corrected_deviation(self, k: Any) -> Number:
         """The time deviation once idle_load is raised by the time correction factor."""
         return self._corrected_deviation(self._time_corrected, k)
+
+
+COMMAND = Command(CommonSource, "--sources 40 --servers 10 --idle-load 0.1")

@@ -3,18 +3,22 @@
 p(x) is in proportion to C(sources, x) idle_load^x. An arriving source sees the law of the other sources.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 from queuecalc.arithmetic.domains import COUNT, LOAD, POSITIVE_COUNT, STATE, has_symbols
-from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
 from queuecalc.arithmetic.roots import rising_root
 from queuecalc.errors import ConvergenceError, InputError, UnstableError
 from queuecalc.kernels import engset as kernel
 from queuecalc.markov.laws import Law
-from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import cached, function_of, measure, parameter, probability
+from queuecalc.modelling.commands import Command
+from queuecalc.modelling.finite_sources import busy_law, endless_sources, most_busy
 from queuecalc.modelling.markovian import BirthDeathModel, Rates
 from queuecalc.modelling.population import LossSolution
+from queuecalc.modelling.slips import Slip
+from queuecalc.modelling.system import System, at_rate
 
 
 class Engset(BirthDeathModel):
@@ -28,6 +32,7 @@ class Engset(BirthDeathModel):
     servers: Any = parameter(COUNT, "Servers (trunks).")
     idle_load: Any = parameter(LOAD, "Attempt rate of one idle source times the mean holding time.", default=None)
     load: Any = parameter(LOAD, "Total offered traffic in erlangs, as in printed tables.", default=None)
+    _alternatives = ("load", "idle_load")
 
     def _check_together(self) -> None:
         if (self.idle_load is None) == (self.load is None):
@@ -40,7 +45,28 @@ class Engset(BirthDeathModel):
             )
 
     def solve(self, *, digits: int | None = None) -> "EngsetSolution":
-        return EngsetSolution(self, choose(self._numbers(), digits))
+        return EngsetSolution.of(self, digits)
+
+    def system(self) -> System:
+        return System(
+            origin="sources",
+            sources=int(self.sources),
+            gap=at_rate(self._stated_idle_load),
+            service=at_rate(1),
+            servers=int(self.servers),
+            counts_in_holding_times=True,
+        )
+
+    @property
+    def _stated_idle_load(self) -> Number:
+        """A total load is only another way to state a source's rate, so this one number has to be solved for."""
+        return self.replace(load=float(self.load)).solve().idle_load if self.idle_load is None else self.idle_load
+
+    def slips(self) -> Iterator[Slip]:
+        yield from super().slips()
+        finite = {"sources": self.sources, "servers": self.servers, "idle_load": self._stated_idle_load}
+        yield Slip("this matches common-source simulation, not Engset", finite, "CommonSource")
+        yield endless_sources(**finite)
 
     @classmethod
     def _least_possible(cls, known: Any, vary: str, targets: Any) -> int | None:
@@ -51,18 +77,8 @@ class Engset(BirthDeathModel):
 
     def _rates(self, arithmetic: Arithmetic) -> Rates:
         solution = EngsetSolution(self, arithmetic, is_working=True)
-        sources, top = solution._sources, _reachable(solution._sources, solution._servers)
+        sources, top = solution._sources, most_busy(solution._sources, solution._servers)
         return lambda k: (sources - k) * solution.idle_load, arithmetic.number, top
-
-
-def _reachable(sources: Number, servers: Number) -> Number:
-    """The most servers that can be busy. Symbols are taken to mean fewer servers than sources."""
-    return servers if has_symbols(sources, servers) else min(sources, servers)
-
-
-def busy_law(arithmetic: Arithmetic, sources: Number, servers: Number, idle_load: Number) -> Law:
-    top = _reachable(sources, servers)
-    return linear_law(arithmetic, birth=sources, birth_slope=-1, death_slope=1, scale=idle_load, top=top)
 
 
 class EngsetSolution(LossSolution):
@@ -75,7 +91,7 @@ class EngsetSolution(LossSolution):
         """The fixed point of idle_load = load / (sources - load (1 - blocking)), unrounded where that matters."""
         arithmetic, sources, servers = self._arithmetic, self._sources, self._servers
         load = arithmetic.number(self.model.load)
-        if load == 0 or _reachable(sources - 1, servers) != servers:
+        if load == 0 or most_busy(sources - 1, servers) != servers:
             unrounded = arithmetic.unrounded(self.model.load)
             return unrounded / (sources - unrounded)
         arithmetic.require_approximate("Engset from a total load, a fixed point,")
@@ -106,13 +122,13 @@ class EngsetSolution(LossSolution):
     @probability
     def blocking(self) -> Number:
         """Call congestion: the share of attempts that are refused."""
-        can_fill = _reachable(self._sources - 1, self._servers) == self._servers
+        can_fill = most_busy(self._sources - 1, self._servers) == self._servers
         return self._arrival_law.last if can_fill else self._arithmetic.zero
 
     @probability
     def time_congestion(self) -> Number:
         """The share of time that every server is busy."""
-        can_fill = _reachable(self._sources, self._servers) == self._servers
+        can_fill = most_busy(self._sources, self._servers) == self._servers
         return self._law.last if can_fill else self._arithmetic.zero
 
     @probability
@@ -130,7 +146,7 @@ class EngsetSolution(LossSolution):
         """The total offered load: attempts per mean holding time."""
         if self.model.load is not None:
             return self._arithmetic.number(self.model.load)
-        return self.idle_load * (self._sources - _reachable(self._sources, self._servers) + self._law.headroom)
+        return self.idle_load * (self._sources - most_busy(self._sources, self._servers) + self._law.headroom)
 
     @measure
     def throughput(self) -> Number:
@@ -141,3 +157,6 @@ class EngsetSolution(LossSolution):
     def arrival_pmf(self, k: Any) -> Number:
         """The share of attempts that find k servers busy."""
         return self._arrival_law.pmf(self._arithmetic.count(k))
+
+
+COMMAND = Command(Engset, "--sources 250 --load 75", "--blocking 1%", "--servers 88")

@@ -10,15 +10,19 @@ from queuecalc.arithmetic.domains import LOAD, POSITIVE_TIME, PROBABILITY, REAL_
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.arithmetic.roots import rising_root
 from queuecalc.errors import InputError, UndefinedError, UnstableError
-from queuecalc.kernels import erlang as kernel
 from queuecalc.markov.laws import Law
 from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import cached, function_of, measure, parameter, probability
+from queuecalc.modelling.commands import Command
+from queuecalc.modelling.erlang import blocked_and_admitted, is_whole
 from queuecalc.modelling.markovian import BirthDeathModel, Rates
 from queuecalc.modelling.population import LossSolution
+from queuecalc.modelling.system import System, at_rate, whole_or_unlimited
 
 if TYPE_CHECKING:
     from queuecalc.markov.dtmc import DTMC
+
+_RETRY_DELAY = 100  # mean holding times; the formula assumes that a repeated call has forgotten the congestion
 
 
 class ErlangB(BirthDeathModel):
@@ -40,7 +44,17 @@ class ErlangB(BirthDeathModel):
             )
 
     def solve(self, *, digits: int | None = None) -> "ErlangBSolution":
-        return ErlangBSolution(self, choose(self._numbers(), digits))
+        return ErlangBSolution.of(self, digits)
+
+    def system(self) -> System:
+        return System(
+            gap=at_rate(self.load),
+            service=at_rate(1),
+            servers=whole_or_unlimited(self.servers),
+            retry=float(self.retry),
+            retry_rate=1 / _RETRY_DELAY,
+            counts_in_holding_times=True,
+        )
 
     def _rates(self, arithmetic: Arithmetic) -> Rates:
         solution = ErlangBSolution(self, arithmetic, is_working=True)
@@ -62,37 +76,6 @@ class ErlangB(BirthDeathModel):
             if rate < fastest * (1 - noise):
                 raise InputError(f"slot {slot} is so long that a row's probabilities pass 1; use at most {1 / fastest}")
         return chain._uniformized_in(rate, arithmetic)
-
-
-def is_whole(servers: Any) -> bool:
-    return has_symbols(servers) or servers == int(servers)
-
-
-def blocked_and_admitted(arithmetic: Arithmetic, load: Number, servers: Number) -> tuple[Number, Number]:
-    """B and 1 - B, each to full relative accuracy."""
-    if arithmetic is FLOATS:
-        if 0 < servers < 0.01 and load > 0:  # here the kernel's 1 - B is a small difference
-            precise = choose([], digits=17)
-            pair = blocked_and_admitted(precise, precise.number(load), precise.number(servers))
-            return float(pair[0]), float(pair[1])
-        return kernel.erlang_b(load, servers), kernel.erlang_b_complement(load, servers)
-    if is_whole(servers):
-        law = linear_law(arithmetic, birth=load, death_slope=1, top=arithmetic.count(servers))
-        return law.last, law.before_last
-    if load == 0:
-        return arithmetic.zero, arithmetic.one
-    from queuecalc.arithmetic.gamma import upper_gamma_ratio
-
-    odds = upper_gamma_ratio(arithmetic, servers, load)
-    return 1 / (1 + odds), odds / (1 + odds)
-
-
-def share_who_wait(arithmetic: Arithmetic, load: Number, servers: Number) -> Number:
-    """Erlang C, for whole or real servers above the load."""
-    if arithmetic is FLOATS:
-        return kernel.erlang_c(load, servers)
-    blocked, _ = blocked_and_admitted(arithmetic, load, servers)
-    return servers * blocked / (servers - load + load * blocked)
 
 
 class ErlangBSolution(LossSolution):
@@ -201,3 +184,6 @@ class ErlangBSolution(LossSolution):
         step = doubled.number(arithmetic.epsilon) * max(servers, 1)
         here, there = (blocked_and_admitted(doubled, load, n)[0] for n in (servers, servers + step))
         return (there - here) / step
+
+
+COMMAND = Command(ErlangB, "--load 50", "--blocking 1%", "--servers 64")

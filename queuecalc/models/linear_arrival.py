@@ -6,13 +6,15 @@ Without a limit on servers the law is Pascal's, with shape alpha (1 - beta) / be
 from typing import Any, Self
 
 from queuecalc.arithmetic.domains import BELOW_ONE, COUNT, LOAD, POSITIVE_AMOUNT, POSITIVE_RATE, STATE, has_symbols
-from queuecalc.arithmetic.kinds import Arithmetic, Number, choose, derived
+from queuecalc.arithmetic.kinds import Arithmetic, Number, derived
 from queuecalc.errors import InputError, UnstableError
 from queuecalc.markov.laws import UNBOUNDED, Law
 from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import cached, function_of, measure, parameter, probability, ratio_of
+from queuecalc.modelling.commands import Command
 from queuecalc.modelling.markovian import BirthDeathModel, Rates
 from queuecalc.modelling.population import LossSolution
+from queuecalc.modelling.system import System, at_rate, whole_or_unlimited
 
 
 class LinearArrival(BirthDeathModel):
@@ -43,7 +45,15 @@ class LinearArrival(BirthDeathModel):
         return cls(alpha=mean, beta=derived(lambda m, v: (v - m) / v, mean, variance), servers=servers)
 
     def solve(self, *, digits: int | None = None) -> "LinearArrivalSolution":
-        return LinearArrivalSolution(self, choose(self._numbers(), digits))
+        return LinearArrivalSolution.of(self, digits)
+
+    def system(self) -> System:
+        return System(
+            gap=at_rate(float(self.alpha) * (1 - float(self.beta))),
+            service=at_rate(self.service_rate),
+            servers=whole_or_unlimited(self.servers),
+            offspring_rate=float(self.beta),
+        )
 
     def _rates(self, arithmetic: Arithmetic) -> Rates:
         s = LinearArrivalSolution(self, arithmetic, is_working=True)
@@ -130,3 +140,6 @@ class LinearArrivalSolution(LossSolution):
     def arrival_pmf(self, k: Any) -> Number:
         """The share of arrivals that find k present."""
         return self._arrival_law.pmf(self._arithmetic.count(k))
+
+
+COMMAND = Command(LinearArrival, "--alpha 150 --beta 0.5", "--show 'variance_in_system,tail(200)'")

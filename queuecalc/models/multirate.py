@@ -6,13 +6,15 @@ from typing import Any
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import COUNT, LOAD, POSITIVE_COUNT, STATE, ListOf, has_symbols, to_int
-from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
 from queuecalc.errors import InputError
 from queuecalc.kernels.multirate import fill_weights
 from queuecalc.markov.laws import TableLaw
 from queuecalc.modelling.base import function_of, measure, parameter, probability, ratio_of
+from queuecalc.modelling.commands import Command
 from queuecalc.modelling.markovian import MarkovModel
 from queuecalc.modelling.population import PopulationSolution
+from queuecalc.modelling.system import System, at_rate
 
 _MOST_UNITS = 10_000_000
 
@@ -44,7 +46,18 @@ class MultiRate(MarkovModel):
         return [self.capacity, *self.loads, *self.sizes]
 
     def solve(self, *, digits: int | None = None) -> "MultiRateSolution":
-        return MultiRateSolution(self, choose(self._numbers(), digits))
+        return MultiRateSolution.of(self, digits)
+
+    def system(self) -> System:
+        total = sum(map(float, self.loads))
+        return System(
+            gap=at_rate(total),
+            service=at_rate(1),
+            servers=int(self.capacity),
+            sizes=tuple(map(int, self.sizes)),
+            class_shares=tuple(float(load) / total for load in self.loads),
+            counts_in_holding_times=True,
+        )
 
     @classmethod
     def _least_possible(cls, known: Mapping[str, Any], vary: str, targets: Sequence[Any]) -> int | None:
@@ -158,3 +171,6 @@ class MultiRateSolution(PopulationSolution):
     def as_dict(self) -> dict[str, Number]:
         by_class = {f"class_blocking({i})": self.class_blocking(i) for i in range(len(self.model.loads))}
         return {"worst_blocking": self.worst_blocking} | by_class | super().as_dict()
+
+
+COMMAND = Command(MultiRate, "--loads 2,1 --sizes 1,2", "--class-blocking 1%,5%", "--capacity 12")

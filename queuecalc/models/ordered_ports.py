@@ -18,15 +18,17 @@ from queuecalc.arithmetic.domains import (
     to_fraction,
     to_int,
 )
-from queuecalc.arithmetic.kinds import FLOATS, Number, choose
+from queuecalc.arithmetic.kinds import FLOATS, Number
 from queuecalc.arithmetic.roots import first_whole
 from queuecalc.errors import InputError, IrrationalError, UndefinedError
 from queuecalc.markov.laws import UNBOUNDED, Law
 from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import Model, cached, function_of, measure, parameter, probability, ratio_of
+from queuecalc.modelling.by_state import ByState, is_function
+from queuecalc.modelling.commands import Command
 from queuecalc.modelling.distributions import DURATION
 from queuecalc.modelling.population import PopulationSolution
-from queuecalc.models.birth_death import ByState, is_function
+from queuecalc.modelling.system import System, at_rate, whole_or_unlimited
 
 
 class OrderedPorts(Model):
@@ -46,7 +48,17 @@ class OrderedPorts(Model):
         return [self.arrival_rate, self.ports, *self.holding._numbers()]
 
     def solve(self, *, digits: int | None = None) -> "OrderedPortsSolution":
-        return OrderedPortsSolution(self, choose(self._numbers(), digits))
+        return OrderedPortsSolution.of(self, digits)
+
+    def system(self) -> System:
+        varies = is_function(self.arrival_rate)
+        return System(
+            gap=None if varies else at_rate(self.arrival_rate),
+            rates_at=self._rates_at if varies else None,
+            service=self.holding,
+            servers=whole_or_unlimited(self.ports),
+            has_ports=True,
+        )
 
     def _rates_at(self, times: Any) -> Any:
         """A rate that varies, at each of the times."""
@@ -167,3 +179,6 @@ class OrderedPortsSolution(PopulationSolution):
         from queuecalc.modelling.varying_load import mean_present
 
         return mean_present(model._rates_at, model.holding, float(time))
+
+
+COMMAND = Command(OrderedPorts, "--arrival-rate 1 --holding 'lognormal(median=10,sigma=0.5)'", "--port 1:20")

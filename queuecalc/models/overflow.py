@@ -12,13 +12,14 @@ from typing import Any
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import COUNT, POSITIVE_LOAD, Choice, ListOf, has_symbols
-from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose, derived
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, derived
 from queuecalc.arithmetic.roots import rising_root
 from queuecalc.errors import InputError
 from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import Solution, cached, measure, parameter, probability
+from queuecalc.modelling.commands import Command
+from queuecalc.modelling.erlang import blocked_and_admitted
 from queuecalc.modelling.markovian import MarkovModel, solved_chain
-from queuecalc.models.erlang_b import blocked_and_admitted
 
 _APPROXIMATIONS = {
     "equivalent-random": "Wilkinson's equivalent random method",
@@ -49,7 +50,7 @@ class Overflow(MarkovModel):
         return [*self.primary_loads, *self.primary_servers, self.servers]
 
     def solve(self, *, digits: int | None = None) -> "OverflowSolution":
-        return OverflowSolution(self, choose(self._numbers(), digits))
+        return OverflowSolution.of(self, digits)
 
     def _chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> Any:
         """A state is the number busy in each primary group, and last in the secondary."""
@@ -197,3 +198,12 @@ class OverflowSolution(Solution):
     def equivalent_servers(self) -> Number:
         """The servers of the equivalent random group."""
         return self._equivalent_group[1]
+
+
+COMMAND = Command(
+    Overflow,
+    "--primary-loads 10,6 --primary-servers 10,5",
+    "--blocking 1%",
+    "--servers 8",
+    defaults={"method": "equivalent-random,hayward,pascal"},
+)

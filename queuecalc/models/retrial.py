@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any, Self
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, PROBABILITY, RATE, STATE, has_symbols
-from queuecalc.arithmetic.kinds import Arithmetic, Number, choose, derived
+from queuecalc.arithmetic.kinds import Arithmetic, Number, derived
 from queuecalc.errors import ConflictError, InputError
 from queuecalc.markov.laws import TableLaw
 from queuecalc.modelling.base import function_of, measure, parameter, probability
+from queuecalc.modelling.commands import Command
 from queuecalc.modelling.markovian import MarkovModel, solved_chain
 from queuecalc.modelling.population import PopulationSolution
+from queuecalc.modelling.system import System, at_rate
 
 if TYPE_CHECKING:
     from queuecalc.markov.ctmc import CTMC
@@ -60,7 +62,25 @@ class RetrialQueue(MarkovModel):
         return cls(sources=3, servers=2, request_rate=request_rate, service_rate=service_rate, retry_rate=retry_rate)
 
     def solve(self, *, digits: int | None = None) -> "RetrialQueueSolution":
-        return RetrialQueueSolution(self, choose(self._numbers(), digits))
+        return RetrialQueueSolution.of(self, digits)
+
+    def system(self) -> System:
+        return System(
+            origin="sources",
+            sources=int(self.sources),
+            gap=at_rate(self.request_rate),
+            service=at_rate(self.service_rate),
+            servers=int(self.servers),
+            places=self._room - int(self.servers),
+            joins=self._joins_behind,
+            patience=at_rate(self.renege_rate) if self.renege_rate else None,
+            has_orbit=True,
+            retry_rate=float(self.retry_rate),
+            search=float(self.search_probability),
+        )
+
+    def _joins_behind(self, waiting: int) -> float:
+        return 1 - float(self.balking) * (waiting + 1) / (self._room - int(self.servers) + 1)
 
     def _to_orbit(self, arithmetic: Arithmetic, buffer: int) -> Number:
         """The probability that a request which finds this many in the buffer goes to the orbit."""
@@ -195,3 +215,6 @@ class RetrialQueueSolution(PopulationSolution):
 
     def _share_of(self, state: tuple[int, int]) -> Number:
         return self._shares[state]
+
+
+COMMAND = Command(RetrialQueue, "--sources 10 --servers 3 --request-rate 0.5 --service-rate 1 --retry-rate 0.4")

@@ -8,11 +8,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, TIME, Choice
-from queuecalc.arithmetic.kinds import FLOATS, Number, choose
+from queuecalc.arithmetic.kinds import FLOATS, Number
 from queuecalc.errors import IrrationalError
 from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import Model, function_of, measure, parameter, probability
-from queuecalc.modelling.distributions import DURATION, Deterministic, DistributionDomain, Exponential
+from queuecalc.modelling.commands import Command
+from queuecalc.modelling.distributions import DURATION, Deterministic, DistributionDomain
+from queuecalc.modelling.system import UNLIMITED, System, at_rate
 from queuecalc.modelling.waits.masses import ClosedForm, Totals, WaitAhead
 from queuecalc.modelling.waits.measures import WaitingTimes
 
@@ -44,7 +46,17 @@ class WaitBalking(Model):
         return [self.arrival_rate, self.servers, *self.service._numbers(), *self.threshold._numbers()]
 
     def solve(self, *, digits: int | None = None) -> "WaitBalkingSolution":
-        return WaitBalkingSolution(self, choose(self._numbers(), digits))
+        return WaitBalkingSolution.of(self, digits)
+
+    def system(self) -> System:
+        return System(
+            gap=at_rate(self.arrival_rate),
+            service=self.service,
+            servers=int(self.servers),
+            places=UNLIMITED,
+            patience=self.threshold,
+            foresees=self.impatience == "balk",
+        )
 
 
 class WaitBalkingSolution(WaitingTimes):
@@ -52,8 +64,8 @@ class WaitBalkingSolution(WaitingTimes):
         arithmetic, model = self._arithmetic, self.model
         self._rate, self._servers = arithmetic.number(model.arrival_rate), arithmetic.count(model.servers)
         self._mean_service, self._reneges = model.service._moments(arithmetic)[0], model.impatience == "renege"
-        is_exponential = isinstance(model.service, Exponential)
-        if arithmetic is not FLOATS and not (is_exponential and isinstance(model.threshold, Deterministic)):
+        is_exponential = model.service._is_memoryless
+        if arithmetic is not FLOATS and not (is_exponential and model.threshold._is_fixed):
             raise IrrationalError("outside floats, wait-based balking needs exponential service and a fixed threshold")
         if not is_exponential and model.servers != 1 and model.threshold.mean != 0:
             self.approximation = f"the busy servers taken as one, with {model.jumps} jumps"
@@ -66,9 +78,9 @@ class WaitBalkingSolution(WaitingTimes):
 
     def _wait_ahead(self) -> WaitAhead:
         arithmetic, model = self._arithmetic, self.model
-        drain, is_exponential = self._servers / self._mean_service, isinstance(model.service, Exponential)
+        drain, is_exponential = self._servers / self._mean_service, model.service._is_memoryless
         # Where no one waits, the shape of the service time makes no difference to any measure.
-        if model.threshold.mean == 0 or (is_exponential and isinstance(model.threshold, Deterministic)):
+        if model.threshold.mean == 0 or (is_exponential and model.threshold._is_fixed):
             rate, mean_service = arithmetic.unrounded(model.arrival_rate), arithmetic.unrounded(model.service.mean)
             growth = arithmetic.number(rate - self._servers / mean_service)
             return ClosedForm(arithmetic, self._rate, drain, growth, arithmetic.number(model.threshold.mean))
@@ -188,3 +200,6 @@ class WaitBalkingSolution(WaitingTimes):
         arithmetic = self._arithmetic
         steps = threshold._corners() if arithmetic is FLOATS else [arithmetic.number(threshold.mean)]
         return next((step for step in steps if abs(step - time) <= 16 * arithmetic.epsilon * step), time)
+
+
+COMMAND = Command(WaitBalking, "--arrival-rate 12 --service 1 --servers 10 --threshold 0.5")

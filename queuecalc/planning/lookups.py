@@ -10,10 +10,10 @@ from typing import Any
 from queuecalc.arithmetic.domains import LOAD, REAL_COUNT, has_symbols
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.errors import UndefinedError, UnstableError
-from queuecalc.kernels import engset as engset_kernel
-from queuecalc.kernels import erlang as erlang_kernel
+from queuecalc.kernels import engset as engset_kernel, erlang as erlang_kernel
+from queuecalc.modelling.erlang import blocked_and_admitted, share_who_wait
 from queuecalc.models.engset import Engset
-from queuecalc.models.erlang_b import ErlangB, blocked_and_admitted, share_who_wait
+from queuecalc.models.erlang_b import ErlangB
 from queuecalc.planning.broadcasting import elementwise, plain_arrays
 
 _PLAIN = frozenset((int, float))

@@ -16,12 +16,11 @@ from queuecalc.errors import (
     UnstableError,
 )
 from queuecalc.modelling.base import Model, Solution
-from queuecalc.modelling.distributions import Deterministic, Distribution
-from queuecalc.models.birth_death import is_function
+from queuecalc.modelling.by_state import is_function
+from queuecalc.modelling.distributions import Distribution
 from queuecalc.planning.targets import Target
 
 _NO_ANSWER = (UnstableError, ConflictError, LimitError, ConvergenceError, UndefinedError)
-_RIVALS = {"load": "idle_load", "idle_load": "load"}  # Engset takes one of the two, so varying one drops the other
 
 
 class Trials:
@@ -40,12 +39,12 @@ class Trials:
         self.is_whole = self.domain.whole or self.domain is REAL_COUNT if whole is None else whole
         if self.domain.whole and not self.is_whole:
             raise InputError(f"{vary} is always whole in {model.__name__}; leave whole out")
-        self.known = {name: value for name, value in known.items() if name not in (vary, _RIVALS.get(vary))}
+        self.known = {name: value for name, value in known.items() if name not in (vary, *model._rivals_of(vary))}
         given = known.get(vary)
         if is_function(given) or isinstance(given, tuple):
             raise InputError(f"{vary} is not one number in this model, so it cannot be varied; vary another parameter")
         self._law = given if isinstance(given, Distribution) else None
-        if self._law is not None and not isinstance(self._law, Deterministic):
+        if self._law is not None and not self._law._is_fixed:
             self.domain = POSITIVE_TIME
         guess = given if self._law is None else self._law.mean
         self.guess = 1 if guess is None or is_symbolic(guess) else float(guess)

@@ -8,7 +8,7 @@ import numpy as np
 
 from queuecalc import limits
 from queuecalc.errors import InputError
-from queuecalc.simulation.systems import System
+from queuecalc.modelling.system import System
 
 _MOST_CALLS_AHEAD = 20_000_000
 

@@ -8,10 +8,10 @@ import numpy as np
 from queuecalc.arithmetic.domains import POSITIVE_COUNT, STATE, TIME
 from queuecalc.errors import InputError
 from queuecalc.kernels.station import GROUP_TALLIES, TALLIES
+from queuecalc.modelling.system import UNLIMITED, System
 from queuecalc.simulation.batches import stacked
 from queuecalc.simulation.estimates import Formula
 from queuecalc.simulation.players import Tallies
-from queuecalc.simulation.systems import UNLIMITED, System
 
 
 class Sums:

@@ -12,8 +12,8 @@ from queuecalc import limits
 from queuecalc.errors import InputError
 from queuecalc.kernels.station import GROUP_TALLIES, TALLIES, Heap, Station
 from queuecalc.kernels.walk import walk
+from queuecalc.modelling.system import System
 from queuecalc.simulation.draws import samplers
-from queuecalc.simulation.systems import System
 
 Tallies = dict[str, np.ndarray]
 OUTCOMES = TALLIES[:4]

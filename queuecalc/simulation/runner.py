@@ -23,8 +23,7 @@ from queuecalc.markov.chain import Chain
 from queuecalc.modelling.base import Model
 from queuecalc.modelling.markovian import MarkovModel
 from queuecalc.modelling.naming import measure_of, split_measure
-from queuecalc.models.birth_death import BirthDeath
-from queuecalc.models.overflow import Overflow
+from queuecalc.modelling.system import system_of
 from queuecalc.progress import Progress
 from queuecalc.simulation.batches import Replication
 from queuecalc.simulation.estimates import Estimate
@@ -169,7 +168,7 @@ def simulate(
         confidence=None if confidence is None else float(OPEN_PROBABILITY.check("confidence", confidence)),
         records=records,
         trace=trace,
-        is_birth_death=isinstance(model, BirthDeath),
+        is_birth_death=isinstance(model, MarkovModel) and model._states_are_counts and system_of(model) is None,
     )
     _check(study)
     entropy: Any = np.random.SeedSequence(None if seed is None else int(STATE.check("seed", seed))).entropy
@@ -183,7 +182,7 @@ def simulate(
 def _subject(model: Any, method: str | None, *, has_customers: bool) -> tuple[Any, str | None]:
     if not isinstance(model, Model | Chain):
         raise InputError(f"simulate needs a model or a chain, not {type(model).__name__}")
-    if isinstance(model, Model) and method is None and not isinstance(model, BirthDeath | Overflow):
+    if isinstance(model, Model) and method is None and system_of(model) is not None:
         return model, None
     if not isinstance(model, MarkovModel | Chain):
         raise InputError(f"{type(model).__name__} has no chain to play by a method; leave method out")

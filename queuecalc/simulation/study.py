@@ -12,11 +12,11 @@ import numpy as np
 from queuecalc.errors import InputError, QueueCalcWarning
 from queuecalc.markov.chain import Chain
 from queuecalc.modelling.naming import split_measure
+from queuecalc.modelling.system import System, system_of
 from queuecalc.simulation import measures
 from queuecalc.simulation.batches import BATCHES, Batcher, Replication, summed
 from queuecalc.simulation.estimates import Estimate, Formula, estimate
 from queuecalc.simulation.players import ChainPlayer, Player, StationPlayer
-from queuecalc.simulation.systems import System, system_of
 
 _FIRST_COUNT = 11_264  # where a run to a precision starts
 _LEAST_COUNT = 500
@@ -169,13 +169,9 @@ class Estimates(Mapping[str, Estimate]):
             raise InputError(f"this simulation has no estimate of {key!r}; choose from {', '.join(self._formulas)}")
         if formula is None and self._system is None and not self._study.is_birth_death and name == "pmf":
             chain = self._study.subject
-            argument = chain.index(self._states_by_text.get(argument, argument) if isinstance(key, str) else argument)
+            argument = chain.index(chain.find_state(argument) if isinstance(key, str) else argument)
         formula = formula or measures.with_argument(name, argument, self._system, self._study.within)
         return estimate(formula, self._sums, self._study.confidence, self._looks)
-
-    @cached_property
-    def _states_by_text(self) -> dict[str, Any]:
-        return {str(state): state for state in self._study.subject.states}
 
     def __getitem__(self, key: Any) -> Estimate:
         try:

@@ -11,7 +11,7 @@ import numpy as np
 
 from queuecalc.files.runs import RENEGED, SERVED, TURNED_AWAY, Columns
 from queuecalc.kernels import histories
-from queuecalc.simulation.systems import UNLIMITED, System
+from queuecalc.modelling.system import UNLIMITED, System
 from queuecalc.verification.paths import join_chances
 from queuecalc.verification.report import Test
 

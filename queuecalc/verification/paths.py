@@ -7,7 +7,7 @@ import numpy as np
 
 from queuecalc.kernels.histories import expose
 from queuecalc.modelling.distributions import Exponential
-from queuecalc.simulation.systems import System
+from queuecalc.modelling.system import System
 from queuecalc.verification import statistics
 from queuecalc.verification.report import Test
 

@@ -11,7 +11,7 @@ import numpy as np
 from queuecalc.errors import InputError
 from queuecalc.files.runs import LEFT_AT_ONCE, RENEGED, SERVED, TURNED_AWAY, UNFINISHED, Columns
 from queuecalc.modelling.distributions import Distribution, Exponential
-from queuecalc.simulation.systems import UNLIMITED, System
+from queuecalc.modelling.system import UNLIMITED, System
 from queuecalc.verification import precision, statistics
 from queuecalc.verification.paths import (
     LOGIC,

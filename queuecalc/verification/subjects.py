@@ -9,12 +9,7 @@ from queuecalc.markov.chain import Chain
 from queuecalc.modelling.base import Model
 from queuecalc.modelling.distributions import Exponential
 from queuecalc.modelling.naming import measure_of, split_measure
-from queuecalc.models.birth_death import BirthDeath
-from queuecalc.models.common_source import CommonSource
-from queuecalc.models.engset import Engset
-from queuecalc.models.erlang_b import ErlangB
-from queuecalc.models.overflow import Overflow
-from queuecalc.simulation.systems import System, system_of
+from queuecalc.modelling.system import System, system_of
 from queuecalc.verification.variance import Dynamics, has_chain
 
 
@@ -24,9 +19,9 @@ class Subject:
     def __init__(self, model: Any, laws: Mapping[str, Any]) -> None:
         if not isinstance(model, Model | Chain):
             raise InputError(f"the first argument must be a model or a chain, not {type(model).__name__}")
-        model = model.chain() if isinstance(model, Overflow) else model
+        model = model if isinstance(model, Chain) else model._judged_as()
         self.model, self.laws = model, {name: law for name, law in laws.items() if law is not None}
-        self.system: System | None = None if isinstance(model, Chain | BirthDeath) else system_of(model, **self.laws)
+        self.system: System | None = None if isinstance(model, Chain) else system_of(model, **self.laws)
 
     @cached_property
     def dynamics(self) -> Dynamics | None:
@@ -49,7 +44,7 @@ class Subject:
         return float(measure_of(self._solution, *split_measure(key)))
 
     def place(self, state: Any) -> int:
-        return int(self.model.index({str(each): each for each in self.model.states}.get(state, state)))
+        return int(self.model.index(self.model.find_state(state)))
 
     @property
     def doubt(self) -> str | None:
@@ -80,52 +75,8 @@ class Subject:
         model = self.model
         if not isinstance(model, Model):
             return
-        known = model.parameters()
-        rates = {
-            name: float(x)
-            for name, x in known.items()
-            if name.endswith("_rate") and not callable(x) and x not in (0, 1)
-        }
-        changes: list[tuple[str, Any, dict[str, Any]]] = [
-            (
-                f"these figures fit if the rate was passed as a mean: {name} {x:g} was simulated as {1 / x:.4g}",
-                type(model),
-                known | {name: 1 / x},
-            )
-            for name, x in rates.items()
-        ]
-        if len(rates) > 1:
-            changes.append(
-                (
-                    "these figures fit if each rate was passed as a mean",
-                    type(model),
-                    known | {name: 1 / x for name, x in rates.items()},
-                )
-            )
-        for servers in (known["servers"] + 1, known["servers"] - 1) if "servers" in known else ():
-            changes.append(
-                (
-                    f"these figures fit {servers} servers, the model has {known['servers']}",
-                    type(model),
-                    known | {"servers": servers},
-                )
-            )
-        if "capacity" in known and "servers" in known:
-            words = "these figures fit if the capacity was taken for the waiting places alone"
-            changes.append((words, type(model), known | {"capacity": known["capacity"] + known["servers"]}))
-        if isinstance(model, Engset | CommonSource):
-            idle_load = model.idle_load or self._solution.idle_load
-            finite = {"sources": model.sources, "servers": model.servers, "idle_load": idle_load}
-            if isinstance(model, Engset):
-                changes.append(("this matches common-source simulation, not Engset", CommonSource, finite))
-            else:
-                changes.append(
-                    ("this matches Engset, with each source simulated by itself, not the common source", Engset, finite)
-                )
-            words = "this matches Erlang B: the arrival rate does not fall as sources become busy"
-            changes.append((words, ErlangB, {"load": model.sources * idle_load, "servers": model.servers}))
-        for words, build, parameters in changes:
+        for slip in model.slips():
             try:
-                yield words, Subject(build(**parameters), self.laws)
+                yield slip.words, Subject(model._after(slip), self.laws)
             except QueueCalcError:
                 continue

@@ -10,7 +10,7 @@ from scipy import special
 from queuecalc.errors import InputError
 from queuecalc.files.runs import Columns
 from queuecalc.modelling.distributions import Exponential
-from queuecalc.simulation.systems import UNLIMITED, System
+from queuecalc.modelling.system import UNLIMITED, System
 from queuecalc.verification import statistics
 from queuecalc.verification.paths import LOGIC, Path, arrival_tests, join_chances, joined, time_average_terms
 from queuecalc.verification.report import Test

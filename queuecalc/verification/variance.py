@@ -16,7 +16,7 @@ from queuecalc.markov.float_rates import FloatRates
 from queuecalc.modelling.base import ratio_of
 from queuecalc.modelling.markovian import MarkovModel
 from queuecalc.modelling.naming import split_measure
-from queuecalc.simulation.systems import System
+from queuecalc.modelling.system import System
 from queuecalc.verification.chain_traces import places_of
 from queuecalc.verification.paths import attempt_rates
 

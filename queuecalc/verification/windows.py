@@ -8,7 +8,7 @@ import numpy as np
 
 from queuecalc.files.runs import TURNED_AWAY, UNFINISHED, Columns
 from queuecalc.kernels.histories import merge_events
-from queuecalc.simulation.systems import System
+from queuecalc.modelling.system import System
 from queuecalc.verification.logic import Replay
 from queuecalc.verification.paths import (
     Path,

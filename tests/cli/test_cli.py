@@ -6,7 +6,7 @@ import sys
 import pytest
 from reference import close
 
-from queuecalc.cli.catalog import MODELS
+from queuecalc.models.catalog import commands
 
 CENTRE = "erlang-c --service-level 80% --within 20s"
 
@@ -116,7 +116,7 @@ def test_bad_input_exits_2(shell, line, message):
     assert message in shell.error(line)
 
 
-@pytest.mark.parametrize("command", MODELS)
+@pytest.mark.parametrize("command", commands())
 def test_the_example_in_the_help_runs(shell, command):
     example = shell(f"{command} --help").stdout.split("Example:\n")[1].splitlines()[0]
     result = shell(example.strip().removeprefix("queuecalc "))
@@ -124,9 +124,9 @@ def test_the_example_in_the_help_runs(shell, command):
 
 
 @pytest.mark.parametrize("kind", ["--exact --latex", "--digits 5", "--symbolic"])
-@pytest.mark.parametrize("command", sorted(set(MODELS) - {"mdc"}))  # whose series is slow in digits
+@pytest.mark.parametrize("command", sorted(set(commands()) - {"mdc"}))  # whose series is slow in digits
 def test_every_model_in_every_kind_answers_or_says_why_not(shell, command, kind):
-    result = shell(f"{command} {MODELS[command].whole_example} {kind}")
+    result = shell(f"{command} {commands()[command].whole_example} {kind}")
     assert (
         result.stdout
         if result.exit_code == 0

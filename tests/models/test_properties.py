@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 import reference
 import sympy
-from hypothesis import assume, given
-from hypothesis import strategies as st
+from hypothesis import assume, given, strategies as st
 from reference import close, mp
 
 import queuecalc as qc

@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 import reference
 import sympy
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from reference import close, mp
 
 import queuecalc as qc

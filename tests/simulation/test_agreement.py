@@ -7,8 +7,7 @@ so a correct package raises a false alarm for fewer than 1 seed in 200.
 import numpy as np
 import pytest
 from families import FAMILIES, any_law, counts, rates, seeds
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import queuecalc as qc
 

@@ -14,7 +14,7 @@ from reference import close, mp
 from scipy import stats
 
 import queuecalc as qc
-from queuecalc.cli.catalog import MODELS
+from queuecalc.models.catalog import commands
 
 QUEUE = qc.ErlangC(arrival_rate=2, service_rate=1, servers=3)
 STUDY = {"arrivals": 20_000, "seed": 7, "replications": 3}
@@ -222,7 +222,7 @@ def test_bad_input(call, message):
         call()
 
 
-@pytest.mark.parametrize("command", MODELS)
+@pytest.mark.parametrize("command", commands())
 def test_every_model_simulates_from_its_example(shell, command):
     example = shell(f"simulate {command} --help").stdout.split("Example:\n")[1].splitlines()[0]
     rows = shell.rows(example.strip().removeprefix("queuecalc ") + " --confidence 99.999%")

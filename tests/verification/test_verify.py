@@ -9,8 +9,7 @@ import other_simulators as other
 import pandas as pd
 import pytest
 from families import FAMILIES
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from reference import close
 
 import queuecalc as qc

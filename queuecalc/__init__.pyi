@@ -1,0 +1,86 @@
+# The public names. This is their only list: `__init__.py` reads it, and imports each on first use.
+
+from . import domains as domains
+from .errors import (
+    ConflictError as ConflictError,
+    ConvergenceError as ConvergenceError,
+    InputError as InputError,
+    IrrationalError as IrrationalError,
+    LimitError as LimitError,
+    QueueCalcError as QueueCalcError,
+    QueueCalcWarning as QueueCalcWarning,
+    UndefinedError as UndefinedError,
+    UnreachableError as UnreachableError,
+    UnstableError as UnstableError,
+)
+from .files.chains import read_chain as read_chain
+from .files.writing import write_columns as write_columns
+from .markov.ctmc import CTMC as CTMC
+from .markov.dtmc import DTMC as DTMC
+from .modelling.base import (
+    Model as Model,
+    Solution as Solution,
+    function_of as function_of,
+    measure as measure,
+    parameter as parameter,
+    probability as probability,
+)
+from .modelling.distributions import (
+    Deterministic as Deterministic,
+    Empirical as Empirical,
+    Erlang as Erlang,
+    Exponential as Exponential,
+    HyperExponential as HyperExponential,
+    Lognormal as Lognormal,
+)
+from .modelling.slips import Slip as Slip
+from .modelling.system import System as System
+from .models.balking import BalkingReneging as BalkingReneging, MMcK as MMcK
+from .models.birth_death import BirthDeath as BirthDeath
+from .models.common_source import CommonSource as CommonSource
+from .models.engset import Engset as Engset
+from .models.erlang_a import ErlangA as ErlangA
+from .models.erlang_b import ErlangB as ErlangB
+from .models.erlang_c import ErlangC as ErlangC
+from .models.ggc import GGc as GGc
+from .models.linear_arrival import LinearArrival as LinearArrival
+from .models.mdc import MDc as MDc
+from .models.mg1 import MG1 as MG1
+from .models.mg_infinity import MGInfinity as MGInfinity
+from .models.multirate import MultiRate as MultiRate
+from .models.ordered_ports import OrderedPorts as OrderedPorts
+from .models.overflow import Overflow as Overflow
+from .models.retrial import RetrialQueue as RetrialQueue
+from .models.wait_balking import WaitBalking as WaitBalking
+from .planning.dimensioning import dimension as dimension
+from .planning.inverses import (
+    engset_idle_load as engset_idle_load,
+    engset_load as engset_load,
+    engset_servers as engset_servers,
+    engset_sources as engset_sources,
+    erlang_b_load as erlang_b_load,
+    erlang_b_offered_load as erlang_b_offered_load,
+    erlang_b_servers as erlang_b_servers,
+)
+from .planning.lookups import (
+    engset as engset,
+    engset_time_congestion as engset_time_congestion,
+    erlang_b as erlang_b,
+    erlang_b_derivative as erlang_b_derivative,
+    erlang_c as erlang_c,
+    log_erlang_b as log_erlang_b,
+)
+from .planning.staffing import Staffing as Staffing, estimate_patience as estimate_patience, staff as staff
+from .plots.models import (
+    plot_curves as plot_curves,
+    plot_distribution as plot_distribution,
+    plot_transient as plot_transient,
+)
+from .plots.runs import plot_port_use as plot_port_use, plot_report as plot_report, plot_staffing as plot_staffing
+from .simulation.estimates import Estimate as Estimate
+from .simulation.runner import Run as Run, simulate as simulate
+from .verification.report import Check as Check, Report as Report
+from .verification.run_length import RunLength as RunLength, run_length as run_length
+from .verification.verify import assert_consistent as assert_consistent, verify as verify
+
+__version__: str

@@ -1,0 +1,39 @@
+"""What a parameter of a new model may be. A domain checks the value, and gives its option a unit."""
+
+from queuecalc.arithmetic.domains import (
+    AMOUNT,
+    BELOW_ONE,
+    COUNT,
+    LOAD,
+    POSITIVE_AMOUNT,
+    POSITIVE_COUNT,
+    POSITIVE_LOAD,
+    POSITIVE_RATE,
+    POSITIVE_TIME,
+    PROBABILITY,
+    RATE,
+    STATE,
+    TIME,
+    Choice,
+    ListOf,
+)
+from queuecalc.modelling.distributions import DURATION
+
+__all__ = [
+    "AMOUNT",
+    "BELOW_ONE",
+    "COUNT",
+    "DURATION",
+    "LOAD",
+    "POSITIVE_AMOUNT",
+    "POSITIVE_COUNT",
+    "POSITIVE_LOAD",
+    "POSITIVE_RATE",
+    "POSITIVE_TIME",
+    "PROBABILITY",
+    "RATE",
+    "STATE",
+    "TIME",
+    "Choice",
+    "ListOf",
+]

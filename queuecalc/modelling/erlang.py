@@ -1,0 +1,39 @@
+"""Erlang's loss and delay formulas for whole or real servers, in any kind of number."""
+
+from typing import Any
+
+from queuecalc.arithmetic.domains import has_symbols
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.kernels import erlang as kernel
+from queuecalc.markov.linear import linear_law
+
+
+def is_whole(servers: Any) -> bool:
+    return has_symbols(servers) or servers == int(servers)
+
+
+def blocked_and_admitted(arithmetic: Arithmetic, load: Number, servers: Number) -> tuple[Number, Number]:
+    """B and 1 - B, each to full relative accuracy."""
+    if arithmetic is FLOATS:
+        if 0 < servers < 0.01 and load > 0:  # here the kernel's 1 - B is a small difference
+            precise = choose([], digits=17)
+            pair = blocked_and_admitted(precise, precise.number(load), precise.number(servers))
+            return float(pair[0]), float(pair[1])
+        return kernel.erlang_b(load, servers), kernel.erlang_b_complement(load, servers)
+    if is_whole(servers):
+        law = linear_law(arithmetic, birth=load, death_slope=1, top=arithmetic.count(servers))
+        return law.last, law.before_last
+    if load == 0:
+        return arithmetic.zero, arithmetic.one
+    from queuecalc.arithmetic.gamma import upper_gamma_ratio
+
+    odds = upper_gamma_ratio(arithmetic, servers, load)
+    return 1 / (1 + odds), odds / (1 + odds)
+
+
+def share_who_wait(arithmetic: Arithmetic, load: Number, servers: Number) -> Number:
+    """Erlang C, for whole or real servers above the load."""
+    if arithmetic is FLOATS:
+        return kernel.erlang_c(load, servers)
+    blocked, _ = blocked_and_admitted(arithmetic, load, servers)
+    return servers * blocked / (servers - load + load * blocked)

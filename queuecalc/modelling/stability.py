@@ -1,0 +1,36 @@
+"""Whether a queue of patient customers has a steady state."""
+
+from fractions import Fraction
+from typing import Any
+
+from queuecalc.arithmetic.domains import has_symbols
+from queuecalc.arithmetic.kinds import FLOATS, choose
+from queuecalc.errors import UnstableError
+
+
+def require_stable(arrival_rate: Any, service_rate: Any, servers: Any, join_probability: Any = 1) -> None:
+    """Refuse a patient queue whose load reaches its servers, as floats or as the decimals that were typed."""
+    values = (arrival_rate, join_probability, service_rate)
+    if all(type(x) is float or (type(x) is int and x < 1e300) for x in values) and not has_symbols(servers):
+        load = arrival_rate * join_probability / service_rate
+        if load < servers * (1 - 1e-12):
+            return
+        is_unstable = load >= servers * (1 - 4 * FLOATS.epsilon)  # 1/180 times 1800 is 10, give or take a rounding
+    else:
+        arithmetic = choose([*values, servers, Fraction(1)])
+        arrival, joining, service = map(arithmetic.number, values)
+        load = arrival * joining / service
+        excess = arithmetic.finish(load - arithmetic.number(servers))
+        is_unstable = excess.is_nonnegative if arithmetic.kind == "symbolic" else excess >= 0
+    if is_unstable:
+        shown = load if has_symbols(load) or load > 1e300 else f"{float(load):.10g}"
+        raise UnstableError(
+            "the queue is unstable: the load that joins it "
+            f"({shown} erlangs) must be below servers "
+            f"({servers}); add servers, or give the customers a patience (renege_rate) or the queue a capacity"
+        )
+
+
+def require_stable_service(arrival_rate: Any, mean_service: Any, servers: Any) -> None:
+    arithmetic = choose([arrival_rate, mean_service])
+    require_stable(arithmetic.number(arrival_rate), 1 / arithmetic.number(mean_service), servers)

@@ -1,0 +1,23 @@
+"""The models' commands, found from the files of this folder. Each is imported only when it is asked for."""
+
+import os
+from importlib import import_module
+
+from queuecalc.modelling.commands import Command
+
+
+def command_named(name: str) -> Command | None:
+    stem = name.replace("-", "_")
+    if "_" in name or stem not in _stems():
+        return None
+    return getattr(import_module(f"{__package__}.{stem}"), "COMMAND", None)
+
+
+def commands() -> dict[str, Command]:
+    names = (stem.replace("_", "-") for stem in _stems())
+    return {name: command for name in names if (command := command_named(name)) is not None}
+
+
+def _stems() -> list[str]:
+    files = sorted(os.listdir(os.path.dirname(__file__)))
+    return [file.removesuffix(".py") for file in files if file.endswith(".py") and not file.startswith("_")]

@@ -1,0 +1,23 @@
+"""Erlang A, a case of the queue with balking and reneging."""
+
+from typing import Any
+
+from queuecalc.modelling.commands import Command
+from queuecalc.models.balking import BalkingReneging
+
+
+def ErlangA(*, arrival_rate: Any, service_rate: Any, servers: Any, renege_rate: Any) -> BalkingReneging:
+    """Erlang A (M/M/c+M): a waiting customer leaves after an exponential patience."""
+    return BalkingReneging(
+        arrival_rate=arrival_rate, service_rate=service_rate, servers=servers, renege_rate=renege_rate
+    )
+
+
+COMMAND = Command(
+    BalkingReneging,
+    "--calls 100 --interval 30min --handle-time 3min --patience 5min",
+    "--renege-probability 2%",
+    "--servers 14",
+    fields=("arrival_rate", "service_rate", "servers", "renege_rate"),
+    summary="Erlang A: waiting customers hang up.",
+)

@@ -1,0 +1,61 @@
+"""G/G/c, approximately, from two moments of each time."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from queuecalc.arithmetic.domains import POSITIVE_COUNT
+from queuecalc.arithmetic.kinds import Number, choose
+from queuecalc.modelling.base import Model, measure, parameter
+from queuecalc.modelling.commands import Command
+from queuecalc.modelling.distributions import DURATION, SERVICE_HELP
+from queuecalc.modelling.erlang import share_who_wait
+from queuecalc.modelling.lossless import LosslessSolution
+from queuecalc.modelling.stability import require_stable_service
+from queuecalc.modelling.system import UNLIMITED, System
+
+
+class GGc(Model):
+    """G/G/c by the Allen-Cunneen approximation: M/M/c's wait times the mean of the two squared variations.
+
+    >>> GGc(interarrival=2, service=1, servers=1).solve().mean_wait
+    1.0
+    """
+
+    interarrival: Any = parameter(DURATION, "Time between arrivals: an exponential's mean, or a law.")
+    service: Any = parameter(DURATION, SERVICE_HELP)
+    servers: Any = parameter(POSITIVE_COUNT, "Servers.")
+
+    def _check_together(self) -> None:
+        require_stable_service(
+            1 / choose(self._numbers()).number(self.interarrival.mean), self.service.mean, self.servers
+        )
+
+    def _numbers(self) -> Iterable[Any]:
+        return [self.servers, *self.interarrival._numbers(), *self.service._numbers()]
+
+    def solve(self, *, digits: int | None = None) -> "GGcSolution":
+        return GGcSolution.of(self, digits)
+
+    def system(self) -> System:
+        return System(gap=self.interarrival, service=self.service, servers=int(self.servers), places=UNLIMITED)
+
+
+class GGcSolution(LosslessSolution):
+    def _prepare(self) -> None:
+        model = self.model
+        gap, arrival_variation = model.interarrival._moments(self._arithmetic)
+        self._mean_service, service_variation = model.service._moments(self._arithmetic)
+        self._rate, self._servers = 1 / gap, self._arithmetic.number(model.servers)
+        self._variation = self._finite(arrival_variation + service_variation) / 2
+        if not (model.interarrival._is_memoryless and (model.servers == 1 or model.service._is_memoryless)):
+            self.approximation = "Allen-Cunneen"
+
+    @measure
+    def mean_wait(self) -> Number:
+        """The mean time in the queue."""
+        load, servers = self.carried_load, self._servers
+        waiting = share_who_wait(self._arithmetic, load, servers)
+        return waiting * self._mean_service / (servers - load) * self._variation
+
+
+COMMAND = Command(GGc, "--interarrival 'erlang(0.5,phases=2)' --service 'hyperexponential(1,scv=4)' --servers 3")

@@ -1,0 +1,110 @@
+"""M/D/c: Poisson arrivals and a fixed service time."""
+
+import math
+from typing import Any
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, POSITIVE_TIME
+from queuecalc.arithmetic.kinds import FLOATS, Number
+from queuecalc.kernels.gamma import lesser_tail, log_poisson
+from queuecalc.markov.linear import linear_law
+from queuecalc.modelling.base import Model, cached, measure, parameter, probability
+from queuecalc.modelling.commands import Command
+from queuecalc.modelling.distributions import Deterministic
+from queuecalc.modelling.lossless import LosslessSolution
+from queuecalc.modelling.stability import require_stable_service
+from queuecalc.modelling.system import UNLIMITED, System, at_rate
+
+
+class MDc(Model):
+    """M/D/c: several servers and a fixed service time, exactly.
+
+    >>> round(MDc(arrival_rate=1.6, service_time=1, servers=2).solve().mean_in_queue, 4)
+    1.4453
+    """
+
+    arrival_rate: Any = parameter(POSITIVE_RATE, "Arrivals per unit time.")
+    service_time: Any = parameter(POSITIVE_TIME, "The fixed service time.")
+    servers: Any = parameter(POSITIVE_COUNT, "Servers.")
+
+    def _check_together(self) -> None:
+        require_stable_service(self.arrival_rate, self.service_time, self.servers)
+
+    def solve(self, *, digits: int | None = None) -> "MDcSolution":
+        return MDcSolution.of(self, digits)
+
+    def system(self) -> System:
+        return System(
+            gap=at_rate(self.arrival_rate),
+            service=Deterministic(mean=self.service_time),
+            servers=int(self.servers),
+            places=UNLIMITED,
+        )
+
+
+class MDcSolution(LosslessSolution):
+    """Seen once in each service time, the queue is a random walk held at 0, to which Spitzer's identity applies."""
+
+    def _prepare(self) -> None:
+        number = self._arithmetic.number
+        self._rate, self._mean_service = number(self.model.arrival_rate), number(self.model.service_time)
+        self._servers = self._arithmetic.count(self.model.servers)
+        if self._servers != 1:
+            self._arithmetic.require_approximate("M/D/c with several servers")
+
+    def _poisson_tail(self, mean: Number, count: int) -> tuple[Number, Number]:
+        """P(X >= count) and E[(X - count)+]."""
+        arithmetic: Any = self._arithmetic
+        if arithmetic is FLOATS:
+            at_count = arithmetic.exp(log_poisson(count, mean))
+            if mean > 0.9 * count:  # the sum would be long, and the closed form does not cancel much
+                ratio = lesser_tail(count, mean)
+                return at_count * ratio, at_count * (count - (count - mean) * ratio)
+        else:
+            at_count = arithmetic.exp(count * arithmetic.log(mean) - mean - arithmetic.function("loggamma", count + 1))
+        excess = linear_law(arithmetic, birth=mean, death=count, death_slope=1)
+        return at_count / excess.first, at_count * excess.mean / excess.first
+
+    @cached
+    def _series(self) -> tuple[Number, Number]:
+        """The share who wait, and the mean queue."""
+        arithmetic, load, servers = self._arithmetic, self.carried_load, self._servers
+        if servers == 1:
+            return load, load**2 / (2 * (1 - load))
+        decay = load - servers - servers * arithmetic.log(load / servers)  # each term is this much below the last
+        count = (arithmetic.log(1 / arithmetic.epsilon) + 5) / max(decay, 1e-30) + 2
+        if arithmetic is not FLOATS and decay < 1 and servers < 20 * count:
+            return self._from_roots()
+        if arithmetic is FLOATS and count > 2_000 * servers:
+            precise = self.model.solve(digits=17)
+            return float(precise.all_busy_probability), float(precise.mean_in_queue)
+        limits.enforce(count, 5_000_000 if arithmetic is FLOATS else 50_000, "terms for M/D/c so near saturation")
+        terms = [[x / n for x in self._poisson_tail(n * load, n * servers)] for n in range(int(count), 0, -1)]
+        return -arithmetic.expm1(-sum(term[0] for term in terms)), sum(term[1] for term in terms)
+
+    def _from_roots(self) -> tuple[Number, Number]:
+        """Crommelin's formulas, from the roots of z^c = exp(load (z - 1)) inside the unit circle.
+
+        They cancel in light traffic, where the series is short, and hold however near the queue is to saturation.
+        """
+        arithmetic: Any = self._arithmetic
+        load, servers = self.carried_load, self._servers
+        limits.enforce(servers, 100_000, "servers of M/D/c so near saturation")
+        usage = load / servers
+        turns = (arithmetic.function("expjpi", arithmetic.number(2 * k) / servers) for k in range(1, servers))
+        gaps = [1 + arithmetic.function("lambertw", -usage * arithmetic.exp(-usage) * turn) / usage for turn in turns]
+        in_queue = sum(1 / gap for gap in gaps).real + (load**2 - servers * (servers - 1)) / (2 * (servers - load))
+        return 1 - (servers - load) / math.prod(gaps).real, in_queue
+
+    @measure
+    def mean_wait(self) -> Number:
+        """The mean time in the queue."""
+        return self._series[1] / self._rate
+
+    @probability
+    def all_busy_probability(self) -> Number:
+        """The share of arrivals that find no free server."""
+        return self._series[0]
+
+
+COMMAND = Command(MDc, "--arrival-rate 1.6 --service-time 1 --servers 2")

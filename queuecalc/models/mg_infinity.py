@@ -1,0 +1,57 @@
+"""M/G/infinity: no one waits, so only the mean of the service time matters."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from queuecalc.arithmetic.domains import POSITIVE_RATE, STATE
+from queuecalc.arithmetic.kinds import Number
+from queuecalc.markov.linear import linear_law
+from queuecalc.modelling.base import Model, function_of, measure, parameter
+from queuecalc.modelling.commands import Command
+from queuecalc.modelling.distributions import DURATION, SERVICE_HELP
+from queuecalc.modelling.population import PopulationSolution
+from queuecalc.modelling.system import UNLIMITED, System, at_rate
+
+
+class MGInfinity(Model):
+    """M/G/infinity: a server for everyone. The number present is Poisson, whatever the service time.
+
+    >>> round(MGInfinity(arrival_rate=2, service=3).solve().variance_in_system, 12)
+    6.0
+    """
+
+    arrival_rate: Any = parameter(POSITIVE_RATE, "Arrivals per unit time.")
+    service: Any = parameter(DURATION, SERVICE_HELP)
+
+    def _numbers(self) -> Iterable[Any]:
+        return [self.arrival_rate, *self.service._numbers()]
+
+    def solve(self, *, digits: int | None = None) -> "MGInfinitySolution":
+        return MGInfinitySolution.of(self, digits)
+
+    def system(self) -> System:
+        return System(gap=at_rate(self.arrival_rate), service=self.service, places=UNLIMITED)
+
+
+class MGInfinitySolution(PopulationSolution):
+    def _prepare(self) -> None:
+        load = self.throughput * self.mean_response_time
+        self._law = linear_law(self._arithmetic, birth=load, death_slope=1)
+
+    @measure
+    def mean_response_time(self) -> Number:
+        """The mean service time."""
+        return self.model.service._moments(self._arithmetic)[0]
+
+    @measure
+    def throughput(self) -> Number:
+        """Customers served per unit time."""
+        return self._arithmetic.number(self.model.arrival_rate)
+
+    @function_of(STATE)
+    def arrival_pmf(self, k: Any) -> Number:
+        """The share of arrivals that find k present."""
+        return self.pmf(k)
+
+
+COMMAND = Command(MGInfinity, "--arrival-rate 2/min --service 'fixed(3min)'")
