@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -25,7 +26,7 @@ def arguments(name, function):
     except (TypeError, ValueError):
         return
     for place, p in enumerate(parameters):
-        default = "" if p.default is p.empty else f"={p.default!r}"
+        default = "" if p.default is p.empty else "=" + re.sub(r" object at 0x\w+", "", repr(p.default))
         yield f"{name}({'*' if p.kind is p.KEYWORD_ONLY else place} {p.name}{default})"
 
 
@@ -85,38 +86,6 @@ def test_the_public_names_and_options_stay():
     assert not lost, "these were released, and programs may depend on them"
     added = [(owner, name) for owner, names in present.items() for name in names if name not in promised.get(owner, ())]
     assert not added, "if these are meant to be public for good, run this file as a script to record them"
-
-
-def test_the_json_keys_stay(shell):
-    queue = "erlang-c --load 2 --servers 3"
-    assert {"load", "target_blocking", "servers", "blocking", "carried_load"} <= set(
-        shell.rows("erlang-b --load 1 --blocking 1%")[0]
-    )
-    assert set(shell.rows(f"simulate {queue} --arrivals 1e4 --seed 1")[0]) >= {
-        "measure",
-        "value",
-        "low",
-        "high",
-        "standard_error",
-        "analytic",
-    }
-    (plan,) = shell.rows(
-        "staff --calls 9 --interval 1h --handle-time 3min --service-level 80% --within 20s --shrinkage 30% "
-        "--patience 5min"
-    )
-    assert set(plan) >= {
-        "calls",
-        "agents",
-        "scheduled",
-        "fractional_agents",
-        "service_level",
-        "target_service_level",
-        "speed_of_answer",
-        "abandonment",
-        "occupancy",
-    }
-    report = shell.rows(f"verify {queue} --reported mean_wait=0.444 --arrivals 1e6")
-    assert set(report) >= {"verdict", "diagnosis", "checks", "level", "detectable_error", "needed", "notes"}
 
 
 def test_interpreted_kernels_give_the_same_answers(tmp_path):

@@ -4,11 +4,9 @@ from typing import Any
 
 from queuecalc import limits
 from queuecalc.cli import options
-from queuecalc.cli.cases import Cases
+from queuecalc.cli.layout import first_distinct
 from queuecalc.cli.options import flag
-from queuecalc.cli.solve import first_distinct
 from queuecalc.cli.user_tables import emit_with_answers
-from queuecalc.cli.values import Input
 from queuecalc.errors import InputError
 from queuecalc.files.columns import USUAL, Column
 from queuecalc.files.forecasts import length_column, unit_words
@@ -16,11 +14,14 @@ from queuecalc.files.quantities import SECONDS, Quantity
 from queuecalc.files.tables import Table, read_table
 from queuecalc.files.writing import Sheet
 from queuecalc.progress import Progress
+from queuecalc.questions.cases import Cases, target_inputs, view_inputs
+from queuecalc.questions.values import Input
 
 
-def run_batch(cases: Cases, readable: list[Input], views: list[Input]) -> None:
-    """`readable` may come from columns or options, and `views` from options alone."""
-    given, reader = cases.given, cases.reader
+def run_batch(cases: Cases, given: options.Given) -> None:
+    """The model's quantities and targets may come from columns or options, and its views from options alone."""
+    reader, readable = cases.reader, [*cases.inputs.inputs, *target_inputs(cases.inputs)]
+    views = view_inputs(cases.inputs)
     if given["plot"] or given["latex"]:
         raise InputError("--plot and --latex are for cases given as options; leave them out with --input")
     defaults = {x.name: reader.exact_value(x, given[x.name]) for x in readable + views if given[x.name] is not None}
@@ -40,7 +41,7 @@ def run_batch(cases: Cases, readable: list[Input], views: list[Input]) -> None:
         )
     values, units = {}, {}
     for input in (x for x in readable if x.name in table.used):
-        values[input.name], units[input.name] = _read_column(table, input, cases)
+        values[input.name], units[input.name] = _read_column(table, input, cases, given["time_unit"])
     try:
         in_seconds = reader.uses_seconds()
     except InputError as error:
@@ -88,17 +89,17 @@ def _drop_spare_columns(table: Table, cases: Cases, defaults: dict[str, Any]) ->
         table.used.pop("handle_time", None)
     if "load" in known:
         table.used.pop("carried_load", None)
-    if "carried_load" not in table.used or cases.given["solve_for"] != "servers":  # else they say where it was measured
-        table.used.pop((cases.given["solve_for"] or "").replace("-", "_"), None)
+    if "carried_load" not in table.used or cases.wishes.solve_for != "servers":  # else they say where it was measured
+        table.used.pop((cases.wishes.solve_for or "").replace("-", "_"), None)
 
 
-def _read_column(table: Table, input: Input, cases: Cases) -> tuple[list[Any], str]:
+def _read_column(table: Table, input: Input, cases: Cases, time_unit: str | None) -> tuple[list[Any], str]:
     index, reader = table.used[input.name], cases.reader
     if input.unit in ("word", "distribution") or input.unit.endswith("list") or reader.kind == "symbolic":
         return table.read(index, lambda cell: reader.exact_value(input, str(cell))), ""
     quantities = table.quantities(index, input.unit)
-    if cases.given["time_unit"] and input.unit in ("time", "rate"):
-        scale = SECONDS[cases.given["time_unit"]] ** (1 if input.unit == "time" else -1)
+    if time_unit and input.unit in ("time", "rate"):
+        scale = SECONDS[time_unit] ** (1 if input.unit == "time" else -1)
         quantities = [Quantity(x.value * scale, scale) if x and x.scale is None else x for x in quantities]
     return table.converted(index, quantities, lambda quantity: reader.accept(input, quantity)), unit_words(
         quantities, input.unit

@@ -8,9 +8,9 @@ import click
 from queuecalc.arithmetic.formulas import read_formula
 from queuecalc.cli import options
 from queuecalc.cli.options import flag, option
-from queuecalc.cli.values import Input, ValueReader, split_list
 from queuecalc.errors import InputError
 from queuecalc.files.writing import Sheet
+from queuecalc.questions.values import Input, ValueReader, split_list
 
 _QUESTIONS = "time steps rewards absorption passage_to classes flows jump_chain uniformized diagram".split()
 

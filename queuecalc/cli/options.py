@@ -8,15 +8,13 @@ import click
 from queuecalc.errors import InputError
 from queuecalc.files.protection import declared_outputs
 from queuecalc.files.writing import FORMATS, Sheet, format_for, render, replacing, shown, write_sheet
+from queuecalc.questions.inputs import assignments, flag
 
 if TYPE_CHECKING:
     from queuecalc.files.grids import ReadOptions
 
+Given = Mapping[str, Any]  # each option's value, of the type that the option declares
 _OUTPUTS = ("output", "plot", "records", "trace")
-
-
-def flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
 
 
 def option(name: str, help: str, metavar: str | None = None, **settings: Any) -> click.Option:
@@ -96,15 +94,6 @@ def read_options(given: Mapping[str, Any]) -> "ReadOptions":
         date_order=given.get("date_order"),
         columns={name.replace("-", "_"): x for name, x in assignments("column", given.get("column", ())).items()},
     )
-
-
-def assignments(name: str, texts: Iterable[str]) -> dict[str, str]:
-    """The values of a repeated NAME=VALUE option."""
-    pairs = [text.partition("=") for text in texts]
-    for key, equals, _ in pairs:
-        if not equals:
-            raise InputError(f"{flag(name)} takes NAME=VALUE, not {key!r}")
-    return {key.strip(): value.strip() for key, _, value in pairs}
 
 
 def note(*texts: str) -> None:

@@ -9,12 +9,13 @@ from matplotlib.figure import Figure
 
 from queuecalc.arithmetic.domains import has_symbols
 from queuecalc.cli import options
-from queuecalc.cli.solve import key_of, label_of
+from queuecalc.cli.layout import label_of
 from queuecalc.errors import InputError
 from queuecalc.files.forecasts import read_starts
 from queuecalc.files.writing import replacing
 from queuecalc.plots import models, runs
 from queuecalc.plots.axes import as_text
+from queuecalc.questions.combinations import Combinations, key_of
 
 
 @contextmanager
@@ -28,11 +29,12 @@ def _picture(path: str, height: float = 4.2) -> Iterator[Any]:
     options.note(f"wrote {path}")
 
 
-def plot_cases(cases: Any, rows: Sequence[Any], varied: Sequence[Any], in_seconds: bool) -> None:
+def plot_cases(cases: Any, answered: Combinations, path: str) -> None:
     """The answer against the input with the most values, or the distribution of a single case."""
     if cases.reader.kind == "symbolic":
         raise InputError("a picture needs numbers; leave --symbolic out")
-    with _picture(cases.given["plot"]) as ax:
+    rows, varied, in_seconds = answered
+    with _picture(path) as ax:
         if not varied:
             models.plot_distribution(cases.latest_model, ax=ax)
             return

@@ -8,15 +8,16 @@ import click
 
 import queuecalc
 from queuecalc.cli import options
-from queuecalc.cli.cases import WITHIN, require_within
-from queuecalc.cli.model_inputs import HANDLE_TIME, INTERVAL, input_option, outlasting
 from queuecalc.cli.options import flag
+from queuecalc.cli.quantities import input_option
 from queuecalc.cli.staff_file import COLUMNS, FileInputs
 from queuecalc.cli.user_tables import emit_with_answers
-from queuecalc.cli.values import Input, ValueReader
 from queuecalc.errors import InputError
 from queuecalc.files.tables import read_table
 from queuecalc.files.writing import Sheet
+from queuecalc.questions.cases import WITHIN, require_within
+from queuecalc.questions.terms import HANDLE_TIME, INTERVAL, outlasting
+from queuecalc.questions.values import Input, ValueReader
 
 _INPUTS = [
     Input("service_level", "probability", "Target: the share of calls answered --within a time.", is_target=True),

@@ -9,12 +9,12 @@ import queuecalc
 from queuecalc import limits
 from queuecalc.cli import options
 from queuecalc.cli.options import flag
-from queuecalc.cli.values import ValueReader
 from queuecalc.errors import InputError
 from queuecalc.files import columns, forecasts
 from queuecalc.files.columns import Column
 from queuecalc.files.quantities import refuse_bare_percentage
 from queuecalc.files.tables import Table
+from queuecalc.questions.values import ValueReader
 
 _AGENTS = Column("agents", synonyms="staff,staffed,agents on phones,agents available,servers", fallbacks="headcount")
 _ABANDONED = Column("abandoned", synonyms="abandoned calls,calls abandoned,abandons,lost calls")

@@ -9,13 +9,14 @@ from queuecalc.arithmetic.domains import read_decimal
 from queuecalc.cli import options
 from queuecalc.cli.chain import chain_file_options, load_chain
 from queuecalc.cli.groups import ModelGroup
-from queuecalc.cli.model_inputs import ModelInputs, input_option
 from queuecalc.cli.options import option
-from queuecalc.cli.simulate import LAWS, read_laws
-from queuecalc.cli.values import Input, ValueReader, split_list
+from queuecalc.cli.quantities import input_option
 from queuecalc.errors import InputError
 from queuecalc.files.writing import Sheet
 from queuecalc.modelling.naming import unit_of
+from queuecalc.questions.simulations import LAWS, read_laws
+from queuecalc.questions.terms import ModelInputs
+from queuecalc.questions.values import Input, ValueReader, split_list
 
 _EXIT_CODES = {"consistent": 0, "inconsistent": 1, "inconclusive": 3}
 _SETTINGS = [
@@ -69,7 +70,7 @@ def _build(name: str) -> click.Command:
         reader = ValueReader()
         _run(inputs.build(given, reader), read_laws(given, reader, inputs), given, reader)
 
-    params = [*inputs.options(), *map(input_option, LAWS), *_common_options()]
+    params = [*map(input_option, inputs.inputs), *map(input_option, LAWS), *_common_options()]
     example = f"verify {name} records.csv {inputs.entry.whole_example}"
     return options.build_command(name, inputs.summary + _HELP, [example], params, run_model)
 
@@ -84,7 +85,7 @@ def _figures(name: str, text: str, reader: ValueReader) -> Any:
 def _run(model: Any, laws: Mapping[str, Any], given: Mapping[str, Any], reader: ValueReader) -> None:
     from queuecalc.verification.judge import Judge
 
-    arrivals, time, level, tolerance = (reader.value(input, given[input.name]) for input in _SETTINGS)
+    arrivals, time, level, tolerance = (reader.number(input, given[input.name]) for input in _SETTINGS)
     texts = {name.replace("-", "_"): text for name, text in options.assignments("reported", given["reported"]).items()}
     reported = {name: _figures(name, text, reader) for name, text in texts.items()}
     if (given["file"] is None) == (not reported):

@@ -1,0 +1,243 @@
+"""One case of a model: solve for what was left out, and gather the measures."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from queuecalc.arithmetic.kinds import Number
+from queuecalc.errors import InputError
+from queuecalc.modelling.base import Model, Solution
+from queuecalc.modelling.markovian import MarkovModel
+from queuecalc.modelling.naming import measure_of, split_measure, unit_of
+from queuecalc.planning.targets import Target
+from queuecalc.questions.inputs import Input, Value, flag
+from queuecalc.questions.lists import split_list
+from queuecalc.questions.terms import MEANS_OF_RATES, ModelInputs, numbers_of, outlasting
+from queuecalc.questions.values import ValueReader
+
+_TARGETS = [
+    "blocking",
+    "time_congestion",
+    "all_busy_probability",
+    "balk_probability",
+    "renege_probability",
+    "service_level",
+    "mean_wait",
+    "mean_wait_served",
+    "mean_response_time",
+    "mean_in_queue",
+    "occupancy",
+    "carried_load",
+]
+MEASURED = {"servers": "measured_servers", "carried_load": "measured_load"}  # once the servers are solved for anew
+WITHIN = Input("within", "time", "The time in which the service level is counted, such as 20s.")
+_CLASS_BLOCKING = Input("class_blocking", "probability list", "Target: each class's blocking, or one for all.", True)
+_STATE = Input("state", "number", "Give the probabilities of these numbers present, such as 0:20.")
+_PORT = Input("port", "number", "Give the figures of these ports, such as 1:20.")
+_TIME = Input("time", "time", "Give the means at this time after the start, not in the steady state.")
+_INITIAL = Input("initial", "number", "The number present at the start, for --time.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wishes:
+    """What is asked of every case, beside its quantities. Bounds and `show` are as they were typed."""
+
+    at_most: Mapping[str, str] = field(default_factory=dict)
+    at_least: Mapping[str, str] = field(default_factory=dict)
+    solve_for: str | None = None
+    fractional: bool = False
+    show: str | None = None
+    digits: int | None = None
+
+
+class Row(NamedTuple):
+    """A case's inputs, and its answers: first what was solved for, then the measures."""
+
+    known: dict[str, Value]
+    answers: dict[str, Value]
+
+
+def target_inputs(inputs: ModelInputs) -> list[Input]:
+    """The usual targets that this model has measures for. Any other is one of the `Wishes`."""
+    names = [name for name in _TARGETS if hasattr(inputs.solution, name) and name not in inputs.fields]
+    if inputs.entry.fields:  # a special case has no use for the measures of what it leaves out
+        causes = {"blocking": "capacity", "balk_probability": "join_probability", "renege_probability": "renege_rate"}
+        names = [name for name in names if name not in causes or causes[name] in inputs.fields]
+    targets = []
+    for name in names:
+        words = f"Target: {name.replace('_', ' ')} at {'least' if name == 'service_level' else 'most'} this."
+        targets.append(Input(name, unit_of(name), words, is_target=True))
+    if hasattr(inputs.solution, "class_blocking"):
+        targets.insert(0, _CLASS_BLOCKING)
+    if "service_level" in names:
+        targets.append(WITHIN)
+    return targets
+
+
+def view_inputs(inputs: ModelInputs) -> list[Input]:
+    """Those that ask for something other than the steady state's means."""
+    views = []
+    if hasattr(inputs.solution, "pmf"):
+        views.append(_STATE)
+    if hasattr(inputs.solution, "port_occupancy"):
+        views.append(_PORT)
+    if hasattr(inputs.model, "transient"):
+        views += [_TIME, _INITIAL]
+    return views
+
+
+def require_within(values: Mapping[str, Value]) -> Number:
+    """The time that a service-level target is counted in."""
+    if "within" not in values:
+        raise InputError("--service-level needs --within, the time in which calls are to be answered, such as 20s")
+    return numbers_of(values)["within"]
+
+
+class Cases:
+    """Everything about a question that is the same for each of its cases."""
+
+    def __init__(self, inputs: ModelInputs, wishes: Wishes, reader: ValueReader) -> None:
+        self.inputs, self.wishes, self.reader = inputs, wishes, reader
+        self.targets = [input for input in target_inputs(inputs) if input.is_target]
+        self.shown = {text: self._measure("show", text) for text in split_list(wishes.show)} if wishes.show else {}
+        self.other_targets = [
+            self._target(option, key, text)
+            for option, bounds in (("at_most", wishes.at_most), ("at_least", wishes.at_least))
+            for key, text in bounds.items()
+        ]
+        self.headline: str | None = None  # what a traffic table shows in its cells
+        self.latest_model: Model | None = None
+        self.approximations: list[str] = []
+
+    def _measure(self, option: str, text: str) -> tuple[str, Number | None]:
+        name, bracket, rest = text.partition("(")
+        name, argument = split_measure(name.replace("-", "_") + bracket + rest)
+        if name.endswith(("quantile", "to_serve")):
+            unit = "probability"
+        else:
+            unit = "time" if name.startswith(("wait", "service")) else "number"
+        return name, self.reader.number(Input(option, unit), None if argument is None else str(argument))
+
+    def _target(self, option: str, key: str, text: str) -> Target:
+        name, argument = self._measure(option, key)
+        bound = self.reader.number(Input(option, unit_of(name), is_target=True), text)
+        assert bound is not None
+        return Target(name, bound, option == "at_most", argument)
+
+    def row(self, case: Mapping[str, Value], spare_targets: Collection[str] = ()) -> Row:
+        """A spare target, such as a column of a file, is passed over where the case leaves nothing to solve for."""
+        convert = self.reader.convert
+        fields = {name: convert(value) for name, value in self.inputs.to_fields(case).items()}
+        typed = {name: convert(value) for name, value in case.items()}
+        for caution in outlasting(numbers_of(case).get("handle_time"), numbers_of(case).get("interval")):
+            self.reader.remark(caution)
+        answers = self._from_carried_load(fields, typed)
+        bounded = [t.name for t in self.targets if t.name in typed and not (answers and t.name == "carried_load")]
+        bounds = {name: typed.pop(name) for name in bounded}
+        is_open = self.wishes.solve_for or self._left_out(fields)
+        binding = {name: bound for name, bound in bounds.items() if is_open or name not in spare_targets}
+        if targets := self._targets(binding, fields, typed):
+            vary = self._unknown(fields)
+            found = self._solve_for(vary, fields, targets)
+            answers = {vary: found, **self.inputs.in_planners_terms(vary, found, typed), **answers}
+            fields[vary] = convert(Fraction(found)) if isinstance(found, int) else found
+        self.inputs.require(fields, "; or leave out just one of them and give a target (see --help)")
+        self.latest_model = self.inputs.model(**fields)
+        solution = self.latest_model.solve(digits=self.wishes.digits)
+        answers |= self._measures(solution, numbers_of(typed))
+        self.headline = self.headline or next(iter(answers))
+        if solution.approximation:
+            answers["approximation"] = solution.approximation
+            if solution.approximation not in self.approximations:
+                self.approximations.append(solution.approximation)
+        bounds |= {target.label: target.bound for target in self.other_targets}
+        known = typed | fields | {f"target_{name}": bound for name, bound in bounds.items()}
+        return Row({name: value for name, value in known.items() if name not in answers or name in typed}, answers)
+
+    def _from_carried_load(self, fields: dict[str, Value], typed: dict[str, Value]) -> dict[str, Value]:
+        """On given servers a carried load is a measurement, not a target. It settles the offered load."""
+        if "carried_load" not in typed or "load" not in self.inputs.fields or self.inputs.missing(fields) != ["load"]:
+            return {}
+        from queuecalc.planning.inverses import from_carried_load
+
+        fields["load"] = from_carried_load(
+            self.inputs.model, "load", self.wishes.digits, carried_load=typed["carried_load"], **fields
+        )
+        if self.wishes.solve_for == "servers":
+            del fields["servers"]
+            typed |= {key: typed.pop(name) for name, key in MEASURED.items()}
+        return {"load": fields["load"]}
+
+    def _targets(
+        self, bounds: Mapping[str, Value], fields: Mapping[str, Value], typed: Mapping[str, Value]
+    ) -> list[Target]:
+        targets = list(self.other_targets)
+        for name, bound in numbers_of(bounds).items():
+            if name == "service_level":
+                targets.append(Target(name, bound, False, require_within(typed)))
+            elif isinstance(bound, tuple):
+                targets += _by_class(bound, fields.get("loads"))
+            else:
+                targets.append(Target(name, bound, True))
+        return targets
+
+    def _left_out(self, fields: Collection[str]) -> list[str]:
+        """What a target can decide: a required field, or else servers that are unlimited by default."""
+        unlimited: list[str] = [
+            name for name in ("servers", "ports") if name in self.inputs.fields and name not in fields
+        ]
+        return self.inputs.missing(fields) or unlimited
+
+    def _unknown(self, fields: Collection[str]) -> str:
+        if self.wishes.solve_for:
+            vary = self.wishes.solve_for.replace("-", "_")
+            vary = next((rate for rate, mean in MEANS_OF_RATES.items() if mean == vary), vary)
+            if vary in fields:
+                raise InputError(f"{flag(vary)} is to be solved for, so leave its value out")
+            self.inputs.require([*fields, vary])
+            return vary
+        missing = self._left_out(fields)
+        if len(missing) > 1:
+            self.inputs.require(fields, "; only one of them can be solved for")
+        if not missing:
+            raise InputError(
+                "every quantity is given, so the target has nothing to decide; leave one out, "
+                "or name it as in --solve-for servers"
+            )
+        return missing[0]
+
+    def _solve_for(self, vary: str, fields: Mapping[str, Value], targets: list[Target]) -> Number:
+        from queuecalc.planning.dimensioning import solve_for
+
+        whole = False if self.wishes.fractional else None
+        return solve_for(self.inputs.model, fields, vary, targets, whole=whole, digits=self.wishes.digits)
+
+    def _measures(self, solution: Solution, typed: Mapping[str, Number]) -> Mapping[str, Number]:
+        if "state" in typed:
+            names = [name for name in ("pmf", "arrival_pmf", "cdf", "tail") if hasattr(solution, name)]
+            return {name: measure_of(solution, name, typed["state"]) for name in names}
+        if "port" in typed:
+            names = [name for name in vars(type(solution)) if name.startswith(("port_", "knott_"))]
+            return {name: measure_of(solution, name, typed["port"]) for name in names}
+        if "time" in typed:
+            assert isinstance(solution.model, MarkovModel)
+            return solution.model.transient(
+                initial=typed.get("initial", 0), time=typed["time"], digits=self.wishes.digits
+            )
+        if self.shown:
+            defaults = {"service_level": typed.get("within")}
+            return {
+                text: measure_of(solution, name, defaults.get(name) if argument is None else argument)
+                for text, (name, argument) in self.shown.items()
+            }
+        level = {"service_level": measure_of(solution, "service_level", typed["within"])} if "within" in typed else {}
+        return level | solution.as_dict()
+
+
+def _by_class(bounds: tuple[Number, ...], loads: Value | None) -> list[Target]:
+    if len(bounds) == 1:
+        return [Target("worst_blocking", bounds[0], True)]
+    if isinstance(loads, tuple) and len(loads) != len(bounds):
+        raise InputError("--class-blocking takes one target, or one for each class")
+    return [Target("class_blocking", bound, True, number) for number, bound in enumerate(bounds)]

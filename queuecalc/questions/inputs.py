@@ -1,0 +1,34 @@
+"""The quantities that a question may give, and the names by which messages call them."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple, TypeAlias
+
+from queuecalc.arithmetic.kinds import Number
+from queuecalc.errors import InputError
+from queuecalc.modelling.distributions import Distribution
+
+Value: TypeAlias = Number | str | Distribution | tuple[Number | Distribution, ...]
+Texts: TypeAlias = Mapping[str, str | None]  # what was typed for each quantity; None or absent where nothing was
+Note: TypeAlias = Callable[[str], None]
+
+
+class Input(NamedTuple):
+    """One quantity that a question takes."""
+
+    name: str
+    unit: str
+    help: str = ""
+    is_target: bool = False
+
+
+def flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def assignments(name: str, texts: Iterable[str]) -> dict[str, str]:
+    """The values of a repeated NAME=VALUE option."""
+    pairs = [text.partition("=") for text in texts]
+    for key, equals, _ in pairs:
+        if not equals:
+            raise InputError(f"{flag(name)} takes NAME=VALUE, not {key!r}")
+    return {key.strip(): value.strip() for key, _, value in pairs}

@@ -1,0 +1,132 @@
+"""A simulation, or the length that one needs, as it is asked for."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import queuecalc
+from queuecalc.errors import InputError
+from queuecalc.modelling.base import Model
+from queuecalc.questions.inputs import Input, Note, Texts, Value
+from queuecalc.questions.lists import split_list
+from queuecalc.questions.terms import HANDLE_TIME, ModelInputs
+from queuecalc.questions.values import ValueReader
+
+if TYPE_CHECKING:
+    from queuecalc.markov.chain import Chain
+    from queuecalc.simulation.runner import Run
+
+RUN = [
+    Input("time", "time", "Stop at this time."),
+    Input("precision", "probability", "Stop once the first estimate is this precise, such as 1%.", is_target=True),
+    Input("warmup", "time", "Time to pass before the run begins, beyond the usual warm-up."),
+    Input("confidence", "probability", "The intervals' confidence; 95% if left out."),
+    Input("replications", "number", "Independent runs, each of the full length."),
+    Input("threads", "number", "Threads for the replications; the result is the same with any."),
+    Input("seed", "number", "Fixes the result."),
+]
+TRANSITIONS = Input("transitions", "number", "Stop after this many moves, such as 1e6.")
+LAWS = [
+    Input("service_law", "distribution", "Another service time of the same mean, such as 'fixed(3min)'."),
+    Input("patience_law", "distribution", "Another patience of the same mean."),
+    Input("interarrival_law", "distribution", "Another time between arrivals, of the same mean."),
+]
+PRECISION = Input("precision", "probability", "The interval's wanted half-width, as a share; 1% if left out.", True)
+CONFIDENCE = Input("confidence", "probability", "The interval's confidence; 95% if left out.")
+_ARRIVALS = Input("arrivals", "number", "Stop after this many arrivals, such as 1e6.")
+_WITHIN = Input("within", "time list", "Times for service levels, such as 20s.")
+_PROFILE = Input("profile", "number list", "Factors on the arrival rate, for equal parts of each --period.")
+_PERIOD = Input("period", "time", "The length of the profile's cycle, such as 24h.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunWishes:
+    """What is asked of a run, beside its quantities."""
+
+    method: str | None = None
+    show: str | None = None
+    has_intervals: bool = True
+    records: bool = False
+    trace: bool = False
+
+
+class Simulated(NamedTuple):
+    run: "Run"
+    rows: list[dict[str, object]]  # each estimate, with the analytic value beside it
+    in_seconds: bool
+
+
+def customer_inputs(inputs: ModelInputs) -> list[Input]:
+    """What a run of this model takes, beside the model's own quantities and `RUN`."""
+    varying = [_PROFILE, _PERIOD] if "ports" in inputs.fields else []
+    return [_ARRIVALS, _WITHIN, *LAWS, *varying]
+
+
+def read_laws(texts: Texts, reader: ValueReader, inputs: ModelInputs) -> dict[str, Value | None]:
+    """The distributions in place of the model's own. A model of loads takes its time scale from the handle time."""
+    laws = {law.name.removesuffix("_law"): reader.value(law, texts.get(law.name)) for law in LAWS}
+    if "service_rate" not in inputs.fields and laws["service"] is None:
+        laws["service"] = reader.value(HANDLE_TIME, texts.get("handle_time"))
+    return laws
+
+
+def simulate_model(inputs: ModelInputs, texts: Texts, wishes: RunWishes, note: Note) -> Simulated:
+    reader = ValueReader(note=note)
+    model = inputs.build({**texts, "method": None}, reader)  # an approximation is nothing to a simulation
+    laws = read_laws(texts, reader, inputs)
+    if texts.get("profile") or texts.get("period"):
+        model = _with_profile(model, texts, reader)
+    if any(texts.get(law.name) for law in LAWS):
+        note("the analytic values are for the model's own distributions, and may differ with reason")
+    within, arrivals = reader.numbers(_WITHIN, texts.get("within")), reader.number(_ARRIVALS, texts.get("arrivals"))
+    return _simulate(model, texts, wishes, reader, {"arrivals": arrivals, "within": within, **laws})
+
+
+def simulate_chain(chain: "Chain", initial: Hashable, texts: Texts, wishes: RunWishes, note: Note) -> Simulated:
+    reader = ValueReader(note=note)
+    transitions = reader.number(TRANSITIONS, texts.get("transitions"))
+    return _simulate(chain, texts, wishes, reader, {"transitions": transitions, "initial": initial})
+
+
+def _with_profile(model: Model, texts: Texts, reader: ValueReader) -> Model:
+    factors, period = reader.numbers(_PROFILE, texts.get("profile")), reader.number(_PERIOD, texts.get("period"))
+    if not factors or not period:
+        raise InputError("give --profile and a --period above 0 together")
+    rate = model.parameters()["arrival_rate"]
+    return model.replace(arrival_rate=lambda time: rate * factors[int(time / period * len(factors)) % len(factors)])
+
+
+def _simulate(
+    subject: "Model | Chain", texts: Texts, wishes: RunWishes, reader: ValueReader, own: Mapping[str, object]
+) -> Simulated:
+    settings = {**own, **{x.name: reader.value(x, text) for x in RUN if (text := texts.get(x.name)) is not None}}
+    if not wishes.has_intervals:
+        settings["confidence"] = None
+    names = split_list(wishes.show) if wishes.show else None
+    if names and "precision" in settings:
+        settings["precision"] = {names[0]: settings["precision"]}
+    in_seconds = reader.uses_seconds()
+    simulate: Callable[..., Run] = queuecalc.simulate  # it checks each setting itself
+    run = simulate(subject, method=wishes.method, records=wishes.records, trace=wishes.trace, **settings)
+    unit = "seconds" if in_seconds else "units of time"
+    reader.remark(f"{run.arrivals:,} arrivals or moves in {run.time:.6g} {unit}; seed {run.seed}")
+    analytic = run.analytic(names)
+    if analytic and run._study.system and isinstance(subject, Model) and (method := subject.solve().approximation):
+        reader.remark(f"the analytic values are an approximation: {method}")
+    rows: list[dict[str, object]] = [
+        {"measure": name, **run.estimates[name]._asdict(), "analytic": analytic.get(name)}
+        for name in names or run.estimates
+    ]
+    return Simulated(run, rows, in_seconds)
+
+
+def length_of_run(inputs: ModelInputs, texts: Texts, measure: str, note: Note) -> dict[str, object]:
+    reader, measure = ValueReader(note=note), measure.replace("-", "_")
+    model = inputs.build(texts, reader)
+    precision = reader.number(PRECISION, texts.get("precision") or "1%")
+    confidence = reader.number(CONFIDENCE, texts.get("confidence") or "95%")
+    assert precision is not None and confidence is not None
+    if reader.uses_seconds() and not inputs.is_of_load:
+        note("times are in seconds")
+    length = queuecalc.run_length(model, measure, precision=precision, confidence=confidence)
+    return {"measure": measure, **length._asdict()}
