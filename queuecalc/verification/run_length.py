@@ -1,13 +1,15 @@
 """How long to simulate."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from scipy.special import ndtri
 
 from queuecalc.arithmetic.domains import OPEN_PROBABILITY
 from queuecalc.errors import InputError
-from queuecalc.verification.subjects import Subject
+from queuecalc.markov.chain import Chain
+from queuecalc.modelling.base import Model
+from queuecalc.verification.subjects import Key, Subject
 
 
 class RunLength(NamedTuple):
@@ -18,7 +20,7 @@ class RunLength(NamedTuple):
     warmup: float
 
 
-def run_length(model: Any, measure: Any, *, precision: float, confidence: float = 0.95) -> RunLength:
+def run_length(model: Model | Chain, measure: Key, *, precision: float, confidence: float = 0.95) -> RunLength:
     """The run that estimates a measure of a Markov model or a chain to within a share of its value.
 
     >>> from queuecalc import ErlangC

@@ -1,20 +1,19 @@
 """The statistical tests. Each takes a `slack`: a relative allowance for the precision at which times were written."""
 
-from typing import Any
-
 import numpy as np
 from scipy import special
 
 from queuecalc.arithmetic.kinds import FLOATS
 from queuecalc.kernels.histories import correlate
 from queuecalc.modelling.distributions import Distribution
-from queuecalc.verification.report import Test
+from queuecalc.verification import wording
+from queuecalc.verification.comparisons import Comparison
 
 _LEVELS = np.array([0.002, 0.01, 0.03, 0.07, 0.15, 0.25, 0.37, 0.5, 0.63, 0.75, 0.85, 0.93, 0.97, 0.99, 0.998])
 LEAST_SAMPLE = 100
 
 
-def poisson_p_value(count: Any, exposure: Any, slack: float = 0) -> Any:
+def poisson_p_value(count: np.ndarray | float, exposure: np.ndarray | float, slack: float = 0) -> np.ndarray:
     """Two-sided, for a count of events against the integral of their rate."""
     too_many = np.where(count > 0, special.gammainc(np.maximum(count, 1e-9), exposure * (1 + slack)), 1)
     return np.minimum(1, 2 * np.minimum(too_many, special.gammaincc(count + 1, exposure / (1 + slack))))
@@ -22,7 +21,7 @@ def poisson_p_value(count: Any, exposure: Any, slack: float = 0) -> Any:
 
 def rate_test(
     name: str, count: float, exposure: float, unit: float, finding: str, *, slack: float = 0, gates: bool = False
-) -> Test:
+) -> Comparison:
     """Shown as a rate that is expected to be `unit`. If it `gates`, it decides whether there is enough data."""
 
     def interval(level: float) -> tuple[float, float]:
@@ -30,7 +29,7 @@ def rate_test(
         return unit * max(1 - reach, 0) ** 2 / (1 + slack), unit * (1 + reach) ** 2 * (1 + slack)
 
     spread = 1 / np.sqrt(exposure) if gates else None
-    return Test(
+    return Comparison(
         name,
         unit,
         unit * count / exposure,
@@ -42,56 +41,58 @@ def rate_test(
     )
 
 
-def mean_test(name: str, values: np.ndarray, law: Distribution, finding: str, *, allowance: float) -> Test:
+def mean_test(name: str, values: np.ndarray, law: Distribution, finding: str, *, allowance: float) -> Comparison:
     """The mean of independent times, against a gamma law with its first two moments: exact for exponential times."""
-    mean, variation = law._moments(FLOATS)
+    mean, variation = map(float, law._moments(FLOATS))
     observed, count = float(values.mean()), len(values)
     if not variation < np.inf:
-        return Test(name, mean, observed, None, finding)
+        return Comparison(name, mean, observed, None, finding)
     # A long tail makes the mean more skewed than a gamma, so a very variable law gets a wider berth.
     shape = count / max(variation, 1e-20) / (1 if variation <= 1 else 1.3)
     nearest = np.clip(mean, observed - allowance, observed + allowance) / mean * shape
-    p_value = (
-        2 * min(special.gammainc(shape, max(nearest, 0)), special.gammaincc(shape, max(nearest, 0)))
-        if shape < 1e12
-        else float(abs(nearest / shape - 1) < 1e-5)
-    )
+    is_fixed = shape >= 1e12
+    if is_fixed:
+        p_value = float(abs(nearest / shape - 1) < 1e-5)
+    else:
+        p_value = 2 * min(special.gammainc(shape, max(nearest, 0)), special.gammaincc(shape, max(nearest, 0)))
 
     def interval(level: float) -> tuple[float, float]:
-        low, high = (
-            special.gammaincinv(shape, [level / 2, 1 - level / 2]) / shape if shape < 1e12 else (1 - 1e-5, 1 + 1e-5)
-        )
+        low, high = (1 - 1e-5, 1 + 1e-5) if is_fixed else special.gammaincinv(shape, [level / 2, 1 - level / 2]) / shape
         return mean * low - allowance, mean * high + allowance
 
-    return Test(name, mean, observed, float(p_value), finding, interval, max(shape**-0.5, 1 / count), allowance / mean)
+    return Comparison(
+        name, mean, observed, float(p_value), finding, interval, max(shape**-0.5, 1 / count), allowance / mean
+    )
 
 
-def normal_test(name: str, expected: float, observed: float, error: float, finding: str, *, allowance: float) -> Test:
+def normal_test(
+    name: str, expected: float, observed: float, error: float, finding: str, *, allowance: float
+) -> Comparison:
     def interval(level: float) -> tuple[float, float]:
         reach = allowance - special.ndtri(level / 2) * error
         return expected - reach, expected + reach
 
     p_value = 2 * special.ndtr(-max(abs(observed - expected) - allowance, 0) / error)
-    return Test(name, expected, observed, float(p_value), finding, interval)
+    return Comparison(name, expected, observed, float(p_value), finding, interval)
 
 
 def chi_square_test(
-    name: str, counts: np.ndarray, expected: np.ndarray, allowance: Any, freedom: int, finding: str
-) -> Test:
+    name: str, counts: np.ndarray, expected: np.ndarray, allowance: np.ndarray | float, freedom: int, finding: str
+) -> Comparison:
     """On the scale of roots, which behaves for small counts too."""
     nearest = np.clip(expected, counts - allowance, counts + allowance)
     statistic = float(4 * ((np.sqrt(np.maximum(nearest, 0) + 0.375) - np.sqrt(expected + 0.25)) ** 2).sum())
     return of_chi_square(name, statistic, freedom, finding)
 
 
-def of_chi_square(name: str, statistic: float, freedom: int, finding: str) -> Test:
+def of_chi_square(name: str, statistic: float, freedom: int, finding: str) -> Comparison:
     p_value = float(special.chdtrc(freedom, statistic))
-    return Test(name, freedom, statistic, p_value, finding, lambda level: (0, special.chdtri(freedom, level)))
+    return Comparison(name, freedom, statistic, p_value, finding, lambda level: (0, special.chdtri(freedom, level)))
 
 
 def shape_test(
     name: str, values: np.ndarray, law: Distribution, subject: str, *, step: float, slack: float = 0
-) -> Test:
+) -> Comparison:
     """Counts between quantiles of the law, scaled to the observed mean so that a wrong rate does not show here too.
 
     Times written in steps are counted between half steps, which is right up to the square of the step.
@@ -116,13 +117,13 @@ def shape_test(
         count * np.diff(np.r_[0, at, 1]).clip(0),
         allowance,
         len(edges),
-        _describe_shape(values, law, subject),
+        wording.wrong_shape(subject, scv_of(values), law),
     )
 
 
 def evenness_test(
     name: str, counts: np.ndarray, exposures: np.ndarray, finding: str, *, slack: float = 0
-) -> Test | None:
+) -> Comparison | None:
     """Whether events keep one ratio to their exposure, over neighbouring cells pooled into at most eight groups."""
     total = exposures.sum()
     groups = int(min(8, total / 50))
@@ -142,7 +143,7 @@ def evenness_test(
 
 def correlation_test(
     name: str, scores: np.ndarray, earlier: np.ndarray, finding: str, *, slack: float = 0
-) -> Test | None:
+) -> Comparison | None:
     """Whether bounded scores can be foretold from something known before each.
 
     That something is centred on its own past, so the sum is a martingale even where it wanders slowly.
@@ -170,37 +171,6 @@ def variance_of(values: np.ndarray) -> float:
     return max(0.0, float(np.einsum("i,i", values, values) / len(values) - values.mean() ** 2))
 
 
-def by_percent(ratio: float, more: str, less: str) -> str:
-    """Such as "5% faster", or "3.1 times faster"."""
-    if not 1e-9 < ratio < 1e9:
-        return f"far {more if ratio > 1 else less}"
-    if not 0.5 < ratio < 2:
-        return f"{max(ratio, 1 / ratio):.3g} times {more if ratio > 1 else less}"
-    return f"{abs(ratio - 1):.{0 if abs(ratio - 1) > 0.025 else 1}%} {more if ratio > 1 else less}"
-
-
-def rate_finding(subject: str, ratio: float, stated_rate: float, count: int) -> str:
-    """What a wrong rate means. `ratio` is the observed rate over the stated one."""
-    finding = (
-        f"{subject} {by_percent(ratio, 'faster', 'slower')} than stated (rate {ratio * stated_rate:.4g}, "
-        f"not {stated_rate:.4g})"
-    )
-    if ratio > 0 and abs(np.log(ratio) + 2 * np.log(stated_rate)) < min(
-        5 / np.sqrt(max(count, 1)), abs(np.log(ratio)) / 3
-    ):
-        return f"these figures fit if the rate was passed as a mean, or the mean as a rate: {finding}"
-    return finding
-
-
-def _describe_shape(values: np.ndarray, law: Distribution, subject: str) -> str:
-    observed, stated = variance_of(values) / max(values.mean() ** 2, 1e-300), law._moments(FLOATS)[1]
-    name = type(law).__name__.lower().replace("deterministic", "fixed") if type(law).__name__[0] != "_" else repr(law)
-    if observed < 1e-3 < stated:
-        return f"{subject} are fixed, not {name}"
-    if abs(observed - stated) > 0.1 * stated:
-        how = "more" if observed > stated else "less"
-        return (
-            f"{subject} are {how} variable than {name} ones (variance over squared mean {observed:.2g}, "
-            f"not {stated:.2g})"
-        )
-    return f"{subject} have about the right spread, but not the shape of {name} ones"
+def scv_of(values: np.ndarray) -> float:
+    """The variance over the squared mean."""
+    return variance_of(values) / max(float(values.mean()) ** 2, 1e-300)

@@ -2,49 +2,70 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any
 
 from queuecalc.errors import InputError, LimitError, QueueCalcError
 from queuecalc.markov.chain import Chain
-from queuecalc.modelling.base import Model
-from queuecalc.modelling.distributions import Exponential
+from queuecalc.modelling.base import Model, Solution
+from queuecalc.modelling.markovian import MarkovModel
 from queuecalc.modelling.naming import measure_of, split_measure
 from queuecalc.modelling.system import System, system_of
-from queuecalc.verification.variance import Dynamics, has_chain
+from queuecalc.verification.variance import Dynamics
+
+Key = str | tuple[str, object]  # a measure: "mean_wait", "pmf(3)" or ("pmf", 3)
 
 
 class Subject:
-    """`laws` are distributions in place of the model's own, as in `simulate`."""
+    """`laws` are distributions in place of the model's own, as in `simulate`. A chain has no `system`."""
 
-    def __init__(self, model: Any, laws: Mapping[str, Any]) -> None:
+    def __init__(self, model: Model | Chain, laws: Mapping[str, object]) -> None:
         if not isinstance(model, Model | Chain):
             raise InputError(f"the first argument must be a model or a chain, not {type(model).__name__}")
-        model = model if isinstance(model, Chain) else model._judged_as()
-        self.model, self.laws = model, {name: law for name, law in laws.items() if law is not None}
-        self.system: System | None = None if isinstance(model, Chain) else system_of(model, **self.laws)
+        self.model = model if isinstance(model, Chain) else model._judged_as()
+        self.laws = {name: law for name, law in laws.items() if law is not None}
+        self.system: System | None = None if isinstance(self.model, Chain) else system_of(self.model, **self.laws)
+
+    @property
+    def is_chain(self) -> bool:
+        return isinstance(self.model, Chain)
+
+    @property
+    def is_stepwise(self) -> bool:
+        """Whether it is a DTMC."""
+        return isinstance(self.model, Chain) and self.model._is_discrete
+
+    def chain(self, tail_bound: float) -> Chain:
+        if isinstance(self.model, Chain):
+            return self.model
+        if not isinstance(self.model, MarkovModel):
+            raise InputError("this model has no chain of states to compare a trace with; give the records")
+        return self.model.chain(tail_bound=tail_bound)
 
     @cached_property
     def dynamics(self) -> Dynamics | None:
+        """None unless the averages follow from one irreducible chain."""
+        if isinstance(self.model, Chain):
+            has_chain = len(self.model.closed_classes()) == 1
+        else:
+            is_plain = self.system is None or (self.system.is_exponential and not self.system.retry)
+            has_chain = is_plain and isinstance(self.model, MarkovModel)
         try:
-            return Dynamics(self.model, self.system) if has_chain(self.model, self.system) else None
+            return Dynamics(self.chain(1e-18), self.system, is_model=not self.is_chain) if has_chain else None
         except LimitError:
             return None
 
     @cached_property
-    def _solution(self) -> Any:
+    def _solution(self) -> Solution:
+        assert isinstance(self.model, Model)
         return self.model.solve()
 
-    def value(self, key: Any) -> float:
+    def value(self, key: Key) -> float:
         """The model's own value of a measure."""
-        if isinstance(self.model, Chain):
-            state = split_measure(key)[1]
-            return float(
-                self.model.long_run_reward(key) if state is None else self.model.stationary()[self.place(state)]
-            )
-        return float(measure_of(self._solution, *split_measure(key)))
-
-    def place(self, state: Any) -> int:
-        return int(self.model.index(self.model.find_state(state)))
+        name, argument = split_measure(key)
+        if not isinstance(self.model, Chain):
+            return float(measure_of(self._solution, name, argument))
+        if argument is None:
+            return float(self.model.long_run_reward(name))
+        return float(self.model.stationary()[self.model.index(self.model.find_state(argument))])
 
     @property
     def doubt(self) -> str | None:
@@ -52,18 +73,10 @@ class Subject:
         system = self.system
         if system is None:
             return None
-        changed = [
-            name
-            for name in self.laws
-            if not isinstance(getattr(system, name.replace("interarrival", "gap")), Exponential)
-        ]
-        is_insensitive = (
-            changed == ["service"]
-            and system.places == 0
-            and system.origin != "common"
-            and not (system.has_orbit or system.retry)
-        )
-        if changed and not is_insensitive:
+        played = {"service": system.service, "patience": system.patience, "interarrival": system.gap}
+        changed = [name for name, law in played.items() if name in self.laws and law and not law._is_memoryless]
+        is_pure_loss = system.places == 0 and system.origin != "common" and not (system.has_orbit or system.retry)
+        if changed and not (changed == ["service"] and is_pure_loss):  # there, only the mean holding time matters
             return "the model's values are for exponential times"
         if system.rates_at is not None:
             return "a rate that varies has no steady state"
@@ -72,11 +85,10 @@ class Subject:
 
     def mistakes(self) -> Iterator[tuple[str, "Subject"]]:
         """The models that common slips lead to, each with the words that name the slip."""
-        model = self.model
-        if not isinstance(model, Model):
+        if not isinstance(self.model, Model):
             return
-        for slip in model.slips():
+        for slip in self.model.slips():
             try:
-                yield slip.words, Subject(model._after(slip), self.laws)
+                yield slip.words, Subject(self.model._after(slip), self.laws)
             except QueueCalcError:
                 continue

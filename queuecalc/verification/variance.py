@@ -5,7 +5,8 @@ the solution of the Poisson equation for the numerator less the measure times th
 martingale plus h(start) - h(end). This gives its variance, its skewness and the bias of a run that starts empty.
 """
 
-from typing import Any, NamedTuple
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -14,16 +15,24 @@ from queuecalc.errors import InputError, UndefinedError
 from queuecalc.markov.chain import Chain
 from queuecalc.markov.float_rates import FloatRates
 from queuecalc.modelling.base import ratio_of
-from queuecalc.modelling.markovian import MarkovModel
 from queuecalc.modelling.naming import split_measure
 from queuecalc.modelling.system import System
-from queuecalc.verification.chain_traces import places_of
-from queuecalc.verification.paths import attempt_rates
+from queuecalc.verification.evidence.paths import attempt_rates
+
+
+def places_of(chain: Chain, states: np.ndarray) -> np.ndarray:
+    """Each state's place in the chain, or -1, whether it is given as itself or as text."""
+    written = states.tolist()
+    places = dict.fromkeys(written, -1)
+    for state in places:
+        with suppress(InputError):
+            places[state] = chain.index(chain.find_state(state))
+    return np.array([places[state] for state in written], dtype=int)
 
 
 class Sum(NamedTuple):
-    in_state: Any = 0.0  # per unit time
-    at_event: Any = 0.0
+    in_state: np.ndarray | float = 0.0  # per unit time
+    at_event: np.ndarray | float = 0.0
 
 
 class Fluctuation(NamedTuple):
@@ -34,15 +43,20 @@ class Fluctuation(NamedTuple):
     third_cumulant: float
     bias: float
 
+    def pooled(self, runs: int) -> "Fluctuation":
+        """Over the total time of several runs, each of which starts empty."""
+        return self._replace(bias=self.bias * runs)
+
     def bounds(self, time: float, level: float) -> tuple[float, float]:
         """Where the estimate lies with probability 1 - level, whether or not a warm-up was left out."""
-        error, reach = np.sqrt(self.variance / time), [-float(special.ndtri(level / 2))] * 2
+        error = np.sqrt(self.variance / time)
+        below = above = -float(special.ndtri(level / 2))
         if error > 0 and abs(skewness := self._skewness(time)) > 1e-4:
             shape = 4 / skewness**2
-            reach[skewness > 0] = max(reach[0], (special.gammainccinv(shape, level / 2) - shape) / np.sqrt(shape))
-        return self.value + min(self.bias, 0) / time - reach[0] * error, self.value + max(self.bias, 0) / time + reach[
-            1
-        ] * error
+            long_side = max(above, (special.gammainccinv(shape, level / 2) - shape) / np.sqrt(shape))
+            below, above = (below, long_side) if skewness > 0 else (long_side, above)
+        low, high = self.value + min(self.bias, 0) / time, self.value + max(self.bias, 0) / time
+        return low - below * error, high + above * error
 
     def p_value(self, observed: float, time: float, allowance: float) -> float:
         """Pearson's type III law on the long side, and the normal law, which is safe there, on the short."""
@@ -60,20 +74,11 @@ class Fluctuation(NamedTuple):
         return float(1.5 * self.third_cumulant / self.variance / np.sqrt(self.variance * time))
 
 
-def has_chain(subject: Any, system: System | None) -> bool:
-    """Whether the subject's averages follow from one irreducible chain."""
-    if isinstance(subject, Chain):
-        return len(subject.closed_classes()) == 1
-    is_plain = system is None or (system.is_exponential and not system.retry)
-    return isinstance(subject, MarkovModel) and is_plain
-
-
 class Dynamics:
     """A chain's events, with what each adds to the counts that measures are made of."""
 
-    def __init__(self, subject: Any, system: System | None) -> None:
-        self.chain = chain = subject if isinstance(subject, Chain) else subject.chain(tail_bound=1e-18)
-        self.is_model, self.system = chain is not subject, system
+    def __init__(self, chain: Chain, system: System | None, *, is_model: bool) -> None:
+        self.chain, self.system, self.is_model = chain, system, is_model
         self.rates = FloatRates(chain._moves.matrix)
         self.law = chain._stationary(self.rates)[0]
         self.sources, self.targets, self.event_rates = self.rates.moves()
@@ -107,7 +112,8 @@ class Dynamics:
                 self.event_rates = np.maximum(self.event_rates - reneging[self.sources] * (change < 0), 0)
                 reneges = self._add_events(reneging, -1)
             refused = np.where(attempts - entering > 1e-12 * attempts, attempts - entering, 0)
-            refused[-1] *= not self.chain.tail_bound  # the cut turns no one away
+            if self.chain.tail_bound:  # the cut turns no one away
+                refused[-1] = 0
             lost = self._add_events(refused, 0)
         change = self.present[self.targets] - self.present[self.sources]
         self.marks = {name: np.zeros(len(change)) for name in ("lost", "reneged")}
@@ -133,12 +139,12 @@ class Dynamics:
             Sum(at_event=is_in[self.sources] * self.marks["arrived"]), Sum(at_event=self.marks["arrived"])
         )
 
-    def of_measure(self, key: Any) -> Fluctuation:
+    def of_measure(self, key: object) -> Fluctuation:
         name, argument = split_measure(key)
         chain, marks, system = self.chain, self.marks, self.system
         if name in ("pmf", "arrival_pmf", "cdf", "tail") and argument is not None:
             k = float(argument) if self.is_model else places_of(chain, np.fromiter([argument], dtype=object))[0]
-            is_in = self.present <= k if name == "cdf" else self.present > k if name == "tail" else self.present == k
+            is_in = {"cdf": np.less_equal, "tail": np.greater}.get(name, np.equal)(self.present, k)
             return self.share(is_in * 1.0, at_arrivals=name == "arrival_pmf")
         ratios = {reward: (Sum(self._reward(reward)), Sum(1.0)) for reward in (*chain.rewards, *chain.labels)}
         if self.is_model:
@@ -158,22 +164,21 @@ class Dynamics:
                     ("renege_probability", marks["reneged"]),
                 ):
                     ratios[label] = (Sum(at_event=mark), arrived)
-            ratios |= {"mean_wait_served": ratios["mean_wait"]} if system.patience is None else {}
-        if key not in ratios:
+            if system.patience is None:
+                ratios["mean_wait_served"] = ratios["mean_wait"]
+        if argument is not None or name not in ratios:
             raise UndefinedError(
                 f"the spread of {key!r} cannot be found from the chain; it can for {', '.join(ratios)} and pmf(k)"
             )
-        return self.fluctuation(*ratios[key])
+        return self.fluctuation(*ratios[name])
 
-    def _per_state(self, at_event: Any) -> np.ndarray:
+    def _per_state(self, at_event: np.ndarray | float) -> np.ndarray:
         return np.bincount(self.sources, self.event_rates * at_event, len(self.law))
 
     def _poisson(self, excess: np.ndarray) -> np.ndarray:
         """The h with -Q h = excess that is 0 at the likeliest state."""
-        others, h = (
-            np.flatnonzero((self.law > 0) & (np.arange(len(self.law)) != self.law.argmax())),
-            np.zeros(len(self.law)),
-        )
+        others = np.flatnonzero((self.law > 0) & (np.arange(len(self.law)) != self.law.argmax()))
+        h = np.zeros(len(self.law))
         if len(others):
             is_outside = np.ones(len(h))
             is_outside[others] = 0
@@ -187,12 +192,12 @@ class Dynamics:
         if bottom == 0:
             raise UndefinedError("this measure is an average over events that never happen")
         value = top / bottom
-        in_state, at_event = (
-            above.in_state - value * below.in_state + 0 * self.law,
-            above.at_event - value * below.at_event,
-        )
+        in_state = np.broadcast_to(above.in_state - value * below.in_state, self.law.shape)
+        at_event = above.at_event - value * below.at_event
         h = self._poisson(in_state + self._per_state(at_event))
-        jumps = at_event + h[self.targets] - h[self.sources] + in_state[self.sources] * self.chain._is_discrete
+        jumps = at_event + h[self.targets] - h[self.sources]
+        if self.chain._is_discrete:  # a step's time is counted with its move
+            jumps += in_state[self.sources]
         squares = self._per_state(jumps**2)
         variance = float(self.law @ squares)
         w = self._poisson(squares - variance)

@@ -1,7 +1,6 @@
 """The part of a run in which every customer is on record, and the number present during it."""
 
 from collections.abc import Sequence
-from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,33 +8,30 @@ import numpy as np
 from queuecalc.files.runs import TURNED_AWAY, UNFINISHED, Columns
 from queuecalc.kernels.histories import merge_events
 from queuecalc.modelling.system import System
-from queuecalc.verification.logic import Replay
-from queuecalc.verification.paths import (
-    Path,
-)
-from queuecalc.verification.report import Test
+from queuecalc.verification.evidence.paths import Path
+from queuecalc.verification.evidence.replay import Replay
 
 
 @dataclass
 class Window:
-    """The part of one replication in which every customer is on record."""
+    """One replication. `replay` has all its customers, and `rows` those of the part in which none can be missing."""
 
+    replay: Replay
+    is_judged: np.ndarray  # whether each of all is sure to have had no unrecorded company
     rows: Columns
     path: Path
-    found: np.ndarray  # the number that each customer found present
-    logic: Future[list[Test]]
+    found: np.ndarray  # the number that each of `rows` found present
 
 
 def longest_stay(system: System, replications: Sequence[Columns]) -> float:
     """A time that no one in service outlasts. Few customers say little about it, so they get a wider margin."""
     stays = (rows["end"] - rows["arrival" if system.has_orbit else "start"] for rows in replications)
+    longest = max(np.nan_to_num(np.fmax.reduce(each, initial=0)) for each in stays)
     count = sum(len(rows["line"]) for rows in replications)
-    return float(
-        1.3 * (1 + 12 / np.log(count + 1) ** 2) * max(np.nan_to_num(np.fmax.reduce(each, initial=0)) for each in stays)
-    )
+    return float(1.3 * (1 + 12 / np.log(count + 1) ** 2) * longest)
 
 
-def window_of(system: System, rows: Columns, step: float, longest: float | None, pool: Executor) -> Window | None:
+def window_of(system: System, rows: Columns, step: float, longest: float | None) -> Window | None:
     """`longest` is None if everyone who came is known to be on record."""
     if (rows["outcome"] == UNFINISHED).any():
         rows = rows.where(rows["outcome"] != UNFINISHED)
@@ -49,16 +45,16 @@ def window_of(system: System, rows: Columns, step: float, longest: float | None,
         # Whoever was still inside at the end may be missing. No one who started a longest stay before it can be.
         is_safe = np.fmin(start, rows["end"]) <= arrival[-1] - longest
         is_safe &= ~np.isnan(start) | np.isnan(start).all()
-        last = (last - int(is_safe[::-1].argmax())) * bool(is_safe.any())
+        last = last - int(is_safe[::-1].argmax()) if is_safe.any() else 0
         # If a warm-up was cut off, so may those be who were inside at the beginning.
         lead_in = int(np.searchsorted(arrival, np.nan_to_num(np.fmin.reduce(start)) + longest))
         first = lead_in if arrival[0] > 20 * (arrival[-1] - arrival[0]) / len(arrival) else 0
         judged[:lead_in], judged[last:] = False, False
     size = max(abs(arrival[0]), abs(rows["end"].max()))
-    replay = Replay(system, rows, judged, 2 * step + size * (1e-13 if size < 1e8 else 1e-14) + 1e-300)
-    logic = pool.submit(lambda: list(replay.tests()))  # on a thread, beside the statistics
+    sizes = np.array(system.sizes)[rows["class"].astype(int)] if max(system.sizes) > 1 else None
+    replay = Replay(rows, 2 * step + size * (1e-13 if size < 1e8 else 1e-14) + 1e-300, sizes)
     path, found = _path(replay, first, last)
-    return Window(rows.where(slice(first, last if last - first >= 2 else first)), path, found, logic)
+    return Window(replay, judged, rows.where(slice(first, last if last - first >= 2 else first)), path, found)
 
 
 def _path(replay: Replay, first: int, last: int) -> tuple[Path, np.ndarray]:

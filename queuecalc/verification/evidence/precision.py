@@ -1,6 +1,7 @@
 """How finely times were written, and whether a simulation's clock ticks more coarsely than that."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 
 import numpy as np
 
@@ -46,3 +47,10 @@ def lattice(durations: np.ndarray) -> float:
         multiples = np.round(part / step)
         step = part @ multiples / (multiples @ multiples) if multiples.any() else step
     return float(step) if np.cos(2 * np.pi * sample / step).mean() > 0.9 else 0.0
+
+
+def last_place(values: np.ndarray) -> float:
+    """Half a unit in the last digit written. Only a Decimal keeps its last zeros. A whole number is taken as exact."""
+    decimals = (x if isinstance(x, Decimal) else Decimal(repr(float(x))).normalize() for x in np.ravel(values))
+    exponent = min(int(x.as_tuple().exponent) for x in decimals)
+    return 10.0**exponent / 2 if exponent < 0 else 0.0

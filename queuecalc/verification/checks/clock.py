@@ -1,0 +1,34 @@
+"""A clock ticks if times lie on a lattice coarser than they are written, or if too many of them are zero."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from queuecalc.verification import statistics
+from queuecalc.verification.checks.registry import check
+from queuecalc.verification.comparisons import Comparison, of_logic
+from queuecalc.verification.evidence.records import Records
+
+_COARSE_TICK = 1 / 50  # of the mean service time
+
+
+@check(Records)
+def ticks(run: Records) -> Iterator[Comparison]:
+    law, tick, service = run.system.service, run.tick, run.service.times
+    if not tick:
+        return
+    finding = (
+        f"times move in clock ticks of {tick:.3g}, "
+        f"which is 1/{float(law.mean) / tick:.3g} of the mean service time and biases the results; "
+        "use a continuous clock"
+    )
+    if tick > 1.5 * run.written_step:
+        yield of_logic("clock tick", int(tick >= _COARSE_TICK * float(law.mean)), finding)
+    if len(law._corners()) or not service.any():
+        return
+    # Rounding makes the times below half a step zero. Cutting takes twice as many, and rounding up none.
+    shares = law.cdf(np.linspace(0, tick * float(law.mean) / service.mean(), 21))
+    expected = len(service) * float(np.mean(shares))
+    if expected > 5:
+        zeros = int((service < tick / 2).sum())
+        yield statistics.rate_test("clock rounding", zeros, expected, 1, finding, slack=0.1 + float(shares[-1]))

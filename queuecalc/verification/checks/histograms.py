@@ -1,0 +1,57 @@
+"""A histogram: its mean, its tails and its largest shares, each with the spread that the model's chain gives it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from queuecalc.verification.checks import averages
+from queuecalc.verification.checks.registry import check
+from queuecalc.verification.comparisons import Comparison, of_logic
+from queuecalc.verification.evidence.histograms import Histogram
+
+_TAILS = [0.02, 0.15, 0.5, 0.85, 0.98]
+
+
+@check(Histogram)
+def states_possible(run: Histogram) -> Iterator[Comparison]:
+    dynamics = run.dynamics
+    is_unknown = ~np.isin(run.places, dynamics.present[dynamics.law > 0]) if dynamics.is_model else run.places < 0
+    is_impossible = is_unknown & (run.counts > 0)
+    finding = f"the histogram has the state {run.states[is_impossible.argmax()]}, which the model does not reach"
+    yield of_logic("states possible", int(is_impossible.sum()), finding)
+
+
+@check(Histogram)
+def mean_present(run: Histogram) -> Iterator[Comparison]:
+    if run.dynamics.is_model:
+        yield _mean_of(run, "mean number present", run.dynamics.present, run.places).following(states_possible)
+
+
+@check(Histogram)
+def shares(run: Histogram) -> Iterator[Comparison]:
+    """The evidence is as strong as the mean for a model, and as the largest share for a chain."""
+    dynamics, levels = run.dynamics, run.dynamics.present.astype(int)
+    law = np.bincount(levels, dynamics.law)
+    likeliest = np.argsort(-law)
+    if dynamics.is_model:
+        cuts = [cut for cut in np.unique(np.searchsorted(np.cumsum(law), _TAILS)) if cut < levels.max()]
+        parts = [(f"share with more than {cut}", levels > cut, run.places > cut) for cut in cuts]
+        parts += [(f"share with {level}", levels == level, run.places == level) for level in likeliest[:3]]
+    else:
+        names = dynamics.chain.states
+        parts = [(f"share of state {names[place]}", levels == place, run.places == place) for place in likeliest[:20]]
+    for rank, part in enumerate(parts):
+        comparison = _mean_of(run, *part)
+        if rank > 0 or dynamics.is_model:
+            comparison.spread = None
+        yield comparison.following(states_possible, mean_present)
+
+
+def _mean_of(run: Histogram, name: str, in_model: np.ndarray, in_histogram: np.ndarray) -> Comparison:
+    """Of a function of the state, given at each state of the chain and at each of the histogram."""
+    in_model, in_histogram = in_model.astype(float), in_histogram.astype(float)
+    spread = run.dynamics.share(in_model, at_arrivals=run.at_arrivals)
+    sampling = run.dynamics.law @ (in_model - spread.value) ** 2 / run.looks  # looks add their own noise
+    spread = spread._replace(variance=spread.variance + sampling * run.time)
+    allowance = run.rounding * float(np.abs(in_histogram - spread.value).sum())
+    return averages.by_fluctuation(name, spread, float(in_histogram @ run.counts / run.total), run.time, allowance)

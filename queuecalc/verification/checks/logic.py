@@ -1,0 +1,245 @@
+"""The run replayed against the stated rules. No chance enters: one clear breach is a fault."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from queuecalc.files.runs import RENEGED, TURNED_AWAY
+from queuecalc.modelling.system import UNLIMITED
+from queuecalc.verification.checks import clock
+from queuecalc.verification.checks.registry import check
+from queuecalc.verification.comparisons import Comparison, of_logic
+from queuecalc.verification.evidence.paths import join_chances
+from queuecalc.verification.evidence.records import Records
+from queuecalc.verification.evidence.traces import CountTrace
+from queuecalc.verification.evidence.windows import Window
+from queuecalc.verification.wording import counted
+
+_REPLAYED = 20_000  # customers, where a loop in Python has to name a fault
+
+
+def _of_customers(
+    name: str, run: Records, breaches: Callable[[Window], np.ndarray], finding: Callable[[Window, str], str]
+) -> Comparison:
+    """`breaches` marks the customers who broke a rule. `finding` is given the first of them, and its replication."""
+    total, words = 0, ""
+    for window in run.windows:
+        is_breach = breaches(window)
+        count = int(np.count_nonzero(is_breach))
+        if count and not total:
+            first = int(np.argmax(is_breach))
+            who = f"customer {first + 1:,} (line {window.replay.rows['line'][first]})"
+            words = finding(window, who)
+            if count > 1 and who in words:
+                words += f" ({count:,} such customers in all)"
+        total += count
+    return of_logic(name, total, words)
+
+
+@check(Records)
+def times_in_order(run: Records) -> Iterator[Comparison]:
+    def breaches(window: Window) -> np.ndarray:
+        arrival, start, end = (window.replay.rows[name] for name in ("arrival", "start", "end"))
+        backwards, margin = (start < arrival) | (end < start) | (end < arrival), window.replay.margin
+        if not backwards.any():
+            return backwards
+        return (start < arrival - margin) | (end < np.fmax(start, arrival) - margin)
+
+    yield _of_customers(
+        "times in order", run, breaches, lambda _, who: f"{who} starts before arriving, or ends before starting"
+    )
+
+
+@check(Records)
+def durations_as_written(run: Records) -> Iterator[Comparison]:
+    """A wait or a service time written beside the moments must agree with them."""
+
+    def compare(name: str, later: str, earlier: str) -> Comparison:
+        def differs(window: Window, later: str = later, earlier: str = earlier) -> np.ndarray:
+            rows = window.replay.rows
+            misses = np.abs(rows[name] - (rows[later] - rows[earlier]))
+            return window.replay.is_served & (misses > 2 * window.replay.margin)
+
+        def finding(window: Window, who: str) -> str:
+            which = (
+                f", first for {who}" if differs(window, "end", "arrival").any() else ": it is the time in the system"
+            )
+            return f"the {name} column is not {later} minus {earlier}{which}"
+
+        comparison = _of_customers(f"{name} as written", run, differs, finding)
+        comparison.is_decisive = True
+        return comparison
+
+    for name, later, earlier in (("wait", "start", "arrival"), ("service", "end", "start")):
+        if name in run.replications[0]:
+            yield compare(name, later, earlier)
+
+
+@check(Records)
+def servers_not_exceeded(run: Records) -> Iterator[Comparison]:
+    servers, replays = run.system.servers, [window.replay for window in run.windows]
+    if servers == UNLIMITED:
+        return
+    most = max((replay.most_busy for replay in replays), default=0)
+    what = "customers were in service" if max(run.system.sizes) == 1 else "units were in use"
+    finding = f"{most} {what} at once, the model has {counted(servers, 'server')}"
+    if most > max(10 * servers, sum(len(replay.busy_peaks) for replay in replays) / 20):
+        finding += "; does the arrival column hold moments, and not the gaps between them?"
+    breaches = sum(int(np.count_nonzero(replay.busy_peaks > servers)) for replay in replays)
+    yield of_logic("servers not exceeded", breaches, finding).following(times_in_order)
+
+
+@check(Records)
+def room_not_exceeded(run: Records) -> Iterator[Comparison]:
+    system = run.system
+
+    def compare(name: str, verb: str, most: int) -> Comparison:
+        counts = np.concatenate([[0], *(each.replay.present.peaks(each.replay.margin) for each in run.windows)])
+        finding = f"{counts.max()} customers were present at once, the model's {name} {verb} {most}"
+        return of_logic(f"{name} not exceeded", int((counts > most).sum()), finding).following(servers_not_exceeded)
+
+    if 0 < system.places < UNLIMITED and not system.has_orbit:
+        yield compare("capacity", "allows", system.servers + system.places)
+    if system.sources > 0:
+        yield compare("sources", "allow", system.sources)
+
+
+@check(Records)
+def no_idle_servers(run: Records) -> Iterator[Comparison]:
+    servers = run.system.servers
+
+    def waited(window: Window) -> np.ndarray:
+        return window.replay.leaves_queue > window.replay.rows["arrival"] + window.replay.margin
+
+    def waited_needlessly(window: Window) -> np.ndarray:
+        return window.replay.waited_beside_an_idle_server(servers) & window.is_judged
+
+    def finding(window: Window, who: str) -> str:
+        words, most = f"{who} waited while a server was idle", window.replay.most_busy
+        if most < servers:
+            return f"never more than {most} customers were in service at once, the model has {servers} servers: {words}"
+        return words
+
+    if run.system.has_orbit:
+        return
+    if run.system.has_queue:
+        yield _of_customers("idle servers", run, waited_needlessly, finding).following(times_in_order)
+    else:
+        yield _of_customers(
+            "idle: no one waits", run, waited, lambda _, who: f"{who} waited, but the model has no queue"
+        )
+
+
+@check(Records)
+def order_of_service(run: Records) -> Iterator[Comparison]:
+    def finding(window: Window, who: str) -> str:
+        return f"the queue is served {window.replay.discipline()}, not first-come-first-served: {who} was overtaken"
+
+    if run.system.has_queue and not run.system.has_orbit:
+        comparison = _of_customers("order of service", run, lambda window: window.replay.overtaken(), finding)
+        yield comparison.following(times_in_order)
+
+
+@check(Records)
+def losses_have_cause(run: Records) -> Iterator[Comparison]:
+    system = run.system
+
+    def reneged(window: Window) -> np.ndarray:
+        return window.replay.rows["outcome"] == RENEGED
+
+    def refused(window: Window) -> np.ndarray:
+        return window.replay.rows["outcome"] == TURNED_AWAY
+
+    def refused_needlessly(window: Window) -> np.ndarray:
+        replay, is_refused = window.replay, refused(window)
+        times, is_breach = replay.rows["arrival"][is_refused], np.zeros(len(is_refused), dtype=bool)
+        if replay.sizes is not None:
+            is_breach[is_refused] = replay.busy.at(times, replay.margin) + replay.sizes[is_refused] <= system.servers
+        elif len(times):
+            found = replay.present.at(times, replay.margin)
+            has_free_server = found < system.servers
+            is_sure = np.minimum.accumulate(join_chances(system, int(found.max()) + 1)) == 1
+            is_breach[is_refused] = has_free_server if system.foresees else is_sure[np.maximum(found, 0)]
+            if "may_have_reneged" in replay.rows:
+                is_breach[is_refused] &= has_free_server | ~replay.rows["may_have_reneged"][is_refused]
+        return is_breach & window.is_judged
+
+    def finding(window: Window, who: str) -> str:
+        most = window.replay.present.peaks(window.replay.margin).max(initial=0)
+        return f"{who} was turned away although the model would have let it in; at most {most} were ever present"
+
+    if not system.loses_renegers and any(reneged(window).any() for window in run.windows):
+        words = "left the queue unserved, but the model's customers never do"
+        yield _of_customers("lost: no one reneges", run, reneged, lambda _, who: f"{who} {words}")
+    if any(refused(window).any() for window in run.windows):
+        yield _of_customers("lost only when there is cause", run, refused_needlessly, finding)
+
+
+@check(Records)
+def lowest_free_port(run: Records) -> Iterator[Comparison]:
+    def breaches(window: Window) -> np.ndarray:
+        rows, margin = window.replay.rows, window.replay.margin
+        free_at: dict[int, float] = {}
+        is_breach = np.zeros(len(window.is_judged), dtype=bool)
+        for row in np.flatnonzero(window.replay.is_served)[:_REPLAYED]:
+            port, now = rows["port"][row], rows["start"][row]
+            lower_ports = range(1, int(min(np.nan_to_num(port), len(free_at) + 2)))
+            lower_is_free = any(free_at.get(lower, -np.inf) < now - margin for lower in lower_ports)
+            is_breach[row] = lower_is_free or free_at.get(port, -np.inf) > now + margin
+            free_at[port] = rows["end"][row]
+        return is_breach & window.is_judged
+
+    if run.system.has_ports and "port" in run.replications[0]:
+        yield _of_customers(
+            "lowest free port", run, breaches, lambda _, who: f"{who} did not take the lowest free port"
+        )
+
+
+@check(CountTrace)
+def count_within_room(run: CountTrace) -> Iterator[Comparison]:
+    system = run.system
+    room = UNLIMITED if system.has_orbit else system.servers + system.places
+    most = min(room, system.sources or UNLIMITED)
+    if most < UNLIMITED:
+        finding = f"{run.size - 1} customers were present at once, the model allows {most}"
+        yield of_logic("capacity not exceeded", sum(int((path.present > most).sum()) for path in run.paths), finding)
+
+
+@check(CountTrace)
+def busy_count(run: CountTrace) -> Iterator[Comparison]:
+    servers = run.system.servers
+    if "busy" not in run.replications[0] or run.is_queue or run.system.has_orbit:
+        return
+    lasting = [rows.where(np.r_[np.diff(rows["time"]) > 0, False]) for rows in run.replications]
+    busy, present = (np.concatenate([rows[name] for rows in lasting]) for name in ("busy", run.column))
+    finding = f"{busy.max(initial=0):.0f} customers were in service at once, the model has {servers} servers"
+    yield of_logic("servers not exceeded", int((busy > servers).sum()), finding)
+    idle = int((busy < np.minimum(present, servers)).sum())
+    yield of_logic("idle servers", idle, "customers waited while a server was idle")
+
+
+@check(CountTrace)
+def one_event_at_a_time(run: CountTrace) -> Iterator[Comparison]:
+    if not run.is_markov:
+        return
+    jumps = sum(int((np.abs(np.diff(path.present)) > 1).sum()) for path in run.paths)
+    allowed = 5 + 3 * run.slack * run.count  # rounding can give two events one time
+    finding = (
+        f"the count jumps by more than one at {jumps:,} moments: a ticking clock, batches, "
+        "or events missing from the trace"
+    )
+    yield of_logic("clock: one event at a time", jumps if jumps > allowed else 0, finding)
+
+
+RULES = (
+    clock.ticks,
+    times_in_order,
+    servers_not_exceeded,
+    room_not_exceeded,
+    no_idle_servers,
+    losses_have_cause,
+    count_within_room,
+    busy_count,
+    one_event_at_a_time,
+)
+"""The checks whose failure upsets any count by state."""

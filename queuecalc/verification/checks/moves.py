@@ -1,0 +1,165 @@
+"""The moves of a trace: the count of each against the time spent in its source, which needs no warm-up."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse, special
+
+from queuecalc.modelling.distributions import Exponential
+from queuecalc.modelling.system import UNLIMITED
+from queuecalc.verification import statistics, wording
+from queuecalc.verification.checks import logic
+from queuecalc.verification.checks.registry import check
+from queuecalc.verification.comparisons import Comparison, following, of_logic
+from queuecalc.verification.evidence.chain_traces import ChainTrace
+from queuecalc.verification.evidence.paths import joined
+from queuecalc.verification.evidence.traces import CountTrace
+
+
+def _exponential_stays(name: str, stays: np.ndarray, words: str, slack: float) -> Comparison | None:
+    """`stays` are measured in each state's stated mean stay."""
+    if len(stays) < statistics.LEAST_SAMPLE:
+        return None
+    return statistics.shape_test(name, stays, Exponential(mean=1), words, step=0, slack=slack)
+
+
+@check(CountTrace)
+def departures(run: CountTrace) -> Iterator[Comparison]:
+    if not (run.is_markov and run.time > 0):
+        return
+    system, counts, rates = run.system, run.departures, run.departure_rates(run.system)
+    exposures = rates * run.time_in
+    if not exposures.any():
+        return
+    count, rate = int(counts.sum()), 1 / float(system.service.mean)
+    verb = "customers leave" if system.patience or run.is_queue else "service is"
+    other_servers = _other_servers(run, exposures)
+    finding = other_servers or wording.wrong_rate(verb, count / exposures.sum(), rate, count)
+    overall = statistics.rate_test("departure rate", count, exposures.sum(), rate, finding, slack=run.slack, gates=True)
+    finding = "the rate of departures changes with the number present in a way that the model does not"
+    by_state = statistics.evenness_test("departure rate by state", counts, exposures, finding, slack=run.slack)
+    if by_state and other_servers:
+        by_state.finding = other_servers
+    gaps = joined([path.exposed(rates, np.r_[False, np.diff(path.present) < 0]).gaps for path in run.paths])
+    words = "service or patience times are not exponential: the times between departures"
+    stays = _exponential_stays("time between departures", gaps, words, run.slack)
+    if stays and other_servers:
+        stays.following(*filter(None, [overall, by_state]))
+    yield from following(logic.RULES, overall, by_state, stays)
+
+
+def _other_servers(run: CountTrace, exposures: np.ndarray) -> str | None:
+    """Another number of servers, if that fits the departures far better than another speed does."""
+    servers, counts = run.system.servers, run.departures
+    if servers == UNLIMITED or not run.system.places:
+        return None
+
+    def deviance(expected: np.ndarray) -> float:
+        return float(2 * special.kl_div(counts, np.maximum(expected, 1e-9)).sum())
+
+    others = [number for number in range(max(1, servers - 10), servers + 11) if number != servers]
+    fits = {n: deviance(run.departure_rates(replace(run.system, servers=n)) * run.time_in) for n in others}
+    best = min(fits, key=fits.__getitem__)
+    at_another_speed = deviance(exposures * counts.sum() / exposures.sum())
+    # While there is a queue every server is busy, so its trace cannot tell the two apart.
+    if fits[best] > min(deviance(exposures) - 20, at_another_speed + (4 if run.is_queue else -10)):
+        return None
+    finding = f"the departures fit {best} servers, the model has {servers}"
+    return f"{finding}, or else a faster or slower service" if run.is_queue else finding
+
+
+@check(ChainTrace)
+def known_states(run: ChainTrace) -> Iterator[Comparison]:
+    first = run.unknown[0] if run.unknown else None
+    finding = f"the trace has the state {first!r}, which the chain has not; is it numbered from 0 or from 1?"
+    yield of_logic("capacity: known states", len(run.unknown), finding)
+
+
+@check(ChainTrace)
+def allowed_moves(run: ChainTrace) -> Iterator[Comparison]:
+    forbidden = sparse.coo_array(run.counts - run.counts * run.rates.astype(bool))
+    forbidden.eliminate_zeros()
+    finding = ""
+    if forbidden.nnz:
+        source, target = run.chain.states[forbidden.row[0]], run.chain.states[forbidden.col[0]]
+        finding = f"the trace moves from {source!r} to {target!r}, which the chain does not allow"
+        if not (run.counts - run.counts * run.rates.T.astype(bool)).sum():
+            finding += "; every move fits the transposed matrix"
+    yield of_logic("moves allowed", int(forbidden.sum()), finding).following(known_states)
+
+
+@check(ChainTrace)
+def rates_of_moves(run: ChainTrace) -> Iterator[Comparison]:
+    """For a DTMC the counts are binomial, for which Poisson's law is a safe, wider stand-in."""
+    names, moves = run.chain.states, sparse.coo_array(run.rates)
+    exposures = moves.data * np.bincount(run.sources, run.stays, len(names))[moves.row]
+    if not exposures.any():
+        return
+    observed, exposure = np.asarray(run.counts[moves.row, moves.col]).ravel(), float(exposures.sum())
+    finding = f"the chain as a whole moves {wording.by_percent(run.count / exposure, 'faster', 'slower')} than stated"
+    whole = statistics.rate_test(
+        "rate of all moves", run.count, exposure, exposure / run.time, finding, slack=run.slack, gates=True
+    )
+    furthest = int(np.argmax(np.abs(observed - exposures) / np.sqrt(exposures + 1)))
+    finding = wording.wrong_rate(
+        f"the move from {names[moves.row[furthest]]!r} to {names[moves.col[furthest]]!r} is",
+        observed[furthest] / max(exposures[furthest], 1e-300),
+        moves.data[furthest],
+        int(observed[furthest]),
+    )
+    scaled = exposures * (run.count / exposure)  # so that a wrong pace of the whole does not show again
+    singly = [_worst_move(observed, scaled, moves.data, finding, run.slack)]
+    if (is_common := scaled >= 10).sum() > 1:
+        together = statistics.chi_square_test(
+            "moves, all together",
+            observed[is_common],
+            scaled[is_common],
+            run.slack * scaled[is_common],
+            int(is_common.sum()),
+            f"many rates are a little off; most of all, {finding}",
+        )
+        singly.append(together.following(singly[0]))
+    yield from following([known_states, allowed_moves], whole.following(*singly), *singly)
+
+
+def _worst_move(
+    observed: np.ndarray, expected: np.ndarray, rates: np.ndarray, finding: str, slack: float
+) -> Comparison:
+    p_values = statistics.poisson_p_value(observed, expected, slack)
+    worst = int(np.lexsort((-np.abs(observed - expected), p_values))[0])
+    tried = 2 * max(int((expected > 0).sum()), 1)  # doubled, since a rare state's time is itself a matter of chance
+    single = statistics.rate_test(
+        "moves, the worst one", observed[worst], max(expected[worst], 1e-300), rates[worst], finding, slack=slack
+    )
+    interval = single.interval
+    assert interval is not None
+    return replace(single, p_value=min(1, tried * p_values[worst]), interval=lambda level: interval(level / tried))
+
+
+@check(ChainTrace)
+def stays_in_states(run: ChainTrace) -> Iterator[Comparison]:
+    if run.chain._is_discrete or not run.count:
+        return
+    totals = np.asarray(run.rates.sum(axis=1))[run.sources]
+    stays = (run.stays * totals)[run.is_move]
+    slack = run.slack * totals.max() * run.time / run.count
+    shape = _exponential_stays("time between events", stays, "the stays in a state", slack)
+    finding = "the next state depends on how long the stay was; is one random number used for both?"
+    ranks = _ranks_of_targets(run)[run.is_move]
+    linked = statistics.correlation_test(
+        "stay and destination", statistics.bounded(stays), ranks, finding, slack=run.slack
+    )
+    if linked and shape:
+        linked.following(shape)
+    yield from following([known_states, allowed_moves, rates_of_moves], shape, linked)
+
+
+def _ranks_of_targets(run: ChainTrace) -> np.ndarray:
+    """Where each move's target lies among its source's, from -1/2 to 1/2."""
+    rates = run.rates.copy()
+    sums = np.cumsum(rates.data)
+    before, totals = np.r_[0, sums][rates.indptr[:-1]], np.asarray(rates.sum(axis=1))
+    rows = np.repeat(np.arange(len(totals)), np.diff(rates.indptr))
+    rates.data = (sums - rates.data / 2 - before[rows]) / totals[rows] - 0.5
+    return np.asarray(rates[run.sources, run.targets]).ravel()

@@ -1,0 +1,34 @@
+"""The subjects of the checks, in the order of a report: from what is surest to what is weakest."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+from queuecalc.verification.checks import (
+    arrivals,
+    balking,
+    classes,
+    clock,
+    figures,
+    histograms,
+    logic,
+    moves,
+    outputs,
+    patience,
+    seeds,
+    service,
+)
+from queuecalc.verification.checks.registry import run_checks
+from queuecalc.verification.comparisons import Comparison
+from queuecalc.verification.evidence.base import Evidence, History
+
+_SUBJECTS = (clock, logic, arrivals, service, patience, balking, classes, moves, seeds, outputs, figures, histograms)
+_WORTH_THREADS = 50_000  # customers or moves
+
+
+def compare(evidence: Evidence) -> list[Comparison]:
+    """Every comparison that the evidence allows."""
+    if isinstance(evidence, History) and evidence.amount.size > _WORTH_THREADS:
+        with ThreadPoolExecutor(2) as pool:
+            by_subject = list(pool.map(lambda subject: run_checks(subject, evidence), _SUBJECTS))
+    else:
+        by_subject = [run_checks(subject, evidence) for subject in _SUBJECTS]
+    return [comparison for comparisons in by_subject for comparison in comparisons]

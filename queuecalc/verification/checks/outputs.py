@@ -1,0 +1,56 @@
+"""The long-run averages of records and traces. They are weak evidence at high load, so they come last."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from queuecalc.errors import QueueCalcError
+from queuecalc.verification.checks import averages
+from queuecalc.verification.checks.registry import check
+from queuecalc.verification.comparisons import Comparison
+from queuecalc.verification.evidence.base import History, Ratio
+
+_BATCHES = 20
+
+
+@check(History)
+def long_run_averages(run: History) -> Iterator[Comparison]:
+    if not run.time > 0:
+        return
+    for name, terms in run.outputs().items():
+        if not (total := terms.below.sum()):
+            continue
+        try:
+            comparison = _compare(run, name, terms, float(terms.above.sum() / total))
+        except QueueCalcError:  # the model has no such measure
+            continue
+        comparison.is_output = True
+        yield comparison
+
+
+def _compare(run: History, name: str, terms: Ratio, observed: float) -> Comparison:
+    subject, runs = run.subject, len(run.replications)
+    if subject.doubt is not None:
+        return averages.only_shown(name, subject.value(name), observed)
+    if subject.dynamics is not None:
+        spread = subject.dynamics.of_measure(name).pooled(runs)
+        return averages.by_fluctuation(name, spread, observed, run.time, run.slack * abs(spread.value))
+    expected, means = subject.value(name), _batch_means(terms, runs)
+    if means is None:
+        return averages.only_shown(name, expected, observed)
+    return averages.by_scatter(name, expected, means, (run.slack + 0.002) * expected)
+
+
+def _batch_means(terms: Ratio, runs: int) -> np.ndarray | None:
+    """None unless the run is plainly long beside the system's memory, which shorter batches show."""
+    size = len(terms.above)
+    if size < 2000 * runs:
+        return None
+    cuts = np.linspace(size // 10, size, 8 * _BATCHES, endpoint=False).astype(int)
+    tops, bottoms = (np.add.reduceat(part, cuts, dtype=float) for part in terms)
+    if not bottoms.all() or np.mean(tops > 0) < 0.5:
+        return None
+    short = tops / bottoms
+    if np.ptp(short) == 0 or np.corrcoef(short[1:], short[:-1])[0, 1] > 0.25:
+        return None
+    return tops.reshape(_BATCHES, -1).sum(axis=1) / bottoms.reshape(_BATCHES, -1).sum(axis=1)

@@ -1,0 +1,33 @@
+"""How a function becomes a check."""
+
+from collections.abc import Callable, Iterable
+from types import ModuleType
+from typing import TypeVar
+
+from queuecalc.verification.comparisons import Comparison
+from queuecalc.verification.evidence.base import Evidence
+
+CheckFunction = Callable[..., Iterable[Comparison]]
+_Function = TypeVar("_Function", bound=CheckFunction)
+_FORMS: dict[CheckFunction, tuple[type[Evidence], ...]] = {}
+
+
+def check(*forms: type[Evidence]) -> Callable[[_Function], _Function]:
+    """Mark a function that is given evidence of these forms, and yields whatever comparisons it allows."""
+
+    def register(function: _Function) -> _Function:
+        _FORMS[function] = forms
+        return function
+
+    return register
+
+
+def run_checks(subject: ModuleType, evidence: Evidence) -> list[Comparison]:
+    """Those of one file, in the order in which they are written."""
+    comparisons = []
+    for function, forms in _FORMS.items():
+        if function.__module__ == subject.__name__ and isinstance(evidence, forms):
+            for comparison in function(evidence):
+                comparison.check = function
+                comparisons.append(comparison)
+    return comparisons

@@ -1,0 +1,67 @@
+"""Service times: their law, and that they depend on nothing."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from queuecalc.verification import statistics
+from queuecalc.verification.checks import clock, draws, logic
+from queuecalc.verification.checks.registry import check
+from queuecalc.verification.comparisons import Comparison, following
+from queuecalc.verification.evidence.records import Records
+
+
+def _is_telling(run: Records) -> bool:
+    return len(run.service.times) >= statistics.LEAST_SAMPLE and run.service.varies(run.step)
+
+
+@check(Records)
+def law(run: Records) -> Iterator[Comparison]:
+    comparisons = draws.mean_and_shape(run, run.service, run.system.service, "service is")
+    for shape in comparisons[1:]:
+        shape.following(independence)
+    yield from following([clock.ticks, logic.times_in_order, repeats], *comparisons)
+
+
+@check(Records)
+def independence(run: Records) -> Iterator[Comparison]:
+    if _is_telling(run):
+        yield from following([clock.ticks, logic.times_in_order, repeats], *draws.independence(run.service, run.slack))
+
+
+@check(Records)
+def repeats(run: Records) -> Iterator[Comparison]:
+    if _is_telling(run):
+        yield from following([clock.ticks, logic.times_in_order], *draws.repetition(run.service))
+
+
+@check(Records)
+def unrelated_to_arrivals(run: Records) -> Iterator[Comparison]:
+    if not _is_telling(run):
+        return
+    system, scores = run.system, run.service.scores
+    gaps = statistics.bounded(_gaps(run.served["arrival"]))
+    found = run.found if run.served is run.rows else run.found[run.is_served]
+
+    def correlation(name: str, times: np.ndarray, other: np.ndarray, finding: str) -> Comparison | None:
+        return statistics.correlation_test(f"service and {name}", times, other, finding, slack=run.slack + run.edge)
+
+    shared = "a customer's service time follows the time {}; do the two share their random numbers?"
+    before = correlation("the gap before", scores[1:], gaps, shared.format("since the last arrival"))
+    state = correlation("the state", scores, np.sqrt(found), "service times depend on how many are present")
+    after = None
+    # Elsewhere a long service does change the wait for the next recorded arrival.
+    is_unaffected = system.origin == "stream" and not (system.offspring_rate or run.entries_only or system.retry)
+    if is_unaffected and run.served is run.rows:
+        after = correlation("the gap after", scores[:-1], gaps, shared.format("to the next arrival"))
+    if state:
+        state.following(*filter(None, [before, after]))
+    yield from following([*logic.RULES, logic.order_of_service, independence], before, state, after)
+
+
+def _gaps(arrivals: np.ndarray) -> np.ndarray:
+    """Where one replication ends and the next begins, an ordinary gap stands in."""
+    gaps = np.diff(arrivals)
+    if (is_seam := gaps < 0).any():
+        gaps[is_seam] = np.median(gaps)
+    return gaps

@@ -1,0 +1,1 @@
+"""What a simulation wrote, in the forms that the checks work on. Nothing here passes or fails."""

@@ -1,0 +1,58 @@
+"""What every form of evidence has."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from queuecalc.files.runs import Columns
+from queuecalc.verification.subjects import Subject
+
+
+class Amount(NamedTuple):
+    size: float
+    unit: str
+
+
+class Length(NamedTuple):
+    """Of one replication, as far as it is known."""
+
+    arrivals: float | None = None
+    time: float | None = None
+
+    @property
+    def is_known(self) -> bool:
+        return bool(self.arrivals or self.time)
+
+    def as_amount(self, otherwise: Amount) -> Amount:
+        if self.time:
+            return Amount(self.time, "units of time")
+        return Amount(self.arrivals, "arrivals") if self.arrivals else otherwise
+
+
+class Ratio(NamedTuple):
+    """An average, as the terms above and below the line in the order of the run."""
+
+    above: np.ndarray
+    below: np.ndarray
+
+
+class Evidence:
+    subject: Subject
+    amount: Amount
+    about: str  # what an error would be in
+    notes: Sequence[str] = ()  # what was assumed or left out
+
+
+class History(Evidence):
+    """A run event by event: customer records, or a trace."""
+
+    about = "the main rates"
+    replications: Sequence[Columns]
+    time: float
+    slack: float  # the share of events that rounding may have reordered
+    edge = 0.0  # the share of events that the ends of replications may have added or dropped
+
+    def outputs(self) -> dict[str, Ratio]:
+        """The measures that the run shows."""
+        raise NotImplementedError

@@ -1,0 +1,43 @@
+"""A chain's trace: each move, and the stay in its source before it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from queuecalc.files.runs import Columns
+from queuecalc.verification.evidence.base import Amount, History, Ratio
+from queuecalc.verification.evidence.traces import settled
+from queuecalc.verification.subjects import Subject
+from queuecalc.verification.variance import places_of
+
+
+class ChainTrace(History):
+    """`counts` has how often each move was made, where `rates` has its stated rate."""
+
+    def __init__(self, subject: Subject, replications: Sequence[Columns], step: float) -> None:
+        self.subject, self.replications = subject, replications
+        self.chain = subject.chain(tail_bound=1e-30)
+        self.unknown: list[object] = []
+        parts = []
+        for rows in replications:
+            places = places_of(self.chain, rows["state"])
+            self.unknown += rows["state"][places < 0].tolist()
+            times, states = settled(Columns(rows.arrays | {"place": places}), "place", keep_instants=True)
+            is_known = (states[:-1] >= 0) & (states[1:] >= 0)
+            parts.append((states[:-1][is_known], states[1:][is_known], np.diff(times)[is_known]))
+        self.sources, self.targets, self.stays = (np.concatenate(part) for part in zip(*parts))
+        self.is_move = self.sources != self.targets
+        self.count, self.time = int(self.is_move.sum()), float(self.stays.sum())
+        self.amount = Amount(self.count, "moves")
+        self.slack = 0.0 if self.chain._is_discrete or not self.time else step * self.count / self.time
+        self.rates = sparse.csr_array(self.chain._moves.matrix)
+        moves = self.sources[self.is_move], self.targets[self.is_move]
+        self.counts = sparse.csr_array((np.ones(self.count), moves), shape=self.rates.shape)
+
+    def outputs(self) -> dict[str, Ratio]:
+        names = list(self.chain.rewards)
+        if "empty_probability" in names:  # a model's chain
+            names = [name for name in names if name.startswith("mean_in_")]
+        rewards = {name: np.array(self.chain._reward(name), float) for name in names[:5]}
+        return {name: Ratio(self.stays * reward[self.sources], self.stays) for name, reward in rewards.items()}

@@ -1,0 +1,125 @@
+"""The number present over time, and the arrivals along it, which records and traces share.
+
+On the clock of their own stated rate, arrivals are a Poisson stream of rate 1 whatever the state does. So one set of
+checks serves a plain stream, finite sources, balking, and a rate that varies with the time of day.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from queuecalc.kernels.histories import expose
+from queuecalc.modelling.system import System
+
+_NO_SPANS = np.zeros(0)
+
+
+class Exposure(NamedTuple):
+    """Some events, beside the integral of their stated rate."""
+
+    by_state: np.ndarray  # the integral
+    counts: np.ndarray  # the events in each state
+    gaps: np.ndarray  # the integral from each event to the next
+
+
+class Path(NamedTuple):
+    """Events in order. `present[i]`, a C int, holds from event i to event i + 1."""
+
+    times: np.ndarray
+    present: np.ndarray
+    is_arrival: np.ndarray  # of each event
+
+    @property
+    def duration(self) -> float:
+        return float(self.times[-1] - self.times[0])
+
+    def exposed(self, by_state: np.ndarray, is_counted: np.ndarray, by_span: np.ndarray = _NO_SPANS) -> Exposure:
+        """The rate is a factor for each state, times one for each span if any are given."""
+        totals, gaps = np.zeros((len(by_state), 2)), np.empty(np.count_nonzero(is_counted) + 1)
+        spans = np.asarray(by_span, float)
+        count = expose(self.times, self.present, is_counted.view(np.uint8), by_state, spans, totals, gaps)
+        return Exposure(totals[:, 0], totals[:, 1], gaps[:count])
+
+
+def joined(parts: Sequence[np.ndarray]) -> np.ndarray:
+    """The arrays end to end, without a copy if there is only one."""
+    return parts[0] if len(parts) == 1 else np.concatenate(parts or [np.zeros(0)])
+
+
+def time_average_terms(paths: Sequence[Path], less: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """For each span, the time that customers beyond the first `less` spent in it, and its length."""
+    spans = joined([np.diff(path.times) for path in paths])
+    return spans * (joined([path.present[:-1] for path in paths]) - less), spans
+
+
+def join_chances(system: System, size: int) -> np.ndarray:
+    """For each number present below `size`, the chance that an arrival enters."""
+    if system.has_orbit:
+        return np.ones(size)
+    chances = np.zeros(size)
+    chances[: system.servers] = 1
+    room = min(size, system.servers + system.places)
+    if not callable(system.joins):
+        chances[system.servers : room] = system.joins
+        return chances
+    for present in range(system.servers, room):
+        chances[present] = system.joins(present - system.servers)
+        if chances[present] == 0:
+            break
+    return chances
+
+
+def attempt_rates(system: System, present: np.ndarray) -> np.ndarray:
+    """The rate of attempts with each number present, or with that many busy when a common source was drawn."""
+    assert system.gap is not None
+    rate = 1 / float(system.gap.mean)
+    if system.origin == "stream":
+        return rate + system.offspring_rate * present
+    return rate * np.maximum(system.sources - present, 0)
+
+
+def _intensities(system: System, path: Path, size: int, *, entries_only: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The rate of recorded arrivals: a factor for each state and, where the state does not settle it, each span."""
+    chances = join_chances(system, size) if entries_only else np.ones(size)
+    if system.rates_at is not None:
+        return chances, system.rates_at(path.times[:-1] + np.diff(path.times) / 2)
+    if system.origin == "common":
+        latest = np.maximum.accumulate(np.where(path.is_arrival[:-1], np.arange(len(path.times) - 1), 0))
+        return chances, attempt_rates(system, path.present[latest])
+    return chances * attempt_rates(system, np.arange(size)), _NO_SPANS
+
+
+class Stream(NamedTuple):
+    """Arrivals that are stated to have no memory."""
+
+    system: System
+    paths: Sequence[Path]
+    entries_only: bool  # whether those who were turned away are missing
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the rate is one constant, so that the order of events does not matter."""
+        system = self.system
+        return system.origin == "stream" and system.gap is not None and not (system.offspring_rate or self.entries_only)
+
+    def exposure(self) -> Exposure:
+        size = max(int(path.present.max()) for path in self.paths) + 1
+        parts = []
+        for path in self.paths:
+            by_state, by_span = _intensities(self.system, path, size, entries_only=self.entries_only)
+            parts.append(path.exposed(by_state, path.is_arrival, by_span))
+        integrals, counts, gaps = zip(*parts)
+        return Exposure(np.sum(integrals, axis=0), np.sum(counts, axis=0), joined(gaps))
+
+    def log_likelihood(self) -> float:
+        """With the rate scaled to fit, so that only its dependence on the state counts."""
+        logs, count, exposure = 0.0, 0, 0.0
+        for path in self.paths:
+            by_state, by_span = _intensities(self.system, path, path.present.max() + 1, entries_only=self.entries_only)
+            rates = by_state[path.present[:-1]] * (by_span if len(by_span) else 1)
+            at_arrivals = rates[path.is_arrival[1:]]
+            logs += np.log(np.maximum(at_arrivals, 1e-300)).sum()
+            count += len(at_arrivals)
+            exposure += rates @ np.diff(path.times)
+        return float(logs - count * np.log(exposure))

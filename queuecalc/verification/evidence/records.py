@@ -1,0 +1,131 @@
+"""Customer records: when each arrived, began and left, and how it fared."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from queuecalc.errors import InputError
+from queuecalc.files.runs import LEFT_AT_ONCE, RENEGED, SERVED, TURNED_AWAY, UNFINISHED, Columns
+from queuecalc.modelling.distributions import Exponential
+from queuecalc.modelling.system import UNLIMITED, System
+from queuecalc.verification.evidence import precision, samples
+from queuecalc.verification.evidence.base import Amount, History, Ratio
+from queuecalc.verification.evidence.paths import Stream, joined, time_average_terms
+from queuecalc.verification.evidence.samples import Sample
+from queuecalc.verification.evidence.windows import longest_stay, window_of
+from queuecalc.verification.subjects import Subject
+
+_POOLED = ("arrival", "start", "end", "outcome", "class", "line")
+
+
+class Records(History):
+    """`rows` pools the windows of all replications. `step` is the precision of the times, or the clock's tick."""
+
+    def __init__(self, subject: Subject, replications: Sequence[Columns], step: float, *, is_complete: bool) -> None:
+        if subject.system is None:
+            raise InputError("a chain has no customers; give a trace, with the columns time and state")
+        self.subject, self.system, self.replications = subject, subject.system, replications
+        settled = [_with_outcomes_settled(self.system, _with_classes(self.system, rows)) for rows in replications]
+        longest = None if is_complete else longest_stay(self.system, settled)
+        windows = (window_of(self.system, rows, step, longest) for rows in settled)
+        self.windows = [window for window in windows if window is not None]
+        self.paths = [window.path for window in self.windows]
+        self.rows = Columns({name: joined([window.rows[name] for window in self.windows]) for name in _POOLED})
+        self.count, self.time = len(self.rows["line"]), sum(path.duration for path in self.paths)
+        self.amount = Amount(self.count, "customers")
+        self.is_served = self.rows["outcome"] == SERVED
+        self.served = self.rows if self.is_served.all() else self.rows.where(self.is_served)
+        self.service = Sample(self.served["end"] - self.served["start"], "service", "service time", "service times")
+        self.written_step, self.tick = step, self._tick()
+        self.step = self.tick if self.tick > 1.5 * step else step
+        self.slack = self.step * 2 * self.count / self.time if self.time else 0.0
+        self.edge = (len(self.windows) - 1) / max(self.count, 1)  # each replication's end can add or drop one event
+        self.entries_only = _can_refuse(self.system) and not (self.rows["outcome"] == TURNED_AWAY).any()
+        self.notes = self._left_out()
+        self.stream: Stream | None = None
+        self.gaps: Sample | None = None
+        if self.time > 0:
+            self._find_arrivals()
+
+    def _tick(self) -> float:
+        """The lattice on which times lie that are stated to be continuous, or 0."""
+        if not self.time > 0:
+            return 0.0
+        tick = 0.0 if len(self.system.service._corners()) else precision.lattice(self.service.times)
+        if not tick and isinstance(self.system.gap, Exponential):
+            tick = precision.lattice(np.diff(self.windows[0].rows["arrival"][:10_000]))
+        return tick
+
+    def _left_out(self) -> list[str]:
+        notes = []
+        unfinished = sum(np.count_nonzero(rows["outcome"] == UNFINISHED) for rows in self.replications)
+        if unfinished:
+            notes.append(f"left out {unfinished:,} customers who had not finished")
+        if at_edges := sum(len(rows["line"]) for rows in self.replications) - unfinished - self.count:
+            notes.append(
+                f"{at_edges:,} customers at the edges of the run, where others may be missing from the file, "
+                "count only in the logic checks"
+            )
+        if self.entries_only:
+            notes.append(
+                "no customer is recorded as turned away, so only those who entered were compared with the model"
+            )
+        return notes
+
+    def _find_arrivals(self) -> None:
+        """They are a `stream` if they have no memory, and else `gaps` if all of them are on record."""
+        system = self.system
+        if system.retry or (system.foresees and self.entries_only):
+            self.notes = [*self.notes, "the arrivals cannot be checked by themselves for this model and these records"]
+        elif system.gap is None or isinstance(system.gap, Exponential):
+            self.stream = Stream(system, self.paths, self.entries_only)
+        elif system.origin == "stream" and not self.entries_only:
+            self.gaps = samples.of_gaps(joined([np.diff(window.rows["arrival"]) for window in self.windows]))
+        else:
+            note = "arrivals that are not exponential cannot be checked for this model and these records"
+            self.notes = [*self.notes, note]
+
+    @cached_property
+    def found(self) -> np.ndarray:
+        """The number that each customer found present."""
+        return joined([window.found for window in self.windows])
+
+    def outputs(self) -> dict[str, Ratio]:
+        rows, system = self.rows, self.system
+        is_joined = rows["outcome"] != TURNED_AWAY
+        outputs = {"mean_in_system": Ratio(*time_average_terms(self.paths))}
+        if system.has_queue or system.has_orbit:
+            outputs["mean_wait"] = Ratio(np.fmin(rows["start"], rows["end"]) - rows["arrival"], is_joined)
+        if self.entries_only:
+            return outputs
+        if system.loses_renegers:
+            outputs["renege_probability"] = Ratio(rows["outcome"] == RENEGED, np.ones(self.count))
+        if not is_joined.all() and (system.places == UNLIMITED or system.joins == 1):
+            name = "balk_probability" if system.places == UNLIMITED else "blocking"
+            outputs[name] = Ratio(~is_joined, np.ones(self.count))
+        return outputs
+
+
+def _can_refuse(system: System) -> bool:
+    is_choosy = system.places < UNLIMITED or system.joins != 1 or system.foresees
+    return system.servers < UNLIMITED and not system.has_orbit and is_choosy
+
+
+def _with_classes(system: System, rows: Columns) -> Columns:
+    classes = len(system.sizes)
+    if classes == 1:
+        return Columns(rows.arrays | {"class": np.zeros(len(rows["line"]), np.int8)})
+    if "class" not in rows or not np.isin(rows["class"], range(classes)).all():
+        raise InputError(f"a multi-rate link's records need a column class, with numbers from 0 to {classes - 1}")
+    return rows
+
+
+def _with_outcomes_settled(system: System, rows: Columns) -> Columns:
+    """Someone who left unserved at once was turned away, or reneged too quickly for the written times to show."""
+    outcome = rows["outcome"]
+    if not (is_open := outcome == LEFT_AT_ONCE).any():
+        return rows
+    can_renege = system.waits_run_out
+    settled = np.where(is_open, RENEGED if can_renege and not _can_refuse(system) else TURNED_AWAY, outcome)
+    return Columns(rows.arrays | {"outcome": settled, "may_have_reneged": is_open & can_renege})

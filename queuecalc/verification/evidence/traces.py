@@ -1,0 +1,106 @@
+"""A trace of a count: the moves up and down beside the time at each level, which need no warm-up."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from queuecalc.errors import InputError
+from queuecalc.files.runs import Columns
+from queuecalc.modelling.system import UNLIMITED, System
+from queuecalc.verification.evidence.base import Amount, History, Ratio
+from queuecalc.verification.evidence.paths import Path, Stream, join_chances, time_average_terms
+from queuecalc.verification.subjects import Subject
+
+
+def settled(rows: Columns, column: str, *, keep_instants: bool = False) -> tuple[np.ndarray, np.ndarray]:
+    """The times of the changes and the states after them, with the last time as the end of the run."""
+    times, states = rows["time"], rows[column]
+    if (falls := np.flatnonzero(np.diff(times) < 0)).size:
+        if len(np.unique(times)) < len(times):
+            raise InputError(
+                f"line {rows['line'][falls[0] + 1]}: the time goes back; sort the trace, "
+                "or give each run its number in a column replication"
+            )
+        times, states = np.sort(times), states[np.argsort(times)]
+    is_kept = np.r_[np.diff(times) > 0, True] | keep_instants
+    times, states = times[is_kept], states[is_kept]
+    is_change = np.r_[True, states[1:] != states[:-1]]
+    is_change[-1] = True
+    return times[is_change], states[is_change]
+
+
+class CountTrace(History):
+    """The number present, or the number waiting, which shows the state only while it is above 0."""
+
+    def __init__(self, subject: Subject, replications: Sequence[Columns], column: str, step: float) -> None:
+        assert subject.system is not None
+        self.subject, self.system, self.replications = subject, subject.system, replications
+        self.column, self.step, self.is_queue = column, step, column == "in_queue"
+        system = self.system
+        if self.is_queue and not system.has_queue:
+            raise InputError("the trace is of a queue, but the model has none; trace the number in the system")
+        self.hidden = system.servers if self.is_queue else 0  # those present whom the count leaves out
+        self.paths = [self._path(rows) for rows in replications]
+        self.count = sum(len(path.times) - 1 for path in self.paths)
+        self.time = sum(path.duration for path in self.paths)
+        self.amount = Amount(self.count, "moves")
+        self.size = max(int(path.present.max()) for path in self.paths) + 1
+        self.slack = step * self.count / self.time * (2 if self.is_queue else 1) if self.time else 0.0
+        has_unseen_state = system.foresees or system.retry or system.has_orbit or max(system.sizes) > 1
+        self.is_markov = system.is_exponential and not has_unseen_state
+        self.stream = self._stream() if self.is_markov and self.time > 0 else None
+        if column == "state":
+            self.notes = [
+                "the state was taken for the number in the system; if it is the queue's length, "
+                "give --column in_queue=HEADER"
+            ]
+
+    def _path(self, rows: Columns) -> Path:
+        # Finely written, two rows of one time are bookkeeping. Coarsely written, they are two events.
+        is_coarse = bool(self.step * len(rows["time"]) > 0.005 * np.ptp(rows["time"]))
+        times, counts = settled(rows, self.column, keep_instants=is_coarse)
+        if counts.max() > 10**7:
+            raise InputError(
+                f"a count of {counts.max():.3g} is not a number of customers; "
+                "name the column with --column in_system=HEADER"
+            )
+        present = counts.astype(np.intc) + self.hidden
+        return Path(times, present, np.r_[True, np.diff(present) > 0])
+
+    def _stream(self) -> Stream:
+        if not self.is_queue:
+            return Stream(self.system, self.paths, entries_only=True)
+        # An empty queue hides the state, so it is given no exposure and its moves no count.
+        servers, chances = self.system.servers, join_chances(self.system, self.size)
+        chances[: servers + 1] = 0
+        seen = replace(self.system, servers=0, places=UNLIMITED, joins=lambda present: max(chances[present], 1e-300))
+        paths = [path._replace(is_arrival=path.is_arrival & (path.present > servers + 1)) for path in self.paths]
+        return Stream(seen, paths, entries_only=True)
+
+    @property
+    def _is_seen(self) -> np.ndarray:
+        return np.arange(self.size) > (self.hidden if self.is_queue else -1)
+
+    def departure_rates(self, system: System) -> np.ndarray:
+        """At each level of the trace, if it came from this system."""
+        present = np.arange(self.size) - self.hidden + (system.servers if self.is_queue else 0)
+        busy = np.minimum(present, system.servers)
+        patience = float(system.patience.mean) if system.patience else np.inf
+        return np.where(self._is_seen, busy / float(system.service.mean) + (present - busy) / patience, 0)
+
+    @cached_property
+    def departures(self) -> np.ndarray:
+        """From each level."""
+        falls = [np.bincount(p.present[:-1], np.maximum(-np.diff(p.present), 0), self.size) for p in self.paths]
+        return np.where(self._is_seen, np.sum(falls, axis=0), 0)
+
+    @cached_property
+    def time_in(self) -> np.ndarray:
+        """At each level."""
+        return np.sum([path.exposed(np.ones(self.size), path.is_arrival).by_state for path in self.paths], axis=0)
+
+    def outputs(self) -> dict[str, Ratio]:
+        name = "mean_in_queue" if self.is_queue else "mean_in_system"
+        return {name: Ratio(*time_average_terms(self.paths, self.hidden))}
