@@ -232,6 +232,15 @@ def test_chain_traces():
     assert qc.verify(qc.DTMC([[0.45, 0.55], [0.5, 0.5]]), trace_of(steps)).verdict == "inconsistent"
 
 
+def test_a_stay_that_rounds_to_nothing_is_no_fault():
+    chain = qc.CTMC.from_transitions([("a", "b", 1), ("b", "a", 1), ("b", "rare", 1e-3), ("rare", "a", 50)])
+    trace = other.rounded(trace_of(chain, 1500, seed=3), 2)
+    visits = np.flatnonzero(trace["state"] == "rare")
+    trace["time"][visits + 1] = trace["time"][visits]
+    assert len(visits) > 0
+    qc.assert_consistent(chain, trace)
+
+
 def test_histograms():
     model = qc.Engset(sources=6, servers=4, idle_load=0.5)
     run = run_of(model, 50_000, records=False)

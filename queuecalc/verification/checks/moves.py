@@ -93,7 +93,9 @@ def allowed_moves(run: ChainTrace) -> Iterator[Comparison]:
 def rates_of_moves(run: ChainTrace) -> Iterator[Comparison]:
     """For a DTMC the counts are binomial, for which Poisson's law is a safe, wider stand-in."""
     names, moves = run.chain.states, sparse.coo_array(run.rates)
-    exposures = moves.data * np.bincount(run.sources, run.stays, len(names))[moves.row]
+    time_in = np.bincount(run.sources, run.stays, len(names))
+    time_in[run.sources] = np.maximum(time_in[run.sources], run.step)  # a rare state's stay may round to nothing
+    exposures = moves.data * time_in[moves.row]
     if not exposures.any():
         return
     observed, exposure = np.asarray(run.counts[moves.row, moves.col]).ravel(), float(exposures.sum())

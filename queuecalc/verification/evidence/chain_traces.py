@@ -16,7 +16,7 @@ class ChainTrace(History):
     """`counts` has how often each move was made, where `rates` has its stated rate."""
 
     def __init__(self, subject: Subject, replications: Sequence[Columns], step: float) -> None:
-        self.subject, self.replications = subject, replications
+        self.subject, self.replications, self.step = subject, replications, step
         self.chain = subject.chain(tail_bound=1e-30)
         self.unknown: list[object] = []
         parts = []
