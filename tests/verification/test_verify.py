@@ -233,11 +233,9 @@ def test_chain_traces():
 
 
 def test_a_stay_that_rounds_to_nothing_is_no_fault():
-    chain = qc.CTMC.from_transitions([("a", "b", 1), ("b", "a", 1), ("b", "rare", 1e-3), ("rare", "a", 50)])
+    chain = qc.CTMC.from_transitions([("a", "b", 1), ("b", "a", 1), ("b", "rare", 0.01), ("rare", "a", 5000)])
     trace = other.rounded(trace_of(chain, 1500, seed=3), 2)
-    visits = np.flatnonzero(trace["state"] == "rare")
-    trace["time"][visits + 1] = trace["time"][visits]
-    assert len(visits) > 0
+    assert np.diff(trace["time"])[trace["state"][:-1] == "rare"].max() == 0
     qc.assert_consistent(chain, trace)
 
 

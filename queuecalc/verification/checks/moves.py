@@ -93,9 +93,7 @@ def allowed_moves(run: ChainTrace) -> Iterator[Comparison]:
 def rates_of_moves(run: ChainTrace) -> Iterator[Comparison]:
     """For a DTMC the counts are binomial, for which Poisson's law is a safe, wider stand-in."""
     names, moves = run.chain.states, sparse.coo_array(run.rates)
-    time_in = np.bincount(run.sources, run.stays, len(names))
-    time_in[run.sources] = np.maximum(time_in[run.sources], run.step)  # a rare state's stay may round to nothing
-    exposures = moves.data * time_in[moves.row]
+    exposures = moves.data * _time_in_states(run)[moves.row]
     if not exposures.any():
         return
     observed, exposure = np.asarray(run.counts[moves.row, moves.col]).ravel(), float(exposures.sum())
@@ -123,6 +121,14 @@ def rates_of_moves(run: ChainTrace) -> Iterator[Comparison]:
         )
         singly.append(together.following(singly[0]))
     yield from following([known_states, allowed_moves], whole.following(*singly), *singly)
+
+
+def _time_in_states(run: ChainTrace) -> np.ndarray:
+    """Each as near to what its exits call for as rounding allows. A rare state's stays may all round to nothing."""
+    size, totals = len(run.chain.states), np.asarray(run.rates.sum(axis=1))
+    written, exits = np.bincount(run.sources, run.stays, size), np.bincount(run.sources, run.is_move, size)
+    doubt = 0 if run.chain._is_discrete else run.step * np.sqrt(exits)
+    return np.clip(exits / np.maximum(totals, 1e-300), written - doubt, written + doubt)
 
 
 def _worst_move(
