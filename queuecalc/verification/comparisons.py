@@ -20,6 +20,7 @@ class Comparison:
     interval: Interval | None = None
     spread: float | None = None  # the relative standard error, where it measures the strength of the evidence
     blur: float = 0.0  # the relative error that rounding in the data would hide, however much there is
+    hindrance: str | None = None  # why no longer run would let it settle anything, and what would
     is_logical: bool = False  # no chance enters, so it takes no share of the level
     is_decisive: bool = False  # if it fails, every other failure is taken for its symptom
     is_output: bool = False  # a long-run average, which any other failure would upset

@@ -19,6 +19,7 @@ class Strength(NamedTuple):
 
     error: float
     blur: float
+    hindrance: str | None
 
 
 def diagnose(
@@ -36,7 +37,7 @@ def diagnose(
         )
         verdict, lines = "consistent", [line]
     else:
-        lack, needed = _what_is_lacking(evidence, strength, tolerance)
+        lack, needed = _what_is_lacking(evidence, comparisons, strength, tolerance)
         verdict, lines = "inconclusive", [f"nothing was rejected, but {lack}"]
     checks = [_as_check(comparison, own_level) for comparison in comparisons]
     return Report(verdict, lines, checks, level, None if strength is None else strength.error, needed, notes)
@@ -47,9 +48,8 @@ def _strength(comparisons: Sequence[Comparison], own_level: float) -> Strength |
     measured = [each for each in comparisons if each.spread is not None]
     counted = [each for each in measured if not each.is_output] or measured
     reach = float(ndtri(POWER) - ndtri(own_level / 2))
-    weakest = max(
-        (Strength(float(reach * (each.spread or 0) + each.blur), each.blur) for each in counted), default=None
-    )
+    strengths = [Strength(float(reach * (each.spread or 0) + each.blur), each.blur, each.hindrance) for each in counted]
+    weakest = max(strengths, key=lambda strength: strength.error, default=None)
     return weakest if weakest is not None and math.isfinite(weakest.error) else None
 
 
@@ -62,15 +62,18 @@ def _causes(evidence: Evidence, failed: Sequence[Comparison], level: float) -> l
     return list(dict.fromkeys([*explain(evidence, failed, level), *(each.finding for each in roots)]))
 
 
-def _what_is_lacking(evidence: Evidence, strength: Strength | None, tolerance: float) -> tuple[str, float | None]:
+def _what_is_lacking(
+    evidence: Evidence, comparisons: Sequence[Comparison], strength: Strength | None, tolerance: float
+) -> tuple[str, float | None]:
     """In words, and as how many times as much data would settle it, if any would."""
     about, (size, unit) = evidence.about, evidence.amount
     if strength is None:
-        return f"there is too little here to judge {about}; give a longer run, or more replications", None
-    error, blur = strength
+        too_little = f"there is too little here to judge {about}; give a longer run, or more replications"
+        return next((each.hindrance for each in comparisons if each.hindrance), too_little), None
+    error, blur, hindrance = strength
     if blur > 0.8 * tolerance:
-        advice = "give more digits, or longer runs"
-        return f"rounding or short replications could hide an error of {error:.0%} in {about}; {advice}", None
+        hidden = f"rounding or short replications could hide an error of {error:.0%} in {about}"
+        return hindrance or f"{hidden}; give more digits, or longer runs", None
     needed = ((error - blur) / (tolerance - blur)) ** 2
     words = (
         f"{size:,.0f} {unit} can show only an error of {error:.0%} in {about}; "

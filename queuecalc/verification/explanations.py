@@ -1,38 +1,48 @@
 """What explains several failures at once. Mostly, the evidence is judged again as if some slip had been made."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from queuecalc.errors import QueueCalcError
+from queuecalc.files.runs import Columns
 from queuecalc.modelling.naming import is_share, split_measure
-from queuecalc.verification.checks import arrivals, clock, moves, service
+from queuecalc.verification.checks import arrivals, clock, figures, moves, service
 from queuecalc.verification.checks.order import compare
-from queuecalc.verification.comparisons import Comparison, failures
+from queuecalc.verification.comparisons import Comparison, failures, level_of_each
 from queuecalc.verification.evidence.base import Evidence
 from queuecalc.verification.evidence.figures import Figures
 from queuecalc.verification.evidence.histograms import Histogram
+from queuecalc.verification.evidence.paths import joined
 from queuecalc.verification.evidence.records import Records
 from queuecalc.verification.evidence.traces import CountTrace
 from queuecalc.verification.subjects import Key
 
-_MIX_UPS: dict[Key, list[str]] = {
-    "mean_wait": ["mean_response_time", "mean_in_queue"],
-    "mean_response_time": ["mean_wait"],
-    "mean_in_queue": ["mean_in_system", "mean_wait"],
-    "mean_in_system": ["mean_in_queue"],
-    "blocking": ["time_congestion"],
-    "time_congestion": ["blocking"],
-    "occupancy": ["carried_load"],
+_MIX_UPS: dict[Key, dict[str, str]] = {
+    "mean_wait": {"mean_response_time": "the wait includes the service", "mean_in_queue": "it counts customers"},
+    "mean_response_time": {"mean_wait": "it leaves out the service"},
+    "mean_in_queue": {"mean_in_system": "it counts those in service too", "mean_wait": "it is a time"},
+    "mean_in_system": {"mean_in_queue": "it is the queue's length, without those in service"},
+    "blocking": {"time_congestion": "it is a share of time, not of arrivals"},
+    "time_congestion": {"blocking": "it is a share of arrivals, not of time"},
+    "occupancy": {"carried_load": "it is not divided by the servers"},
 }
+_RANGE_OF_ERRORS = 100  # a wrong figure is taken to lie anywhere within ten times the right one, either way
+_SELDOM = 0.1
 
 
 def explain(evidence: Evidence, failed: Sequence[Comparison], level: float) -> list[str]:
     if isinstance(evidence, Figures):
-        return [*_misread_figures(evidence, level), *_slips_that_fit(evidence, level)]
+        quick = replace(evidence, may_simulate=False, is_from_file=False)
+        return [*_misread_figures(evidence, failed, level), *_slips_that_fit(quick, level)]
     if isinstance(evidence, Histogram):
         return _other_sampling(evidence, level) or _slips_that_fit(evidence, level)
+    if isinstance(evidence, CountTrace) and (misread := _misread_trace(evidence, level)):
+        return misread
+    if isinstance(evidence, Records) and (misread := _wait_includes_service(evidence)):
+        return misread
     if isinstance(evidence, Records | CountTrace):
         if any(each.is_logical or each.check is clock.ticks for each in failed):
             return []
@@ -40,10 +50,19 @@ def explain(evidence: Evidence, failed: Sequence[Comparison], level: float) -> l
     return []
 
 
+def _is_telling_fit(evidence: Evidence, level: float) -> bool:
+    """Whether the evidence passes, and by so narrow a gate that data which are simply wrong would seldom do so."""
+    comparisons = compare(evidence)
+    if failures(comparisons, level):
+        return False
+    own_level = level_of_each(comparisons, level)
+    gates = [each.interval(own_level) for each in comparisons if each.interval and each.spread is not None]
+    return any(low > 0 and np.log(high / low) < _SELDOM * np.log(_RANGE_OF_ERRORS) for low, high in gates)
+
+
 def _fits(evidence: Figures | Histogram, level: float, **changes: object) -> bool:
-    """Whether the evidence would pass with these changes."""
     try:
-        return not failures(compare(replace(evidence, **changes)), level)  # type: ignore[arg-type]
+        return _is_telling_fit(replace(evidence, **changes), level)  # type: ignore[arg-type]
     except QueueCalcError:  # it cannot be judged so
         return False
 
@@ -52,20 +71,53 @@ def _slips_that_fit(evidence: Figures | Histogram, level: float) -> list[str]:
     return [words for words, other in evidence.subject.mistakes() if _fits(evidence, level, subject=other)]
 
 
-def _misread_figures(run: Figures, level: float) -> Iterator[str]:
+def _misread_figures(run: Figures, failed: Sequence[Comparison], level: float) -> Iterator[str]:
+    misses = {each.name: each for each in failed if each.check is figures.against_the_model}
     for key, figure in run.figures.items():
-        if _fits(run, level, figures={key: figure}):
+        miss = misses.get(str(key))
+        if is_share(split_measure(key)[0]) and figure.mean > 1 and (miss is None or figure.mean > 10 * miss.expected):
+            yield f"{key} is a share, so write {figure.mean / 100:g} if {figure.mean:g}% was meant"
+        if miss is None:
             continue
-        if not run.length.is_known and figure.mean < run.subject.value(key):
+        if not run.length.is_known and 0 <= miss.observed < miss.expected:
             yield (
                 "short runs that start empty come out low even when correct; "
                 "give their length (arrivals or time) to allow for that"
             )
-        if is_share(split_measure(key)[0]) and figure.mean > 1:
-            yield f"{key} is a share, so write {figure.mean / 100:g} if {figure.mean:g}% was meant"
-        for other in _MIX_UPS.get(key, []):
-            if _fits(run, level, figures={other: figure}):
-                yield f"the figure given as {key} fits {other}"
+        for other, meaning in _MIX_UPS.get(key, {}).items():
+            if _fits(run, level, figures={other: figure}, is_from_file=False):
+                yield f"the figure given as {key} fits {other}: {meaning}"
+
+
+def _misread_trace(run: CountTrace, level: float) -> list[str]:
+    """A trace of the other count, or of the count before each event."""
+    column, other = run.column, "in_system" if run.is_queue else "in_queue"
+    renamed = [Columns({"time": rows["time"], "line": rows["line"], other: rows[column]}) for rows in run.replications]
+    shifted = [
+        Columns({"time": rows["time"][:-1], "line": rows["line"][:-1], column: rows[column][1:]})
+        for rows in run.replications
+    ]
+    if run.is_queue:
+        swapped = "the trace fits the number in the system, not the queue's length: it counts those in service too"
+    else:
+        swapped = "the trace fits the queue's length, not the number in the system: it leaves out those in service"
+    early = "the trace fits if each row was written before its event: write the count after the change"
+    for words, replications, name in ((swapped, renamed, other), (early, shifted, column)):
+        with suppress(QueueCalcError):
+            if run.count > 2 and _is_telling_fit(CountTrace(run.subject, replications, name, run.step), level):
+                return [words]
+    return []
+
+
+def _wait_includes_service(run: Records) -> list[str]:
+    """Then no wait is shorter than its service, and those who did not queue have the two alike."""
+    replays = [window.replay for window in run.windows if window.replay.is_served.any()]
+    excess = joined([2 * each.served["start"] - each.served["arrival"] - each.served["end"] for each in replays])
+    margin = 2 * max((replay.margin for replay in replays), default=0)
+    service = joined([each.served["end"] - each.served["start"] for each in replays])
+    if len(excess) >= 5 and excess.min() >= -margin and ((excess <= margin) & (service > 2 * margin)).any():
+        return ["the wait includes the service: no one's is shorter, and those who did not queue have the two alike"]
+    return []
 
 
 def _other_sampling(run: Histogram, level: float) -> list[str]:

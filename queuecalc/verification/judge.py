@@ -53,7 +53,8 @@ class Judge:
                 f"times are written in steps of {self.step:.3g}, which blurs the order of events and weakens the checks"
             )
         if self.subject.doubt is not None:
-            notes.append(f"the averages are shown but not judged, because {self.subject.doubt}")
+            what = "not judged" if evidence.shows_inputs else "compared with those of queuecalc's own simulator"
+            notes.append(f"the averages are {what}, because {self.subject.doubt}")
         return diagnose(evidence, compare(evidence), level=self.level, tolerance=self.tolerance, notes=notes)
 
     def of_figures(self, reported: figures.Reported) -> Report:

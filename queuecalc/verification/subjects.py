@@ -40,6 +40,14 @@ class Subject:
             raise InputError("this model has no chain of states to compare a trace with; give the records")
         return self.model.chain(tail_bound=tail_bound)
 
+    @property
+    def is_overloaded(self) -> bool:
+        return isinstance(self.model, Model) and self.model._overload is not None
+
+    @property
+    def is_steady(self) -> bool:
+        return not self.is_overloaded and (self.system is None or self.system.rates_at is None)
+
     @cached_property
     def dynamics(self) -> Dynamics | None:
         """None unless the averages follow from one irreducible chain."""
@@ -47,7 +55,7 @@ class Subject:
             has_chain = len(self.model.closed_classes()) == 1
         else:
             is_plain = self.system is None or (self.system.is_exponential and not self.system.retry)
-            has_chain = is_plain and isinstance(self.model, MarkovModel)
+            has_chain = is_plain and isinstance(self.model, MarkovModel) and not self.is_overloaded
         try:
             return Dynamics(self.chain(1e-18), self.system, is_model=not self.is_chain) if has_chain else None
         except LimitError:
@@ -67,10 +75,24 @@ class Subject:
             return float(self.model.long_run_reward(name))
         return float(self.model.stationary()[self.model.index(self.model.find_state(argument))])
 
+    def has_exact(self, key: Key) -> bool:
+        """Whether `value` is what a correct simulation tends to."""
+        if self.doubt is not None:
+            return False
+        try:
+            self.value(key)
+        except QueueCalcError:
+            if self.system is None:  # nor could the simulator give it
+                raise
+            return False
+        return True
+
     @property
     def doubt(self) -> str | None:
         """Why the model's own values need not be those of a correct simulation, if there is a reason."""
         system = self.system
+        if self.is_overloaded:
+            return "the model is overloaded and has no steady state"
         if system is None:
             return None
         played = {"service": system.service, "patience": system.patience, "interarrival": system.gap}

@@ -42,6 +42,7 @@ class Fluctuation(NamedTuple):
     variance: float
     third_cumulant: float
     bias: float
+    is_bias_either_way: bool = False  # only its size is known
 
     def pooled(self, runs: int) -> "Fluctuation":
         """Over the total time of several runs, each of which starts empty."""
@@ -55,19 +56,24 @@ class Fluctuation(NamedTuple):
             shape = 4 / skewness**2
             long_side = max(above, (special.gammainccinv(shape, level / 2) - shape) / np.sqrt(shape))
             below, above = (below, long_side) if skewness > 0 else (long_side, above)
-        low, high = self.value + min(self.bias, 0) / time, self.value + max(self.bias, 0) / time
+        low, high = self._means(time)
         return low - below * error, high + above * error
 
     def p_value(self, observed: float, time: float, allowance: float) -> float:
         """Pearson's type III law on the long side, and the normal law, which is safe there, on the short."""
-        low, high = self.value + min(self.bias, 0) / time - allowance, self.value + max(self.bias, 0) / time + allowance
-        miss = observed - np.clip(observed, low, high)
+        low, high = self._means(time)
+        miss = observed - np.clip(observed, low - allowance, high + allowance)
         if miss == 0 or self.variance == 0:
             return float(abs(miss) < 1e-9)
         z, skewness = miss / np.sqrt(self.variance / time), self._skewness(time)
         shape = 4 / max(skewness**2, 1e-8)
         skewed = special.gammaincc(shape, shape + abs(z) * np.sqrt(shape)) if z * skewness > 0 else 0
         return float(2 * max(special.ndtr(-abs(z)), skewed))
+
+    def _means(self, time: float) -> tuple[float, float]:
+        """The least and the greatest that the estimate's mean can be, with a warm-up left out or not."""
+        shifts = [-self.bias if self.is_bias_either_way else 0, self.bias]
+        return self.value + min(shifts) / time, self.value + max(shifts) / time
 
     def _skewness(self, time: float) -> float:
         # Half as much again, because a queue's tail is longer than three moments show.

@@ -3,7 +3,7 @@
 import math
 
 from queuecalc.arithmetic.kinds import FLOATS
-from queuecalc.modelling.distributions import Distribution
+from queuecalc.modelling.distributions import Distribution, HyperExponential
 
 
 def counted(number: int, noun: str) -> str:
@@ -38,10 +38,26 @@ def wrong_mean(name: str, observed: float, expected: float) -> str:
     return f"{name} is {observed:.4g}, {how} the model's {expected:.4g}, which chance does not explain"
 
 
+def _scv_as_weighted_sum(law: Distribution) -> float | None:
+    """If the law is a mixture, the variance over the squared mean of its parts' draws added with their weights."""
+    if isinstance(law, HyperExponential):
+        variances = [float(mean) ** 2 for mean in law.means]
+    else:
+        return None
+    return sum(float(chance) ** 2 * x for chance, x in zip(law.probabilities, variances)) / float(law.mean) ** 2
+
+
 def wrong_shape(many: str, scv: float, law: Distribution) -> str:
     """`scv` is the variance over the squared mean of the times, which are called `many`."""
     stated, family = float(law._moments(FLOATS)[1]), type(law).__name__
     name = repr(law) if family.startswith("_") else family.lower().replace("deterministic", "fixed")
+    if (summed := _scv_as_weighted_sum(law)) is not None and abs(scv - summed) < min(
+        0.15 * summed + 1e-3, (stated - summed) / 3
+    ):
+        return (
+            f"{many} fit a mixture coded as a weighted sum (variance over squared mean {scv:.2g}, not {stated:.2g}): "
+            "pick one of its laws for each customer, and do not add their draws"
+        )
     if scv < 1e-3 < stated:
         return f"{many} are fixed, not {name}"
     if abs(scv - stated) > 0.1 * stated:

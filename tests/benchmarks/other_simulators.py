@@ -27,6 +27,13 @@ def plain(customers, seed, *, arrival_rate=2, servers=3, gaps=None, work=None, t
     return {"arrival": np.array(arrivals), "start": np.array(starts), "end": starts + services}
 
 
+def trace_of(records):
+    """The times of the events, and the number present after each."""
+    times = np.r_[records["arrival"], records["end"]]
+    order = np.argsort(times, kind="stable")
+    return times[order], np.cumsum(np.where(order < len(records["arrival"]), 1, -1))
+
+
 def rounded(records, places):
     return {name: x.round(places) if x.dtype == float else x for name, x in records.items()}
 

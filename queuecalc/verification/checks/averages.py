@@ -5,11 +5,12 @@ from scipy import special
 
 from queuecalc.verification import wording
 from queuecalc.verification.comparisons import Comparison
+from queuecalc.verification.references import Reference
 from queuecalc.verification.variance import Fluctuation
 
 
-def only_shown(name: str, expected: float, observed: float) -> Comparison:
-    return Comparison(name, expected, observed, None, "")
+def only_shown(name: str, expected: float, observed: float, hindrance: str | None = None) -> Comparison:
+    return Comparison(name, expected, observed, None, "", hindrance=hindrance)
 
 
 def by_fluctuation(name: str, spread: Fluctuation, observed: float, time: float, allowance: float) -> Comparison:
@@ -23,6 +24,17 @@ def by_fluctuation(name: str, spread: Fluctuation, observed: float, time: float,
     comparison = Comparison(name, spread.value, observed, p_value, finding, interval)
     if size := abs(spread.value):
         comparison.spread, comparison.blur = np.sqrt(spread.variance / time) / size, allowance / size
+    else:
+        comparison.hindrance = f"{name} is 0 in the model, so no error in it can be measured; give another measure"
+    return comparison
+
+
+def by_reference(name: str, reference: Reference, observed: float, runs: int, allowance: float) -> Comparison:
+    """The same, where the simulator says so."""
+    spread = reference.spread.pooled(runs)
+    comparison = by_fluctuation(name, spread, observed, reference.time * runs, allowance + reference.error)
+    if reference.error > allowance:
+        comparison.hindrance = f"the model's {name} cannot be simulated precisely enough; give the records"
     return comparison
 
 
@@ -33,7 +45,7 @@ def by_scatter(name: str, expected: float, values: np.ndarray, allowance: float)
     if 0 < observed < expected:
         error *= expected / observed
     if error == 0:
-        return only_shown(name, expected, observed)
+        return only_shown(name, expected, observed, f"{name} is the same in every replication; give more digits")
 
     def interval(level: float) -> tuple[float, float]:
         reach = allowance + error * special.stdtrit(freedom, 1 - level / 2)

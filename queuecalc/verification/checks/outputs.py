@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from queuecalc.errors import QueueCalcError
+from queuecalc.errors import InputError, QueueCalcError
 from queuecalc.verification.checks import averages
 from queuecalc.verification.checks.registry import check
 from queuecalc.verification.comparisons import Comparison
-from queuecalc.verification.evidence.base import History, Ratio
+from queuecalc.verification.evidence.base import History, Length, Ratio
+from queuecalc.verification.references import Simulator
 
 _BATCHES = 20
 
@@ -17,28 +18,34 @@ _BATCHES = 20
 def long_run_averages(run: History) -> Iterator[Comparison]:
     if not run.time > 0:
         return
-    for name, terms in run.outputs().items():
+    outputs, runs = run.outputs(), len(run.replications)
+    simulator = Simulator(run.subject, Length(time=run.time / runs), runs, list(outputs))
+    for name, terms in outputs.items():
         if not (total := terms.below.sum()):
             continue
         try:
-            comparison = _compare(run, name, terms, float(terms.above.sum() / total))
+            comparison = _compare(run, name, terms, float(terms.above.sum() / total), simulator)
         except QueueCalcError:  # the model has no such measure
             continue
         comparison.is_output = True
         yield comparison
 
 
-def _compare(run: History, name: str, terms: Ratio, observed: float) -> Comparison:
+def _compare(run: History, name: str, terms: Ratio, observed: float, simulator: Simulator) -> Comparison:
     subject, runs = run.subject, len(run.replications)
-    if subject.doubt is not None:
-        return averages.only_shown(name, subject.value(name), observed)
-    if subject.dynamics is not None:
+    if subject.doubt is None and subject.dynamics is not None:
         spread = subject.dynamics.of_measure(name).pooled(runs)
         return averages.by_fluctuation(name, spread, observed, run.time, run.slack * abs(spread.value))
-    expected, means = subject.value(name), _batch_means(terms, runs)
-    if means is None:
-        return averages.only_shown(name, expected, observed)
-    return averages.by_scatter(name, expected, means, (run.slack + 0.002) * expected)
+    if subject.doubt is None and (means := _batch_means(terms, runs)) is not None:
+        expected = subject.value(name)
+        return averages.by_scatter(name, expected, means, (run.slack + 0.002) * expected)
+    if run.shows_inputs:  # they and the logic settle the outputs, so these are not worth a simulation
+        return averages.only_shown(name, subject.value(name), observed)
+    try:
+        reference = simulator.reference(name)
+    except InputError as error:
+        return averages.only_shown(name, subject.value(name), observed, str(error))
+    return averages.by_reference(name, reference, observed, runs, run.slack * reference.spread.value)
 
 
 def _batch_means(terms: Ratio, runs: int) -> np.ndarray | None:

@@ -42,14 +42,17 @@ class Evidence:
     amount: Amount
     about: str  # what an error would be in
     notes: Sequence[str] = ()  # what was assumed or left out
+    shows_inputs = False  # whether the arrivals and the service can be checked by themselves
 
 
 class History(Evidence):
     """A run event by event: customer records, or a trace."""
 
     about = "the main rates"
+    shows_inputs = True
     replications: Sequence[Columns]
     time: float
+    step: float  # the precision of its times
     slack: float  # the share of events that rounding may have reordered
     edge = 0.0  # the share of events that the ends of replications may have added or dropped
 

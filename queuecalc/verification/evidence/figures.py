@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuecalc.arithmetic.domains import AMOUNT, SIGNED, is_array
+from queuecalc.arithmetic.domains import SIGNED, is_array
 from queuecalc.errors import InputError
 from queuecalc.verification.evidence.base import Amount, Evidence, Length
 from queuecalc.verification.evidence.precision import last_place
@@ -29,6 +29,8 @@ class Figures(Evidence):
     subject: Subject
     figures: Mapping[Key, Figure]
     length: Length
+    is_from_file: bool = False  # if so, a figure that cannot be judged is shown and is no error
+    may_simulate: bool = True
 
     def __post_init__(self) -> None:
         self.about = " or ".join(map(str, self.figures))
@@ -44,11 +46,10 @@ class Figures(Evidence):
 def as_reported(subject: Subject, reported: Reported, length: Length) -> Figures:
     if not isinstance(reported, Mapping) or not reported:
         raise InputError("reported maps measures to figures, such as {'mean_wait': 0.52}")
-    domain = SIGNED if subject.is_chain else AMOUNT
     figures: dict[Key, Figure] = {}
     for key, given in reported.items():
         listed = np.asarray(given if is_array(given) else [given])
-        values = domain.check_array(str(key), given if is_array(given) else [given]).ravel()
+        values = SIGNED.check_array(str(key), given if is_array(given) else [given]).ravel()
         if not len(values):
             raise InputError("each measure needs at least one figure")
         figures[key] = Figure(values, last_place(listed))

@@ -50,6 +50,7 @@ class CountTrace(History):
         self.slack = step * self.count / self.time * (2 if self.is_queue else 1) if self.time else 0.0
         has_unseen_state = system.foresees or system.retry or system.has_orbit or max(system.sizes) > 1
         self.is_markov = system.is_exponential and not has_unseen_state
+        self.shows_inputs = self.is_markov
         self.stream = self._stream() if self.is_markov and self.time > 0 else None
         if column == "state":
             self.notes = [
