@@ -27,11 +27,16 @@ from .modelling.base import (
 )
 from .modelling.distributions import (
     Deterministic as Deterministic,
+    Discrete as Discrete,
     Empirical as Empirical,
     Erlang as Erlang,
     Exponential as Exponential,
+    Gamma as Gamma,
     HyperExponential as HyperExponential,
     Lognormal as Lognormal,
+    Mixture as Mixture,
+    PhaseType as PhaseType,
+    Uniform as Uniform,
 )
 from .modelling.slips import Slip as Slip
 from .modelling.system import System as System

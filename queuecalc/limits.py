@@ -1,5 +1,7 @@
 """The stated limits on size. Work past one is refused before it starts."""
 
+from typing import Protocol
+
 from queuecalc.errors import LimitError
 
 SERVERS = 10**9  # also sources and capacity
@@ -22,7 +24,13 @@ FORMULA_LENGTH = 500
 EXPONENT = 5_000  # of a number given as text, since 1e999999999 is a large fraction
 
 
-def enforce(size: float, limit: int, what: str, way_out: str = "") -> None:
+class _Size(Protocol):
+    def __gt__(self, other: int, /) -> object: ...
+    def __lt__(self, other: int, /) -> object: ...
+    def __int__(self) -> int: ...
+
+
+def enforce(size: _Size, limit: int, what: str, way_out: str = "") -> None:
     """Refuse a size past its limit."""
     if size > limit:
         shown = f"{int(size):,}" if size < 10**18 else "more than 1e18"

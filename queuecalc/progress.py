@@ -2,7 +2,10 @@
 
 import sys
 import threading
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
+
+if TYPE_CHECKING:
+    from rich.progress import Progress as Bar
 
 _QUIET_SECONDS = 1.0
 
@@ -13,7 +16,7 @@ class Progress:
     def __init__(self, description: str, total: float | None = None) -> None:
         self._description, self._total, self._done = description, total, 0.0
         self._lock = threading.Lock()
-        self._bar: Any = None
+        self._bar: Bar | None = None
         self._timer: threading.Timer | None = None
 
     def __enter__(self) -> Self:

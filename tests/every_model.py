@@ -27,6 +27,11 @@ EXACT_LAWS = [
     lambda mean: qc.HyperExponential(means=[mean, 2 * mean], probabilities=[0.7, 0.3]),
     lambda mean: qc.Empirical(values=[mean, 2 * mean, 4 * mean]),
     lambda mean: qc.Lognormal(median=mean, sigma=0.5),
+    lambda mean: qc.Lognormal(mean=mean, cv=0.7),
+    lambda mean: qc.Gamma(mean=mean, sd=mean / 2),
+    lambda mean: qc.Uniform(low=mean / 2, high=mean),
+    lambda mean: qc.Discrete(values=[mean, 2 * mean, 4 * mean]),
+    lambda mean: qc.Mixture(laws=[mean, qc.Erlang(mean=2 * mean, phases=2)], probabilities=[0.7, 0.3]),
 ]
 HARD_LAWS = [
     lambda mean: mean,

@@ -76,13 +76,23 @@ def public_names():
     return {owner: list(dict.fromkeys(names)) for owner, names in owners.items()}
 
 
+def is_kept(name, present):
+    """An argument that was required may gain a default."""
+    return name in present or any(other.startswith(f"{name}=") for other in present)
+
+
 def test_the_public_names_and_options_stay():
     promised = {
         owner: names.split(" | ")
         for owner, _, names in (line.partition(": ") for line in PROMISED.read_text().splitlines())
     }
     present = public_names()
-    lost = [(owner, name) for owner, names in promised.items() for name in names if name not in present.get(owner, ())]
+    lost = [
+        (owner, name)
+        for owner, names in promised.items()
+        for name in names
+        if not is_kept(name, present.get(owner, ()))
+    ]
     assert not lost, "these were released, and programs may depend on them"
     added = [(owner, name) for owner, names in present.items() for name in names if name not in promised.get(owner, ())]
     assert not added, "if these are meant to be public for good, run this file as a script to record them"

@@ -10,13 +10,13 @@ import numbers
 import threading
 from collections.abc import Callable, Iterable
 from functools import cached_property, lru_cache
-from typing import Any
 
 import mpmath
 
 from queuecalc import limits
+from queuecalc.arithmetic.base import Arithmetic
 from queuecalc.arithmetic.domains import is_symbolic, to_fraction, without_floats
-from queuecalc.arithmetic.kinds import Arithmetic, Number
+from queuecalc.arithmetic.types import Number
 from queuecalc.errors import ConvergenceError
 
 _LEAST_GUARD, _MOST_GUARD = 20, 2_000
@@ -51,16 +51,24 @@ def guard_for(inputs: Iterable[object]) -> int:
 class Digits(Arithmetic):
     kind, term_limit = "digits", limits.DIGIT_TERMS
 
+    digits: int
+
     def __init__(self, digits: int, guard: int = _LEAST_GUARD) -> None:
         self.digits, self.guard = digits, guard
         self.context = _context(digits + guard)
         self.zero, self.one, self.epsilon = self.context.zero, self.context.one, +self.context.eps
 
+    def __reduce__(self) -> tuple[type, tuple[int, int]]:
+        return Digits, (self.digits, self.guard)
+
     @cached_property
     def finer(self) -> "Digits":
         return Digits(self.digits, 2 * self.guard)
 
-    def number(self, value: Any) -> Number:
+    def doubled(self) -> "Digits":
+        return Digits(2 * (self.digits + self.guard))
+
+    def number(self, value: object) -> Number:
         if is_symbolic(value) and not value.is_Rational and not value.is_Float:
             with _SCRATCH_LOCK:  # SymPy changes mpmath's global precision while it works
                 value = without_floats(value).evalf(self.digits + self.guard)
@@ -69,11 +77,11 @@ class Digits(Arithmetic):
             return self.context.mpf(fraction.numerator) / fraction.denominator
         return self.context.mpf(value)
 
-    def unrounded(self, value: Any) -> Number:
+    def unrounded(self, value: object) -> Number:
         is_irrational = is_symbolic(value) and not value.is_Rational and not value.is_Float
         return to_fraction(self.number(value) if is_irrational else value)
 
-    def function(self, name: str, *arguments: Number) -> Number:
+    def function(self, name: str, *arguments: Number) -> mpmath.mpf:
         """One of mpmath's functions, by its name, at this precision."""
         with _SCRATCH_LOCK:
             _SCRATCH.prec = self.context.prec
@@ -89,7 +97,7 @@ class Digits(Arithmetic):
     def log(self, x: Number) -> Number:
         return self.function("log", x)
 
-    def progression(self, start: Number, step: Number, count: Number) -> Number:
+    def progression(self, start: Number, step: Number, count: int) -> Number:
         if step == 0:
             return (self.one * start) ** count
         if count < 20 * self.digits or start == 0:
@@ -100,7 +108,7 @@ class Digits(Arithmetic):
 
     def finish(self, value: Number) -> Number:
         """It prints with the digits asked for. It keeps its guard bits, so that printing rounds only once."""
-        return _context(self.digits, is_for_results=True).make_mpf((self.one * value)._mpf_)
+        return _context(self.digits, is_for_results=True).make_mpf((self.context.one * value)._mpf_)
 
     def evaluate(self, formula: Callable[[Arithmetic], Number], also: Iterable[object] = ()) -> Number:
         """Double the guard digits until two evaluations agree well past the last digit (Ziv's strategy)."""

@@ -4,29 +4,37 @@ import math
 import numbers
 import re
 import sys
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Protocol, Self, TypeGuard
 
 from queuecalc import limits
 from queuecalc.arithmetic.foreign import plain_array, plain_number
+from queuecalc.arithmetic.types import (
+    FloatArray,
+    Number,
+)
 from queuecalc.errors import InputError, IrrationalError
+
+if TYPE_CHECKING:
+    import sympy
 
 DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,9})?", re.ASCII)
 
 
-def is_symbolic(value: object) -> bool:
+def is_symbolic(value: object) -> "TypeGuard[sympy.Expr]":
     """Whether value is a SymPy object, found without importing SymPy."""
     sympy = sys.modules.get("sympy")
     return sympy is not None and isinstance(value, getattr(sympy, "Basic", ()))
 
 
-def has_symbols(*values: Any) -> bool:
+def has_symbols(*values: object) -> bool:
     """Whether any value holds a free symbol, so that it cannot be compared with a number."""
     return any(is_symbolic(value) and value.free_symbols for value in values)
 
 
-def is_array(value: object) -> bool:
+def is_array(value: object) -> TypeGuard[Sequence[Any]]:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
@@ -44,7 +52,7 @@ class RoundedFloat(float):
         return type(self), (self.exact,)
 
 
-def to_fraction(value: Any) -> Fraction:
+def to_fraction(value: object) -> Fraction:
     """The value as its writer meant it: the float 0.1 is one tenth."""
     if isinstance(value, RoundedFloat):
         return value.exact
@@ -60,10 +68,10 @@ def to_fraction(value: Any) -> Fraction:
     if hasattr(value, "_mpf_"):
         sign, mantissa, exponent, _ = value._mpf_
         return (-1) ** sign * int(mantissa) * Fraction(2) ** exponent
-    return Fraction(value)
+    return Fraction(value)  # type: ignore[call-overload]
 
 
-def without_floats(expression: Any) -> Any:
+def without_floats(expression: "sympy.Expr") -> "sympy.Expr":
     """A SymPy expression with each of its Floats as the decimal that was meant."""
     import sympy
 
@@ -72,7 +80,7 @@ def without_floats(expression: Any) -> Any:
     )
 
 
-def to_int(name: str, value: Any) -> int:
+def to_int(name: str, value: Number) -> int:
     """A checked whole number, where no formula in a symbol exists."""
     if has_symbols(value):
         raise IrrationalError(f"there is no formula in a symbolic {name} here; give it as a whole number")
@@ -86,6 +94,14 @@ def read_decimal(text: str) -> Decimal | None:
     number = Decimal(text)
     limits.enforce(abs(number.adjusted()), limits.EXPONENT, f"the exponent of {text[:30]}")
     return number
+
+
+class Checker(Protocol):
+    """Any domain: of numbers, of lists, of words or of distributions."""
+
+    unit: str
+
+    def check(self, name: str, value: Any) -> object: ...
 
 
 class Domain:
@@ -108,7 +124,7 @@ class Domain:
         self.least = math.nextafter(low, math.inf) if above_low else low
         self.most = math.nextafter(high, -math.inf) if below_high or high == math.inf else high
 
-    def check(self, name: str, value: Any) -> Any:
+    def check(self, name: str, value: Any) -> Number:
         """The value as an int, float, Fraction, Decimal, mpmath or SymPy number, or an error that names it."""
         kind = type(value)
         if (kind is int or (kind is float and not self.whole)) and self.least <= value <= self.most:
@@ -126,7 +142,7 @@ class Domain:
             raise self._refusal(name, value)
         return int(number) if self.whole and not isinstance(number, Fraction) else number
 
-    def check_array(self, name: str, values: Any) -> Any:
+    def check_array(self, name: str, values: object) -> FloatArray:
         """The values as an array of floats. The error names the first bad element."""
         import numpy as np
 
@@ -144,7 +160,7 @@ class Domain:
             self.check(element_name(name, index), array.item(*index))
         return floats
 
-    def _as_number(self, name: str, value: Any) -> Any:
+    def _as_number(self, name: str, value: object) -> Any:
         value = plain_number(name, value, is_time=self.unit == "time")
         if isinstance(value, str):
             number = read_decimal(value.strip())
@@ -159,7 +175,7 @@ class Domain:
             raise InputError(f"{name} must be one number here, not {type(value).__name__} of several; loop over them")
         raise self._refusal(name, value)
 
-    def _check_symbolic(self, name: str, value: Any) -> Any:
+    def _check_symbolic(self, name: str, value: "sympy.Basic") -> Number:
         import sympy
 
         if not isinstance(value, sympy.Expr) or value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
@@ -170,7 +186,7 @@ class Domain:
             self.check(name, to_fraction(value))
         return value
 
-    def _refusal(self, name: str, value: Any) -> InputError:
+    def _refusal(self, name: str, value: object) -> InputError:
         shown = repr(value) if isinstance(value, str) else str(value)
         advice = ""
         if self.unit == "probability" and isinstance(value, int | float) and 1 < value <= 100:
@@ -184,7 +200,7 @@ class ListOf:
     def __init__(self, element: Domain) -> None:
         self.element, self.unit = element, f"{element.unit} list"
 
-    def check(self, name: str, values: Any) -> tuple[Any, ...]:
+    def check(self, name: str, values: object) -> tuple[Number, ...]:
         if not is_array(values) or len(values) == 0:
             raise InputError(f"{name} must be a list with one value or more, not {values!r}")
         return tuple(self.element.check(f"{name}[{i}]", value) for i, value in enumerate(values))
@@ -198,20 +214,20 @@ class Choice:
     def __init__(self, *words: str) -> None:
         self.words = words
 
-    def check(self, name: str, value: Any) -> str:
+    def check(self, name: str, value: object) -> str:
         if not isinstance(value, str) or value not in self.words:
             raise InputError(f"{name} must be {' or '.join(map(repr, self.words))}, not {value!r}")
         return value
 
 
-def refuse_text(name: str, value: Any) -> Any:
+def refuse_text(name: str, value: object) -> object:
     """Text stands for a number only where its digits can matter."""
     if isinstance(value, str):
         raise InputError(f"{name} must be a number, not the text {str(value)[:60]!r}")
     return value
 
 
-def element_name(name: str, index: tuple[Any, ...]) -> str:
+def element_name(name: str, index: Sequence[object]) -> str:
     return f"{name}[{', '.join(str(i) for i in index)}]" if index else name
 
 

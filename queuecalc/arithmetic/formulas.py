@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from queuecalc import limits
-from queuecalc.arithmetic.domains import is_symbolic, read_decimal
+from queuecalc.arithmetic.domains import is_symbolic, read_decimal, to_fraction
 from queuecalc.arithmetic.kinds import Number
 from queuecalc.errors import InputError
 
@@ -81,7 +81,7 @@ class _Parser:
             inner = max([abs(part.exp) for part in base.atoms(sympy.Pow)], default=1)
             too_large = inner * abs(exponent) > _MOST_POWER or len(str(base)) * abs(exponent) > limits.FORMULA_LENGTH
         else:
-            bits = max(part.bit_length() for part in Fraction(base).as_integer_ratio())
+            bits = max(part.bit_length() for part in to_fraction(base).as_integer_ratio())
             too_large = bits * abs(exponent) > _MOST_BITS
         if too_large:
             raise self.error("the power is too large")

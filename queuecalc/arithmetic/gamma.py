@@ -1,14 +1,14 @@
 """The upper incomplete gamma function to any precision, scaled as in `kernels.gamma`."""
 
 import math
-from typing import Any
 
 from queuecalc import limits
+from queuecalc.arithmetic.digits import Digits
 from queuecalc.arithmetic.domains import has_symbols
-from queuecalc.arithmetic.kinds import Number
+from queuecalc.arithmetic.kinds import Arithmetic, Number
 
 
-def upper_gamma_ratio(arithmetic: Any, shape: Number, x: Number) -> Number:
+def upper_gamma_ratio(arithmetic: Arithmetic, shape: Number, x: Number) -> Number:
     """Q(a, x) / d(a, x) = a Gamma(a, x) e^x / x^a, in digits or symbols, for x > 0.
 
     mpmath's own gammainc gives up at large arguments, so the two series are summed here.
@@ -20,6 +20,7 @@ def upper_gamma_ratio(arithmetic: Any, shape: Number, x: Number) -> Number:
     arithmetic.require_approximate("the incomplete gamma function of a fractional order")
     if shape == 0:
         return arithmetic.zero
+    assert isinstance(arithmetic, Digits)
     digits = arithmetic.digits + arithmetic.guard
     limits.enforce(math.sqrt(10 * digits * min(shape, x)), arithmetic.term_limit, "terms in digits", "use floats")
     # Past the peak, the answer is about exp(-depth) of the two numbers whose difference it is.
@@ -33,7 +34,7 @@ def upper_gamma_ratio(arithmetic: Any, shape: Number, x: Number) -> Number:
             total += term
         return total
     lost_digits = int(depth / 2) + max(0, -arithmetic.context.mag(shape) // 3)
-    finer = type(arithmetic)(digits, guard=20 * (lost_digits // 20 + 2))
+    finer = Digits(digits, guard=20 * (lost_digits // 20 + 2))
     shape, x = finer.number(shape), finer.number(x)
     term = total = finer.one
     k = shape

@@ -3,7 +3,6 @@
 import sys
 import warnings
 from importlib import import_module
-from typing import Any
 
 import click
 
@@ -22,7 +21,7 @@ class _Root(ModelGroup):
         with failures.reported():
             return super().parse_args(ctx, args)
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> object:
         with warnings.catch_warnings(), failures.reported():
             warnings.simplefilter("always", QueueCalcWarning)
             warnings.showwarning = lambda message, *_, **__: click.echo(f"note: {message}", err=True)

@@ -9,7 +9,7 @@ cdef enum:
 cdef enum:
     QUEUE, ORBIT, SERVER, GONE
 cdef enum:
-    ARRIVED, STARTED, DUE, WORK, DEADLINE
+    ARRIVED, STARTED, DUE, WORK, DEADLINE, ENDURED
 cdef enum:
     PLACE, AHEAD, BEHIND, GROUP
 cdef enum:

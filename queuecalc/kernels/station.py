@@ -14,7 +14,7 @@ if not cython.compiled:  # compiled, these are the enums of station.pxd
     GAP, SERVICE, PATIENCE, CHANCE, DELAY = range(5)  # rows of the draws
     TIMER, ATTEMPT, OFFSPRING = range(3)  # events; a timer ends a service, a patience or a stay in the orbit
     QUEUE, ORBIT, SERVER, GONE = range(4)  # where a customer is; the first two are also the slots heading their lists
-    ARRIVED, STARTED, DUE, WORK, DEADLINE = range(5)  # a customer's times
+    ARRIVED, STARTED, DUE, WORK, DEADLINE, ENDURED = range(6)  # a customer's times
     PLACE, AHEAD, BEHIND, GROUP = range(4)  # a customer's links; the group is its class, or minus its port
     SERVED, BLOCKED, BALKED, RENEGED, ARRIVALS, FOUND_BUSY, STARTS, WAIT, RENEGE_WAIT, STAY = range(10)
     BUSY_TIME, QUEUE_TIME, ORBIT_TIME, FULL_TIME, WITHIN = range(10, 15)
@@ -205,7 +205,7 @@ class Station:
                 self.times[slot, DUE] = -1.0
                 if self.reneges:
                     patience = self._draw(PATIENCE)
-                    self.times[slot, DEADLINE] = self.now + patience
+                    self.times[slot, DEADLINE], self.times[slot, ENDURED] = self.now + patience, patience
                     self._set_timer(slot, patience + self.tie * (self.now + patience))
 
     def _is_too_long(self, slot: cython.int) -> cython.bint:
@@ -274,7 +274,7 @@ class Station:
             self.tallies[RENEGE_WAIT] += wait
             i: cython.int
             for i in range(self.within.shape[0]):
-                self.tallies[WITHIN + 2 * i + 1] += self._is_within(wait, self.within[i])
+                self.tallies[WITHIN + 2 * i + 1] += self.times[slot, ENDURED] <= self.within[i]
         if self.retry > 0.0 and self._draw(CHANCE) < self.retry:
             self.events.push(self.now + self._draw(DELAY) / self.retry_rate, ATTEMPT)
         self._leave(slot, outcome)

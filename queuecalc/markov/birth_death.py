@@ -21,12 +21,12 @@ class ListedLaw(TableLaw):
     `_fall_beyond` finds them to: no finite look at an arbitrary function can promise more.
     """
 
-    def __init__(self, arithmetic: Arithmetic, up: Rate, down: Rate, top: Number = UNBOUNDED) -> None:
+    def __init__(self, arithmetic: Arithmetic, up: Rate, down: Rate, top: int = UNBOUNDED) -> None:
         self.up, self.tail_bound = up, arithmetic.zero
         limit = min(arithmetic.term_limit, limits.LISTED_STATES)
         if top != UNBOUNDED:
             limits.enforce(top, limit, f"listed states in {arithmetic.kind} arithmetic")
-        may_cut = top == UNBOUNDED and arithmetic.epsilon is not None
+        may_cut = top == UNBOUNDED and arithmetic.epsilon
         ratios: list[Number] = []
         share, next_look = arithmetic.one, 2  # the newest state's share of the states from 1 up to it
         while (state := len(ratios)) < top and (birth := up(state)) != 0:
@@ -43,7 +43,7 @@ class ListedLaw(TableLaw):
                 share = max(share * ratios[-1] / (1 + share * ratios[-1]), arithmetic.epsilon**8)
         super().__init__(arithmetic, weights_from_ratios(arithmetic, ratios), down, top)
 
-    def pmf(self, state: Number) -> Number:
+    def pmf(self, state: int) -> Number:
         last = len(self.weights) - 1
         if self.tail_bound == 0 or state <= last:
             return super().pmf(state)
@@ -65,7 +65,7 @@ class ListedLaw(TableLaw):
             shares.append(shares[-1] * self.up(len(shares) - 1) / self.down(len(shares)))
         return shares
 
-    def between(self, low: Number, high: Number) -> Number:
+    def between(self, low: int, high: int) -> Number:
         listed = super().between(low, high)
         if self.tail_bound == 0 or listed > 0.001:
             return listed

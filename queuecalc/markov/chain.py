@@ -12,14 +12,20 @@ from scipy import sparse
 from queuecalc import limits
 from queuecalc.arithmetic.domains import POSITIVE_COUNT, PROBABILITY, RATE, SIGNED, has_symbols
 from queuecalc.arithmetic.kinds import EXACT, FLOATS, Arithmetic, Number, choose
+from queuecalc.arithmetic.types import (
+    Result,
+    Scalar,
+)
 from queuecalc.errors import InputError, QueueCalcWarning
 from queuecalc.markov import structure
 from queuecalc.markov.exploration import Rules, explore
 from queuecalc.markov.field_rates import FieldRates
 from queuecalc.markov.float_rates import FloatRates
 from queuecalc.markov.matrices import Entries, Moves, check_signs, check_sums
+from queuecalc.markov.rates import Rates
 from queuecalc.markov.results import ChainResult, finished
 from queuecalc.markov.spellings import SPELLINGS, states_by_spelling
+from queuecalc.markov.types import Initial, Matrix, MatrixLike, State
 
 
 class Chain:
@@ -29,15 +35,15 @@ class Chain:
     a model brings its own. `tail_bound` is the probability left out if an infinite chain was cut.
     """
 
-    states: list[Any]
-    labels: dict[str, list[Any]]
+    states: list[State]
+    labels: dict[str, list[State]]
     rewards: dict[str, Sequence[Number]]
     tail_bound: float
     _is_discrete: ClassVar[bool]
     # Where the floats of a chain were computed and not given: the way to compute them again in another kind of number.
     _recipe: Callable[[Arithmetic], Entries] | None = None
 
-    def __init__(self, matrix: Any, *, states: Iterable[Hashable] | None = None) -> None:
+    def __init__(self, matrix: MatrixLike, *, states: Iterable[Hashable] | None = None) -> None:
         self._adopt(Moves.from_matrix(matrix), states, is_matrix=True)
 
     @classmethod
@@ -62,7 +68,7 @@ class Chain:
 
     @classmethod
     def from_transitions(
-        cls, transitions: Iterable[tuple[Any, Any, Any]], *, states: Iterable[Any] | None = None
+        cls, transitions: Iterable[tuple[State, State, Scalar]], *, states: Iterable[Hashable] | None = None
     ) -> Self:
         """From (source, target, rate or probability) triples. In a DTMC, a state with no moves is absorbing."""
         index = {state: place for place, state in enumerate(() if states is None else states)}
@@ -76,7 +82,7 @@ class Chain:
                 raise InputError(
                     f"{transition!r} is not a (source, target, rate) with hashable states, such as tuples"
                 ) from None
-            is_plain = type(value) in (int, float) and 0 <= value < 1e308
+            is_plain = (type(value) is float or type(value) is int) and 0 <= value < 1e308
             values.append(value if is_plain else RATE.check(f"the move from {source!r} to {target!r}", value))
         if not index or (states is not None and len(index) > known):
             raise InputError(
@@ -92,7 +98,7 @@ class Chain:
         """Every state that `initial` leads to, in the order found. `moves(state)` gives (next state, rate) pairs."""
         if not isinstance(initial, Hashable):
             raise InputError(f"states must be hashable, and {initial!r} is not; use a tuple")
-        max_states = POSITIVE_COUNT.check("max_states", max_states)
+        max_states = int(POSITIVE_COUNT.check("max_states", max_states))
         limits.enforce(max_states, limits.CHAIN_STATES, "max_states")
         return cls.from_transitions(explore(initial, moves, max_states))
 
@@ -100,16 +106,16 @@ class Chain:
         return f"<{type(self).__name__} of {len(self.states):,} states>"
 
     @cached_property
-    def _index(self) -> dict[Any, int]:
+    def _index(self) -> dict[Hashable, int]:
         return {state: place for place, state in enumerate(self.states)}
 
-    def index(self, state: Any) -> int:
+    def index(self, state: State) -> int:
         """A state's place in every vector."""
         if not isinstance(state, Hashable) or state not in self._index:
             raise InputError(f"there is no state {state!r}; the states begin {', '.join(map(repr, self.states[:5]))}")
         return self._index[state]
 
-    def find_state(self, text: object) -> Any:
+    def find_state(self, text: object) -> State:
         """The state that was typed or written to a file, whatever its case, spaces, brackets or trailing .0."""
         if isinstance(text, Hashable) and text in self._index:
             return self.states[self._index[text]]
@@ -137,13 +143,13 @@ class Chain:
             self._recipe = partial(_rebuilt_entries, build, self.states)
         return self
 
-    def _rates(self, digits: int | None = None, method: str | None = None, also: Sequence[Any] = ()) -> Any:
+    def _rates(self, digits: int | None = None, method: str | None = None, also: Sequence[object] = ()) -> Rates:
         """The moves in the kind of number that the chain, `digits` and the other inputs call for."""
         if digits is not None and self._moves.is_symbolic:
             raise InputError("digits cannot be combined with symbols; give the symbols values, or leave digits out")
         return self._rates_in(choose([self._kind.one, *also], digits), method, also)
 
-    def _rates_in(self, arithmetic: Arithmetic, method: str | None = None, also: Sequence[Any] = ()) -> Any:
+    def _rates_in(self, arithmetic: Arithmetic, method: str | None = None, also: Sequence[object] = ()) -> Rates:
         moves = self._moves
         if arithmetic is FLOATS:
             return FloatRates(moves.matrix, method)
@@ -167,15 +173,15 @@ class Chain:
     def _is_recurrent(self) -> np.ndarray:
         return np.bincount(np.concatenate(self._closed), minlength=len(self.states)) > 0
 
-    def communicating_classes(self) -> list[list[Any]]:
+    def communicating_classes(self) -> list[list[State]]:
         """The sets of states that lead to one another."""
         return [[self.states[i] for i in members] for members in self._classes[0]]
 
-    def closed_classes(self) -> list[list[Any]]:
+    def closed_classes(self) -> list[list[State]]:
         """The communicating classes that are never left. An absorbing state is one by itself."""
         return [[self.states[i] for i in members] for members in self._closed]
 
-    def _start(self, initial: Any) -> list[Any]:
+    def _start(self, initial: Initial) -> list[Number]:
         """The probabilities at the start, from a state, a mapping of states to probabilities, or a vector."""
         initial = self._read_series(initial)
         if isinstance(initial, Mapping):
@@ -184,10 +190,11 @@ class Chain:
             given = dict(zip(self.states, self._per_state("initial", initial)))
         else:
             given = {initial: 1}
-        start: list[Any] = [0] * len(self.states)
+        start: list[Number] = [0] * len(self.states)
         for state, share in given.items():
             start[self.index(state)] = PROBABILITY.check(f"the initial probability of {state!r}", share)
-        if not has_symbols(*given.values()) and abs((total := sum(map(float, given.values()))) - 1) > 1e-9:
+        shares = [share for share in start if share != 0]
+        if not has_symbols(*shares) and abs((total := sum(map(float, shares))) - 1) > 1e-9:
             raise InputError(f"the initial probabilities add up to {total:.10g}, not 1")
         return start
 
@@ -207,12 +214,12 @@ class Chain:
             raise InputError(f"{name} must have one value for each of the {len(self.states)} states")
         return values.tolist() if isinstance(values, np.ndarray) else list(values)
 
-    def _indicator(self, rates: Any, members: Any) -> np.ndarray:
+    def _indicator(self, rates: Rates, members: np.ndarray | slice) -> np.ndarray:
         vector = rates.vector()
         vector[members] = [rates.one] if vector.dtype == object else 1
         return vector
 
-    def _stationary(self, rates: Any, start: list[Any] | None = None) -> tuple[np.ndarray, dict[str, Any]]:
+    def _stationary(self, rates: Rates, start: list[Number] | None = None) -> tuple[np.ndarray, dict[str, object]]:
         """The long-run law in working numbers, and how it was found."""
         shares, parts = [rates.one], []
         if len(self._closed) > 1:
@@ -237,7 +244,9 @@ class Chain:
         method = max(parts, key=lambda part: part.size).method
         return _at_most_one(law), {"method": method, "residual": max(part.residual for part in parts)}
 
-    def stationary(self, initial: Any = None, *, method: str | None = None, digits: int | None = None) -> ChainResult:
+    def stationary(
+        self, initial: Initial = None, *, method: str | None = None, digits: int | None = None
+    ) -> ChainResult:
         """The long-run share of time in each state. A chain with several closed classes needs `initial`.
 
         `method` is "gth", "sparse" or "iterative"; left out, the chain's structure decides.
@@ -279,18 +288,19 @@ class Chain:
             )
         return self._times_to(self._is_recurrent, self._rates(digits, method))
 
-    def mean_first_passage(self, to: Any, *, method: str | None = None, digits: int | None = None) -> ChainResult:
+    def mean_first_passage(self, to: object, *, method: str | None = None, digits: int | None = None) -> ChainResult:
         """From each state, the mean time to reach a state, a label, or any of a list or set of states.
 
         It is 0 from a target, and infinite from where the target may never be reached.
         """
-        is_label = isinstance(to, str) and to in self.labels and to not in self._index
-        targets = self.labels[to] if is_label else to if isinstance(to, list | set | range) else [to]
+        targets = list(to) if isinstance(to, list | set | range) else [to]
+        if isinstance(to, str) and to in self.labels and to not in self._index:
+            targets = self.labels[to]
         is_target = np.zeros(len(self.states), dtype=bool)
         is_target[[self.index(state) for state in targets]] = True
         return self._times_to(is_target, self._rates(digits, method))
 
-    def _times_to(self, is_target: np.ndarray, rates: Any) -> ChainResult:
+    def _times_to(self, is_target: np.ndarray, rates: Rates) -> ChainResult:
         is_sure = structure.sure_to_reach(self._moves.matrix, is_target)
         times, on_the_way = rates.vector(), np.flatnonzero(is_sure & ~is_target)
         part = rates.among(on_the_way)
@@ -300,7 +310,7 @@ class Chain:
         times[~is_sure] = math.inf
         return finished(rates, times, method=part.method, residual=part.residual)
 
-    def _reward(self, reward: Any) -> list[Any]:
+    def _reward(self, reward: object) -> list[Number]:
         if isinstance(reward, str):
             if reward not in self.rewards and reward not in self.labels:
                 names = ", ".join([*self.rewards, *self.labels]) or "none"
@@ -314,8 +324,8 @@ class Chain:
         return [int(x) if isinstance(x, bool | np.bool_) else SIGNED.check("each reward", x) for x in values]
 
     def long_run_reward(
-        self, reward: Any, initial: Any = None, *, method: str | None = None, digits: int | None = None
-    ) -> Number:
+        self, reward: object, initial: Initial = None, *, method: str | None = None, digits: int | None = None
+    ) -> float | Result:
         """The long-run mean of a function of the state, a vector, a mapping, or a reward or label by its name."""
         values, start = self._reward(reward), None if initial is None else self._start(initial)
         rates = self._rates(
@@ -329,29 +339,29 @@ class Chain:
         return rates.finish(terms.sum())
 
     def flows(
-        self, initial: Any = None, *, method: str | None = None, digits: int | None = None
-    ) -> dict[tuple[Any, Any], Number]:
+        self, initial: Initial = None, *, method: str | None = None, digits: int | None = None
+    ) -> dict[tuple[State, State], Result]:
         """The long-run number of moves per unit time, or per step, for each (source, target) of distinct states."""
         start = None if initial is None else self._start(initial)
         rates = self._rates(digits, method, start or ())
         law, (sources, targets, values) = self._stationary(rates, start)[0], rates.moves()
         return {(self.states[i], self.states[j]): rates.finish(law[i] * x) for i, j, x in zip(sources, targets, values)}
 
-    def transitions(self) -> list[tuple[Any, Any, Number]]:
+    def transitions(self) -> list[tuple[State, State, Result]]:
         """Every (source, target, rate or probability). A DTMC's moves from a state to itself are among them."""
         entries = sorted((self._moves.entries() if self._kind is FLOATS else self._entries).items())
         convert = float if self._kind is FLOATS else self._kind.number
         return [(self.states[i], self.states[j], convert(x)) for (i, j), x in entries if self._is_discrete or i != j]
 
-    def matrix(self) -> Any:
+    def matrix(self) -> Matrix:
         """The generator or transition matrix: sparse if the chain is and holds floats, and else an array."""
         rates = self._rates()
         diagonal = self._diagonal(rates)
-        if self._kind is FLOATS:
+        if isinstance(rates, FloatRates):
             return rates.matrix + (sparse.diags_array(diagonal) if sparse.issparse(rates.matrix) else np.diag(diagonal))
         return np.asarray(finished(rates, rates.dense(diagonal)))
 
-    def _diagonal(self, rates: Any) -> np.ndarray:
+    def _diagonal(self, rates: Rates) -> np.ndarray:
         raise NotImplementedError
 
     def diagram(self, format: str = "graphviz") -> str:

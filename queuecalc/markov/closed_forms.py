@@ -8,13 +8,18 @@ from queuecalc.arithmetic.domains import has_symbols
 from queuecalc.arithmetic.kinds import Number
 from queuecalc.arithmetic.symbols import SYMBOLS, FiniteSum
 from queuecalc.markov.laws import UNBOUNDED, Law
-from queuecalc.markov.linear import LinearRates, finite_between
+from queuecalc.markov.linear_rates import LinearRates, finite_between
 
 
 class ClosedLaw(Law):
     """The total weight is a special function. The moments follow from it by the balance of flows."""
 
-    def __init__(self, rates: LinearRates, top: Number) -> None:
+    first: Number
+    last: Number
+    after_first: Number
+    before_last: Number
+
+    def __init__(self, rates: LinearRates, top: int) -> None:
         self.rates, self.top = rates, top
         taken = {str(symbol) for symbol in sympy.Tuple(*rates, top).free_symbols}
         names = [name for name in ("j", "i", "j_1", "i_1") if name not in taken]
@@ -40,12 +45,12 @@ class ClosedLaw(Law):
     def _sum(self, factor: Number) -> Number:
         return FiniteSum(factor * self.rates.weight(SYMBOLS, self.index), (self.index, 0, self.top))
 
-    def pmf(self, state: Number) -> Number:
+    def pmf(self, state: int) -> Number:
         if not has_symbols(state) and state < 0:
             return SYMBOLS.zero
         return self.first * self.rates.weight(SYMBOLS, state)
 
-    def between(self, low: Number, high: Number) -> Number:
+    def between(self, low: int, high: int) -> Number:
         return finite_between(self, SYMBOLS, low, high)
 
     @cached_property

@@ -1,19 +1,25 @@
 """Markov chains in continuous time."""
 
 from functools import partial
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import POSITIVE_RATE, TIME, has_symbols, is_array
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.arithmetic.types import (
+    Scalar,
+    Scalars,
+)
 from queuecalc.errors import InputError, IrrationalError
 from queuecalc.markov.chain import Chain
 from queuecalc.markov.dtmc import DTMC
 from queuecalc.markov.matrices import Moves
+from queuecalc.markov.rates import Rates
 from queuecalc.markov.results import ChainResult, finished
 from queuecalc.markov.transient import after_time
+from queuecalc.markov.types import Initial
 
 _MOST_STATES_IN_CLOSED_FORM = 8
 
@@ -27,7 +33,7 @@ class CTMC(Chain):
 
     _is_discrete = False
 
-    def _diagonal(self, rates: Any) -> np.ndarray:
+    def _diagonal(self, rates: Rates) -> np.ndarray:
         return -rates.totals
 
     def exit_rates(self) -> np.ndarray:
@@ -36,7 +42,7 @@ class CTMC(Chain):
         return np.asarray(finished(rates, rates.totals))
 
     def transient(
-        self, initial: Any, time: Any, *, method: str | None = None, digits: int | None = None
+        self, initial: Initial, time: Scalars, *, method: str | None = None, digits: int | None = None
     ) -> ChainResult:
         """The law at a time after the start, with its `error_bound`. A list of times gives a row for each.
 
@@ -51,7 +57,7 @@ class CTMC(Chain):
         if rates.arithmetic.kind == "symbolic":
             laws = self._in_closed_form(rates, start, times)
             return finished(rates.arithmetic, laws if is_array(time) else laws[0], method="closed form", error_bound=0)
-        law, now, bound = rates.vector(start), rates.arithmetic.zero, 0.0
+        law, now, bound = rates.vector(start), rates.arithmetic.zero, cast(Number, 0.0)
         laws, methods = np.empty((len(times), rates.size), dtype=law.dtype), set()
         for row, moment in sorted(enumerate(map(rates.arithmetic.number, times)), key=lambda pair: pair[1]):
             law, error, used = after_time(rates, law, moment - now, method)
@@ -61,7 +67,7 @@ class CTMC(Chain):
             rates, laws if is_array(time) else laws[0], method=", ".join(sorted(methods)), error_bound=bound
         )
 
-    def _in_closed_form(self, rates: Any, start: list[Any], times: list[Any]) -> np.ndarray:
+    def _in_closed_form(self, rates: Rates, start: list[Number], times: list[Number]) -> np.ndarray:
         import sympy
 
         limits.enforce(rates.size, _MOST_STATES_IN_CLOSED_FORM, "states of a symbolic transient law", "use floats")
@@ -83,18 +89,18 @@ class CTMC(Chain):
         stays = self._indicator(rates, rates.totals == 0)
         return self._discrete(rates, rates.totals + stays, stays)
 
-    def uniformized(self, rate: Any = None) -> DTMC:
+    def uniformized(self, rate: Scalar | None = None) -> DTMC:
         """The DTMC I + Q / rate. The rate is at least every exit rate, and the largest of them if left out."""
-        rate = None if rate is None else POSITIVE_RATE.check("rate", rate)
-        chain = self._uniformized_in(rate, choose([self._kind.one, rate]))
-        return chain._rebuild_by(partial(self._uniformized_in, rate))
+        checked = None if rate is None else POSITIVE_RATE.check("rate", rate)
+        chain = self._uniformized_in(checked, choose([self._kind.one, checked]))
+        return chain._rebuild_by(partial(self._uniformized_in, checked))
 
     def _uniformized_in(self, rate: Number | None, arithmetic: Arithmetic) -> DTMC:
         rates = self._rates_in(arithmetic, also=[] if rate is None else [rate])
         totals = list(finished(rates, rates.totals))
         if has_symbols(*totals) and rate is None:
             raise InputError("symbolic exit rates cannot be compared; give the rate")
-        noise = 8 * (arithmetic.epsilon or 0)  # 0.1 + 0.2 is a rounding above 0.3
+        noise = 8 * arithmetic.epsilon  # 0.1 + 0.2 is a rounding above 0.3
         if rate is None:
             rate = max(totals) or 1
         elif not has_symbols(rate, *totals) and arithmetic.number(rate) < (1 - noise) * max(totals):
@@ -105,7 +111,7 @@ class CTMC(Chain):
             stays[stays <= noise] = arithmetic.zero
         return self._discrete(rates, divisors, stays.clip(0) if arithmetic is FLOATS else stays)
 
-    def _discrete(self, rates: Any, divisors: np.ndarray, stays: np.ndarray) -> DTMC:
+    def _discrete(self, rates: Rates, divisors: np.ndarray, stays: np.ndarray) -> DTMC:
         (sources, targets, values), each = rates.moves(), np.arange(rates.size)
         values = np.concatenate([values / divisors[sources], stays])
         if rates.arithmetic is not FLOATS:

@@ -1,22 +1,28 @@
 """Markov chains in discrete time."""
 
+from collections.abc import Hashable, Iterable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import STATE, is_array, to_int
 from queuecalc.arithmetic.kinds import FLOATS
+from queuecalc.arithmetic.types import (
+    Scalar,
+    Scalars,
+)
 from queuecalc.errors import InputError
 from queuecalc.markov import structure
 from queuecalc.markov.chain import Chain
 from queuecalc.markov.matrices import Entries, Moves
+from queuecalc.markov.rates import Rates
 from queuecalc.markov.results import ChainResult, finished
 from queuecalc.markov.transient import after_steps, by_squaring
+from queuecalc.markov.types import Initial, State
 
 
-def _count(steps: Any) -> int:
+def _count(steps: object) -> int:
     count = to_int("number of steps", STATE.check("steps", steps))
     limits.enforce(count, 10**100, "steps")
     return count
@@ -32,14 +38,14 @@ class DTMC(Chain):
 
     _is_discrete = True
 
-    def _adopt(self, moves: Moves, states: Any, *, is_matrix: bool) -> None:
+    def _adopt(self, moves: Moves, states: Iterable[Hashable] | None, *, is_matrix: bool) -> None:
         super()._adopt(moves, states, is_matrix=is_matrix)
         self._unscaled, self._moves = moves, moves.with_rows_scaled()
 
-    def _diagonal(self, rates: Any) -> np.ndarray:
+    def _diagonal(self, rates: Rates) -> np.ndarray:
         return self._moves.diagonal if rates.arithmetic is FLOATS else rates.vector([1] * rates.size) - rates.totals
 
-    def transient(self, initial: Any, steps: Any, *, digits: int | None = None) -> ChainResult:
+    def transient(self, initial: Initial, steps: Scalars, *, digits: int | None = None) -> ChainResult:
         """The law after a number of steps. A list of numbers gives a row for each.
 
         `initial` is a state, a mapping of states to probabilities, or a vector.
@@ -51,7 +57,7 @@ class DTMC(Chain):
         for row, count in sorted(enumerate(counts), key=lambda pair: pair[1]):
             laws[row] = law = after_steps(rates, stays, law, count - now)
             now = count
-        bound = min(2, 2 * now * (rates.size + 2) * (rates.arithmetic.epsilon or 0))
+        bound = min(2, 2 * now * (rates.size + 2) * rates.arithmetic.epsilon)
         return finished(rates, laws if is_array(steps) else laws[0], method="steps", error_bound=bound)
 
     @cached_property
@@ -59,14 +65,14 @@ class DTMC(Chain):
         """Read as decimals, floats such as three of 1/3 miss 1 by a little, which other kinds of number would show."""
         return getattr(self, "_unscaled", self._moves).unrounded().with_rows_scaled().entries()
 
-    def _stays(self, rates: Any) -> np.ndarray:
+    def _stays(self, rates: Rates) -> np.ndarray:
         """In digits, 1 less the rest would lose a small probability of staying."""
         if rates.arithmetic.kind != "digits":
             return self._diagonal(rates)
         entries = self._entries_in(rates.arithmetic)
         return rates.vector([entries.get((i, i), 0) for i in range(rates.size)])
 
-    def n_step(self, steps: Any, *, digits: int | None = None) -> np.ndarray:
+    def n_step(self, steps: Scalar, *, digits: int | None = None) -> np.ndarray:
         """The matrix of probabilities of going from each state to each in this many steps."""
         limits.enforce(
             len(self.states), 2_000, "states in an n-step matrix", "ask for the transient law from one state"
@@ -75,7 +81,7 @@ class DTMC(Chain):
             return by_squaring(self._rates(), self._moves.diagonal, np.eye(len(self.states)), _count(steps))
         return np.array([self.transient({state: 1}, steps, digits=digits) for state in self.states])
 
-    def period(self, state: Any = None) -> int:
+    def period(self, state: State = None) -> int:
         """The period of a state, or of the one closed class. It is 0 for a state that is never returned to."""
         if state is None and len(self._closed) > 1:
             raise InputError(f"the chain has {len(self._closed)} closed classes; name a state")

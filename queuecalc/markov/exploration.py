@@ -1,15 +1,18 @@
 """Finding the states and moves of a chain from its rules."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from typing import Any
 
+from queuecalc.arithmetic.types import (
+    Scalar,
+)
 from queuecalc.errors import InputError, LimitError
+from queuecalc.markov.types import State
 from queuecalc.progress import Progress
 
-Rules = Callable[[Any], Iterable[tuple[Any, Any]]]
+Rules = Callable[[State], Iterable[tuple[State, Scalar]] | Mapping[State, Scalar] | None]
 
 
-def explore(initial: Hashable, moves: Rules, max_states: int) -> Iterator[tuple[Any, Any, Any]]:
+def explore(initial: Hashable, moves: Rules, max_states: int) -> Iterator[tuple[State, State, Scalar]]:
     """Every (source, target, rate), breadth first. A move at rate 0 is none."""
     found, seen = [initial], {initial}
     yield initial, initial, 0  # so that a state without moves is still a state

@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from queuecalc import limits
 from queuecalc.arithmetic.kinds import Arithmetic, Number
 from queuecalc.errors import ConvergenceError
 from queuecalc.markov.field_reduction import FieldReduction
+
+if TYPE_CHECKING:
+    from queuecalc.arithmetic.symbols import RationalFunctions
 
 
 class FieldRates:
@@ -17,7 +21,15 @@ class FieldRates:
 
     method = "gth"
 
-    def __init__(self, arithmetic: Arithmetic, size: int, sources: Any, targets: Any, values: Any, field: Any) -> None:
+    def __init__(
+        self,
+        arithmetic: Arithmetic,
+        size: int,
+        sources: ArrayLike,
+        targets: ArrayLike,
+        values: np.ndarray,
+        field: "RationalFunctions | None",
+    ) -> None:
         self.arithmetic, self.size, self.field = arithmetic, size, field
         self.sources, self.targets, self.values = np.asarray(sources, int), np.asarray(targets, int), values
         self.one = arithmetic.one if field is None else field.field.one
@@ -25,7 +37,13 @@ class FieldRates:
 
     @classmethod
     def of(
-        cls, arithmetic: Arithmetic, size: int, sources: Any, targets: Any, values: Any, also: Any = ()
+        cls,
+        arithmetic: Arithmetic,
+        size: int,
+        sources: ArrayLike,
+        targets: ArrayLike,
+        values: Sequence[Number],
+        also: Sequence[object] = (),
     ) -> "FieldRates":
         """`also` are other inputs, whose symbols the field must hold too."""
         limits.enforce(size, arithmetic.term_limit, f"states in {arithmetic.kind} arithmetic", "use floats")
@@ -34,11 +52,11 @@ class FieldRates:
             from queuecalc.arithmetic.symbols import RationalFunctions
 
             field = RationalFunctions(map(arithmetic.number, (*values, *also)))
-        rates = cls(arithmetic, size, sources, targets, None, field)
+        rates = cls(arithmetic, size, sources, targets, np.empty(0), field)
         rates.values = rates.vector(values)
         return rates
 
-    def vector(self, values: Sequence[Any] | None = None) -> np.ndarray:
+    def vector(self, values: Sequence[Number] | None = None) -> np.ndarray:
         numbers = [self.arithmetic.zero] * self.size if values is None else list(map(self.arithmetic.number, values))
         vector = np.empty(len(numbers), dtype=object)
         vector[:] = numbers if self.field is None else [self.field.element(number) for number in numbers]
@@ -107,7 +125,7 @@ class FieldRates:
 
     def _check(self, outflow: np.ndarray, inflow: np.ndarray) -> None:
         gaps = [(out, out - into) for out, into in zip(outflow, inflow) if out - into != 0]
-        if gaps and self.arithmetic.epsilon is not None:
+        if gaps and self.arithmetic.epsilon:
             self.residual = max(abs(gap / out) for out, gap in gaps)
-        if gaps and (self.arithmetic.epsilon is None or self.residual > 10**10 * self.arithmetic.epsilon):
+        if gaps and (not self.arithmetic.epsilon or self.residual > 10**10 * self.arithmetic.epsilon):
             raise ConvergenceError("the solution does not balance the chain's equations")

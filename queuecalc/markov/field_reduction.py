@@ -2,7 +2,6 @@
 
 import heapq
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,7 @@ class FieldReduction:
     Where there are no exits, one state is left over at the end, and `solve_left` gives it the weight 1.
     """
 
-    def __init__(self, moves: Iterable[tuple[int, int, Number]], exits: Any, one: Number) -> None:
+    def __init__(self, moves: Iterable[tuple[int, int, Number]], exits: Iterable[Number], one: Number) -> None:
         self.one, exits = one, list(exits)
         outward: list[dict[int, Number]] = [{} for _ in exits]
         inward: list[set[int]] = [set() for _ in exits]

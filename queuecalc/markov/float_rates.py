@@ -5,7 +5,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +14,7 @@ from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.errors import ConvergenceError, InputError, LimitError
 from queuecalc.markov.field_rates import FieldRates
 from queuecalc.markov.reduction import DenseReduction, OutOfRange, Plan, Reduction, SparseReduction, TooMuchFill
+from queuecalc.markov.types import Matrix
 
 METHODS = ("gth", "sparse", "iterative")
 _WORST_RESIDUAL = 1e-10
@@ -26,13 +26,13 @@ class FloatRates:
     arithmetic: Arithmetic = FLOATS
     one: Number = 1.0
 
-    def __init__(self, matrix: Any, method: str | None = None) -> None:
+    def __init__(self, matrix: Matrix, method: str | None = None) -> None:
         if method not in (None, *METHODS):
             raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
         self.matrix, self.size, self.chosen = matrix, matrix.shape[0], method
         self.method, self.residual = method or "gth", 0.0
 
-    def vector(self, values: Sequence[Any] | None = None) -> np.ndarray:
+    def vector(self, values: Sequence[Number] | None = None) -> np.ndarray:
         return np.zeros(self.size) if values is None else np.array(values, dtype=float)
 
     def finish(self, value: Number) -> Number:
@@ -50,7 +50,7 @@ class FloatRates:
 
     @property
     def count(self) -> int:
-        return int(self.matrix.nnz if sparse.issparse(self.matrix) else np.count_nonzero(self.matrix))
+        return int(np.count_nonzero(self.matrix) if isinstance(self.matrix, np.ndarray) else self.matrix.nnz)
 
     def moves(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         entries = sparse.coo_array(self.matrix)
@@ -87,7 +87,9 @@ class FloatRates:
     def reduction(self, exits: np.ndarray, root: int | None = None) -> Reduction:
         if self._plan is not None:
             return SparseReduction(self._plan, exits, root)
-        return DenseReduction(self.matrix.toarray() if sparse.issparse(self.matrix) else self.matrix, exits, root)
+        return DenseReduction(
+            self.matrix if isinstance(self.matrix, np.ndarray) else self.matrix.toarray(), exits, root
+        )
 
     def stationary(self) -> np.ndarray:
         """Of an irreducible chain."""

@@ -4,31 +4,41 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import accumulate
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
-from queuecalc.arithmetic.domains import has_symbols
+from queuecalc.arithmetic.domains import has_symbols, to_fraction
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
 from queuecalc.errors import InputError, IrrationalError
 
-UNBOUNDED: Number = math.inf
+UNBOUNDED = cast(int, math.inf)  # in place of a last state
 
 
 class Law:
     """What the models ask of a law. Each quantity is computed directly, so that a small one keeps its digits."""
 
-    first: Number  # p(0)
-    last: Number  # p(top), or 0 without a top
-    after_first: Number  # 1 - p(0)
-    before_last: Number  # 1 - p(top)
-    mean: Number
-    headroom: Number  # top - mean
-    variance: Number
-    mean_descent: Number  # the mean time to reach 0 if births stopped
+    if TYPE_CHECKING:
 
-    def pmf(self, state: Number) -> Number:
+        @property
+        def first(self) -> Number: ...  # p(0)
+        @property
+        def last(self) -> Number: ...  # p(top), or 0 without a top
+        @property
+        def after_first(self) -> Number: ...  # 1 - p(0)
+        @property
+        def before_last(self) -> Number: ...  # 1 - p(top)
+        @property
+        def mean(self) -> Number: ...
+        @property
+        def headroom(self) -> Number: ...  # top - mean
+        @property
+        def variance(self) -> Number: ...
+        @property
+        def mean_descent(self) -> Number: ...  # the mean time to reach 0 if births stopped
+
+    def pmf(self, state: int) -> Number:
         raise NotImplementedError
 
-    def between(self, low: Number, high: Number) -> Number:
+    def between(self, low: int, high: int) -> Number:
         """P(low <= state <= high). `high` may be UNBOUNDED."""
         raise NotImplementedError
 
@@ -41,7 +51,7 @@ class TableLaw(Law):
         arithmetic: Arithmetic,
         weights: Sequence[Number],
         down: Callable[[int], Number] | None = None,
-        top: Number = None,
+        top: int | None = None,
         start: int = 0,
     ) -> None:
         self.arithmetic, self.weights, self.down, self.start = arithmetic, weights, down, start
@@ -58,12 +68,12 @@ class TableLaw(Law):
     def expect(self, function: Callable[[int], Number]) -> Number:
         return self._sum(weight * function(k) for k, weight in enumerate(self.weights, self.start)) / self.total
 
-    def pmf(self, state: Number) -> Number:
+    def pmf(self, state: int) -> Number:
         _refuse_symbolic_state(state)
         listed = 0 <= state - self.start < len(self.weights)
         return self.weights[state - self.start] / self.total if listed else self.arithmetic.zero
 
-    def between(self, low: Number, high: Number) -> Number:
+    def between(self, low: int, high: int) -> Number:
         _refuse_symbolic_state(low, high)
         return self._sum(self.weights[max(low, 0) : max(0, min(high + 1, len(self.weights)))]) / self.total
 
@@ -123,12 +133,20 @@ def weights_from_ratios(arithmetic: Arithmetic, ratios: Sequence[Number]) -> lis
         highest = max(exponent for mantissa, exponent in parts if mantissa)
         return [math.ldexp(mantissa, exponent - highest) for mantissa, exponent in parts]
     # Whole-number weights spare exact arithmetic a large greatest common divisor at every addition.
-    scale = math.prod(ratio.denominator for ratio in ratios) if arithmetic.kind == "exact" else 1
+    scale = math.prod(to_fraction(ratio).denominator for ratio in ratios) if arithmetic.kind == "exact" else 1
     return list(accumulate(ratios, lambda weight, ratio: weight * ratio, initial=arithmetic.one * scale))
 
 
 class GeometricLaw(Law):
     """Constant rates and no top. `spare` is death - birth, which the caller subtracts before rounding."""
+
+    first: Number
+    last: Number
+    after_first: Number
+    before_last: Number
+    mean: Number
+    variance: Number
+    mean_descent: Number
 
     def __init__(self, arithmetic: Arithmetic, birth: Number, death: Number, spare: Number) -> None:
         self.arithmetic = arithmetic
@@ -138,15 +156,15 @@ class GeometricLaw(Law):
         self.variance = self.mean / self.first
         self.mean_descent = self.mean / death
 
-    def _from(self, state: Number) -> Number:
+    def _from(self, state: int) -> Number:
         if self.arithmetic is FLOATS and self.first < 0.5:
             return math.exp(state * math.log1p(-self.first))  # a high power would magnify the ratio's rounding
         return self.arithmetic.power(self.after_first, self.arithmetic.number(state))
 
-    def pmf(self, state: Number) -> Number:
+    def pmf(self, state: int) -> Number:
         return self.first * self._from(state)
 
-    def between(self, low: Number, high: Number) -> Number:
+    def between(self, low: int, high: int) -> Number:
         if high == UNBOUNDED:
             return self._from(low)
         if self.arithmetic is FLOATS and self.first < 0.5:
@@ -160,10 +178,12 @@ class JoinedLaw(Law):
     `up` is the rate into the joint from below, and `down` the rate back. At joint 0 there is no lower law.
     """
 
-    def __init__(self, arithmetic: Arithmetic, lower: Any, upper: Law, joint: Number, up: Number, down: Number) -> None:
-        self.arithmetic, self.lower, self.upper, self.joint = arithmetic, lower, upper, joint
+    def __init__(
+        self, arithmetic: Arithmetic, lower: Law | None, upper: Law, joint: int, up: Number, down: Number
+    ) -> None:
+        self.arithmetic, self.lower, self.upper, self.joint = arithmetic, lower or upper, upper, joint
         if lower is None:
-            self.lower, self.lower_share, self.upper_share = upper, arithmetic.zero, arithmetic.one
+            self.lower_share, self.upper_share = arithmetic.zero, arithmetic.one
             return
         rising, falling = up * lower.last, down * upper.first
         if rising == 0 and falling == 0:
@@ -186,7 +206,7 @@ class JoinedLaw(Law):
         within = self.lower_share * self.lower.variance + self.upper_share * self.upper.variance
         return within + self.lower_share * self.upper_share * apart**2
 
-    def pmf(self, state: Number) -> Number:
+    def pmf(self, state: int) -> Number:
         if has_symbols(state - self.joint):
             import sympy
 
@@ -197,7 +217,7 @@ class JoinedLaw(Law):
             return self.lower_share * self.lower.pmf(state)
         return self.upper_share * self.upper.pmf(int(state - self.joint))
 
-    def between(self, low: Number, high: Number) -> Number:
+    def between(self, low: int, high: int) -> Number:
         _refuse_symbolic_state(low, high, self.joint)
         below = self.lower_share * self.lower.between(low, min(high, self.joint - 1)) if low < self.joint else 0
         if high < self.joint:

@@ -6,7 +6,7 @@ From k the chain moves up at scale * (birth + birth_slope * k) and down at death
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import cast
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import has_symbols
@@ -14,34 +14,7 @@ from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
 from queuecalc.errors import LimitError, UndefinedError
 from queuecalc.kernels.linear_law import FloatLaw
 from queuecalc.markov.laws import UNBOUNDED, Law, TableLaw, weights_from_ratios
-
-
-class LinearRates(NamedTuple):
-    birth: Number
-    birth_slope: Number
-    death: Number
-    death_slope: Number
-    scale: Number
-
-    def up(self, state: Number) -> Number:
-        return self.scale * (self.birth + self.birth_slope * state)
-
-    def down(self, state: Number) -> Number:
-        return self.death + self.death_slope * state
-
-    def ratio(self, state: Number) -> Number:
-        return self.up(state) / self.down(state + 1)
-
-    def peak(self, top: Number) -> int:
-        closing = self.death_slope - self.scale * self.birth_slope
-        if top == 0 or self.ratio(0) <= 1:
-            return 0
-        return top if closing <= 0 else min(top, int(min((self.up(0) - self.down(1)) / closing, 1e300)) + 1)
-
-    def weight(self, arithmetic: Arithmetic, state: Number) -> Number:
-        """p(state) / p(0)."""
-        births = arithmetic.progression(self.birth, self.birth_slope, state)
-        return self.scale**state * births / arithmetic.progression(self.down(1), self.death_slope, state)
+from queuecalc.markov.linear_rates import LinearRates, finite_between
 
 
 def linear_law(
@@ -52,17 +25,16 @@ def linear_law(
     death: Number = 0,
     death_slope: Number = 0,
     scale: Number = 1,
-    top: Number = UNBOUNDED,
-) -> Any:
+    top: int = UNBOUNDED,
+) -> Law:
     """The law of a chain that its caller knows to be stable. `birth` and `scale` may be unrounded."""
     if arithmetic is FLOATS:
         if top > limits.DIGIT_TERMS and (birth_slope or birth > 1e10 * death_slope):  # else it is plainly narrow
             _refuse_wide(arithmetic, LinearRates(float(birth), birth_slope, death, death_slope, float(scale)), top)
-        if type(birth) is not Fraction and type(scale) is not Fraction:
-            return FloatLaw(birth, birth_slope, death, death_slope, scale, top)
-        birth_error = float(Fraction(birth) - Fraction(float(birth)))
-        scale_error = float(Fraction(scale) / Fraction(float(scale)) - 1) if float(scale) else 0.0
-        return FloatLaw(float(birth), birth_slope, death, death_slope, float(scale), top, birth_error, scale_error)
+        birth_error = float(birth - Fraction(float(birth))) if type(birth) is Fraction else 0.0
+        scale_error = float(scale / Fraction(float(scale)) - 1) if type(scale) is Fraction and float(scale) else 0.0
+        floats = float(birth), float(birth_slope), float(death), float(death_slope)
+        return cast(Law, FloatLaw(*floats, float(scale), top, birth_error, scale_error))
     rates = LinearRates(*(arithmetic.number(x) for x in (birth, birth_slope, death, death_slope, scale)))
     if top == UNBOUNDED and rates.death == 0:
         return PascalLaw(arithmetic, rates)
@@ -77,7 +49,7 @@ def linear_law(
     return FiniteLaw(arithmetic, rates, top)
 
 
-def _refuse_wide(arithmetic: Arithmetic, rates: LinearRates, top: Number) -> None:
+def _refuse_wide(arithmetic: Arithmetic, rates: LinearRates, top: int) -> None:
     """Refuse at once a law whose weights are not negligible after as many terms as the limit allows."""
     peak, half = rates.peak(top), arithmetic.term_limit // 4
     if peak > 2**52:
@@ -97,13 +69,13 @@ def _refuse_wide(arithmetic: Arithmetic, rates: LinearRates, top: Number) -> Non
 class FiniteLaw(TableLaw):
     """A linear law in fractions or symbols, with every weight listed."""
 
-    def __init__(self, arithmetic: Arithmetic, rates: LinearRates, top: Number) -> None:
+    def __init__(self, arithmetic: Arithmetic, rates: LinearRates, top: int) -> None:
         last = 0 if top == UNBOUNDED else top  # an unbounded law comes here only if it has no births
         limits.enforce(last, arithmetic.term_limit, f"states in {arithmetic.kind} arithmetic", "use floats or digits")
         super().__init__(arithmetic, weights_from_ratios(arithmetic, [*map(rates.ratio, range(last))]), rates.down, top)
         self.rates = rates
 
-    def pmf(self, state: Number) -> Number:
+    def pmf(self, state: int) -> Number:
         """For a symbol, the formula that holds from 0 to the top."""
         return self.first * self.rates.weight(self.arithmetic, state) if has_symbols(state) else super().pmf(state)
 
@@ -111,7 +83,7 @@ class FiniteLaw(TableLaw):
 class WindowLaw(TableLaw):
     """A linear law in digits: the weights that matter are listed, and any other comes from gamma functions."""
 
-    def __init__(self, arithmetic: Arithmetic, rates: LinearRates, top: Number) -> None:
+    def __init__(self, arithmetic: Arithmetic, rates: LinearRates, top: int) -> None:
         _refuse_wide(arithmetic, rates, top)
         self.rates, self.peak = rates, rates.peak(top)
         limit = rates.scale * rates.birth_slope / rates.death_slope if rates.birth_slope > 0 else 0
@@ -129,23 +101,23 @@ class WindowLaw(TableLaw):
                 break
         return weights
 
-    def pmf(self, state: Number) -> Number:
+    def pmf(self, state: int) -> Number:
         if not 0 <= state <= self.top or 0 <= state - self.start < len(self.weights):
             return super().pmf(state)
         return self.rates.weight(self.arithmetic, state) / self.rates.weight(self.arithmetic, self.peak) / self.total
 
-    def between(self, low: Number, high: Number) -> Number:
+    def between(self, low: int, high: int) -> Number:
         return _summed_between(self, self.arithmetic, self.rates, max(low, 0), min(high, self.top))
 
     def _descent_from_start(self) -> Number:
-        rates, function = self.rates, self.arithmetic.function  # type: ignore[attr-defined]
+        rates, function = self.rates, self.arithmetic.function
         if self.start == 0 or rates.death_slope == 0:
             return self.start / rates.down(1)
         offset = rates.down(1) / rates.death_slope
         return (function("digamma", offset + self.start) - function("digamma", offset)) / rates.death_slope
 
 
-def _summed_between(law: Law, arithmetic: Arithmetic, rates: LinearRates, low: int, high: Number) -> Number:
+def _summed_between(law: Law, arithmetic: Arithmetic, rates: LinearRates, low: int, high: int) -> Number:
     if low > high:
         return arithmetic.zero
     part = WindowLaw(
@@ -156,6 +128,11 @@ def _summed_between(law: Law, arithmetic: Arithmetic, rates: LinearRates, low: i
 
 class PascalLaw(Law):
     """The unbounded law with deaths in proportion to the state: Pascal's, or Poisson's without a birth slope."""
+
+    last: Number
+    before_last: Number
+    mean: Number
+    variance: Number
 
     def __init__(self, arithmetic: Arithmetic, rates: LinearRates) -> None:
         self.arithmetic, self.rates = arithmetic, rates
@@ -178,29 +155,12 @@ class PascalLaw(Law):
     def after_first(self) -> Number:
         return self.between(1, UNBOUNDED)
 
-    def pmf(self, state: Number) -> Number:
+    def pmf(self, state: int) -> Number:
         if not has_symbols(state) and state < 0:
             return self.arithmetic.zero
         return self.first * self.rates.weight(self.arithmetic, state)
 
-    def between(self, low: Number, high: Number) -> Number:
+    def between(self, low: int, high: int) -> Number:
         if self.arithmetic.kind == "digits":
             return _summed_between(self, self.arithmetic, self.rates, max(low, 0), high)
         return finite_between(self, self.arithmetic, low, high)
-
-
-def finite_between(law: Law, arithmetic: Arithmetic, low: Number, high: Number) -> Number:
-    """P(low <= state <= high) by a finite sum, in the kinds of number where a subtraction loses nothing."""
-    if high == UNBOUNDED:
-        return 1 - finite_between(law, arithmetic, 0, low - 1)
-    if has_symbols(low, high):
-        import sympy
-
-        from queuecalc.arithmetic.symbols import FiniteSum
-
-        taken = {str(symbol) for symbol in sympy.Tuple(low, high, law.first, law.mean).free_symbols}
-        name = next(name for name in ("i", "m", "i_1", "i_2") if name not in taken)
-        index = sympy.Symbol(name, integer=True, nonnegative=True)
-        return FiniteSum(law.pmf(index), (index, low, high))
-    limits.enforce(high - low, arithmetic.term_limit, f"terms in {arithmetic.kind} arithmetic", "use floats or digits")
-    return sum((law.pmf(k) for k in range(max(low, 0), high + 1)), arithmetic.zero)

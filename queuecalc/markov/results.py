@@ -1,9 +1,18 @@
 """The arrays that a chain returns."""
 
 import math
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
+
+from queuecalc.arithmetic.types import (
+    Number,
+    Result,
+)
+
+
+class _Finisher(Protocol):
+    def finish(self, value: Number) -> Number: ...
 
 
 class ChainResult(np.ndarray):
@@ -15,8 +24,8 @@ class ChainResult(np.ndarray):
     """
 
     method: str | None = None
-    residual: Any = None
-    error_bound: Any = None
+    residual: Result = None
+    error_bound: Result = None
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         return array[()] if return_scalar else array.view(np.ndarray)
@@ -41,7 +50,7 @@ def _restored(values: np.ndarray, facts: dict[str, object]) -> ChainResult:
     return result
 
 
-def finished(rates: Any, values: np.ndarray, **facts: Any) -> ChainResult:
+def finished(rates: _Finisher, values: np.ndarray, **facts: object) -> ChainResult:
     """Working values in the form that the user receives."""
     if values.dtype == object:
         values = np.frompyfunc(lambda x: x if x is math.inf else rates.finish(x), 1, 1)(values)

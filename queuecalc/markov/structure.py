@@ -1,12 +1,12 @@
 """What a chain's graph alone decides: its classes, its period, and which states lead where."""
 
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 
+from queuecalc.markov.types import Matrix
 
-def classes(matrix: Any) -> tuple[np.ndarray, np.ndarray]:
+
+def classes(matrix: Matrix) -> tuple[np.ndarray, np.ndarray]:
     """Each state's communicating class, numbered by first state, and which classes are closed."""
     size = matrix.shape[0]
     if not sparse.issparse(matrix) and _spreads_quickly(matrix) and _spreads_quickly(matrix.T):
@@ -34,7 +34,7 @@ def _spreads_quickly(matrix: np.ndarray) -> bool:
     return False
 
 
-def steps_from(matrix: Any, starts: np.ndarray) -> np.ndarray:
+def steps_from(matrix: Matrix, starts: np.ndarray) -> np.ndarray:
     """The least number of moves from any of the starts to each state; infinite where there is no way."""
     from scipy.sparse.csgraph import dijkstra
 
@@ -43,13 +43,13 @@ def steps_from(matrix: Any, starts: np.ndarray) -> np.ndarray:
     return dijkstra(sparse.csr_array(matrix), indices=starts, unweighted=True, min_only=True)
 
 
-def period(matrix: Any) -> int:
+def period(matrix: Matrix) -> int:
     """Of an irreducible chain without self-loops: the greatest common divisor of its cycles' lengths."""
     steps, moves = steps_from(matrix, np.array([0])).astype(int), sparse.coo_array(matrix)
     return int(np.gcd.reduce(steps[moves.row] + 1 - steps[moves.col])) if moves.nnz else 0
 
 
-def sure_to_reach(matrix: Any, is_target: np.ndarray) -> np.ndarray:
+def sure_to_reach(matrix: Matrix, is_target: np.ndarray) -> np.ndarray:
     """Which states reach a target with probability 1: those from which no state that cannot is met first."""
     backward = (sparse.diags_array((~is_target).astype(float)) @ sparse.csr_array(matrix)).T.tocsr()
     backward.eliminate_zeros()

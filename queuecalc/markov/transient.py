@@ -5,7 +5,7 @@ Krylov method, for chains both stiff and large, is accurate in absolute terms al
 """
 
 import math
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
@@ -14,6 +14,8 @@ from queuecalc.arithmetic.kinds import FLOATS, Number
 from queuecalc.errors import ConvergenceError, InputError, LimitError
 from queuecalc.kernels.linear_law import FloatLaw
 from queuecalc.kernels.sweeps import weighted_steps
+from queuecalc.markov.float_rates import FloatRates
+from queuecalc.markov.rates import Rates
 from queuecalc.progress import Progress
 
 METHODS = ("uniformization", "squaring", "krylov")
@@ -22,7 +24,7 @@ _MOST_STATES_SQUARED = 4_000
 _KRYLOV_TOLERANCE, _KRYLOV_SIZE, _SHIFT = 1e-11, 60, 10
 
 
-def after_time(rates: Any, start: np.ndarray, time: Number, method: str | None) -> tuple[np.ndarray, Number, str]:
+def after_time(rates: Rates, start: np.ndarray, time: Number, method: str | None) -> tuple[np.ndarray, Number, str]:
     """The law, a bound on the sum of its errors, and the method used."""
     if method not in (None, *METHODS):
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
@@ -35,8 +37,9 @@ def after_time(rates: Any, start: np.ndarray, time: Number, method: str | None) 
     work = {"uniformization": (jumps + 40 * math.sqrt(jumps) + 200) * (rates.count + rates.size)}
     if method == "squaring" or _may_square(rates):
         work["squaring"] = _squaring_work(rates, 2 * (20 + math.log2(jumps + rates.size)))
-    if in_floats and (method == "krylov" or (method is None and min(work.values()) > 1e10 and not rates.is_iterative)):
-        return *_krylov(rates, start, time), "krylov"
+    is_stiff_and_large = method is None and min(work.values()) > 1e10
+    if isinstance(rates, FloatRates) and (method == "krylov" or (is_stiff_and_large and not rates.is_iterative)):
+        return *_krylov(rates, start, float(time)), "krylov"
     method = method or min(work, key=work.__getitem__)
     if work.get(method, math.inf) > (_MOST_FLOAT_WORK if in_floats else _MOST_OBJECT_WORK):
         raise LimitError(
@@ -49,22 +52,24 @@ def after_time(rates: Any, start: np.ndarray, time: Number, method: str | None) 
     return first, 4 * np.abs(first - second).sum() + 100 * rates.size * rates.arithmetic.epsilon, method
 
 
-def _may_square(rates: Any) -> bool:
+def _may_square(rates: Rates) -> bool:
     """A sparse chain stays sparse, unless it is small enough for that to mean nothing."""
-    is_sparse = rates.arithmetic is FLOATS and sparse.issparse(rates.matrix)
+    is_sparse = isinstance(rates, FloatRates) and sparse.issparse(rates.matrix)
     return bool(rates.size <= (500 if is_sparse else _MOST_STATES_SQUARED))
 
 
-def _squaring_work(rates: Any, products: float) -> float:
+def _squaring_work(rates: Rates, products: float) -> float:
     return float(products * rates.size**3 / (30 if rates.arithmetic is FLOATS else 1))  # BLAS is that much quicker
 
 
-def _one_step(rates: Any, stays: np.ndarray, rate: float) -> sparse.csr_array:
+def _one_step(rates: FloatRates, stays: np.ndarray, rate: float) -> sparse.csr_array:
     """The moves into each state, as `weighted_steps` wants them."""
     return sparse.csr_array((sparse.csr_array(rates.matrix) / rate + sparse.diags_array(stays)).T)
 
 
-def _run_steps(step: sparse.csr_array, start: np.ndarray, count: int, weights_of: Any) -> tuple[np.ndarray, np.ndarray]:
+def _run_steps(
+    step: sparse.csr_array, start: np.ndarray, count: int, weights_of: Callable[[int, int], np.ndarray]
+) -> tuple[np.ndarray, np.ndarray]:
     """The law after `count` steps, and the weighted sum of the laws on the way."""
     x, scratch, total = start.copy(), np.empty_like(start), np.zeros_like(start)
     pointers, sources, chunk = (
@@ -81,11 +86,11 @@ def _run_steps(step: sparse.csr_array, start: np.ndarray, count: int, weights_of
     return x, total
 
 
-def _uniformized(rates: Any, start: np.ndarray, time: Number) -> tuple[np.ndarray, Number]:
+def _uniformized(rates: Rates, start: np.ndarray, time: Number) -> tuple[np.ndarray, Number]:
     """The laws after 0, 1, 2, ... jumps, weighed by Poisson's law until its tail is below every probability."""
     arithmetic, rate = rates.arithmetic, 1.02 * rates.totals.max()  # the margin keeps 1 - total / rate accurate
     stays, mean = 1 - rates.totals / rate, rate * time
-    if arithmetic is FLOATS:
+    if isinstance(rates, FloatRates):
         poisson, spread = FloatLaw(mean, 0.0, 0.0, 1.0, 1.0, math.inf), 40 * math.sqrt(mean)
         count, step = int(mean + spread + 250), _one_step(rates, stays, rate)
 
@@ -112,7 +117,7 @@ def _stochastic(matrix: np.ndarray) -> np.ndarray:
     return matrix
 
 
-def _squared(rates: Any, start: np.ndarray, time: Number, slack: int) -> np.ndarray:
+def _squared(rates: Rates, start: np.ndarray, time: Number, slack: int) -> np.ndarray:
     """A Taylor series over a short time, squared until it covers the whole."""
     rate = (1 + slack) * rates.totals.max()
     squarings = int(math.log2(float(rate * time) + rates.size)) + 1 + slack
@@ -129,7 +134,7 @@ def _squared(rates: Any, start: np.ndarray, time: Number, slack: int) -> np.ndar
     return start @ _stochastic(matrix)
 
 
-def _krylov(rates: Any, start: np.ndarray, time: float) -> tuple[np.ndarray, float]:
+def _krylov(rates: FloatRates, start: np.ndarray, time: float) -> tuple[np.ndarray, float]:
     """Arnoldi's method on the resolvent, in which fast rates do no harm. Steps are shortened until it converges."""
     law, error, left, step = start, 0.0, time, time
     with Progress("stepping", time) as progress:
@@ -158,7 +163,7 @@ def _first_column_of_exp(resolvent: np.ndarray) -> np.ndarray:
     return (vectors @ (decays * np.linalg.pinv(vectors)[:, 0])).real
 
 
-def _krylov_step(rates: Any, start: np.ndarray, time: float) -> tuple[np.ndarray, float] | None:
+def _krylov_step(rates: FloatRates, start: np.ndarray, time: float) -> tuple[np.ndarray, float] | None:
     shift = _SHIFT / time
     resolvent = rates.reduction(np.full(rates.size, shift))
     basis, projected = np.zeros((_KRYLOV_SIZE + 1, rates.size)), np.zeros((_KRYLOV_SIZE + 1, _KRYLOV_SIZE))
@@ -184,24 +189,24 @@ def _krylov_step(rates: Any, start: np.ndarray, time: float) -> tuple[np.ndarray
     return None
 
 
-def by_squaring(rates: Any, stays: np.ndarray, start: np.ndarray, steps: int) -> np.ndarray:
+def by_squaring(rates: Rates, stays: np.ndarray, start: np.ndarray, steps: int) -> np.ndarray:
     matrix = rates.dense(stays)
     for bit in reversed(f"{steps:b}"):
         start, matrix = start @ matrix if bit == "1" else start, _stochastic(matrix @ matrix)
     return start
 
 
-def after_steps(rates: Any, stays: np.ndarray, start: np.ndarray, steps: int) -> np.ndarray:
+def after_steps(rates: Rates, stays: np.ndarray, start: np.ndarray, steps: int) -> np.ndarray:
     """Step by step, or by squaring where that is less work."""
     work, in_floats = steps * (rates.count + rates.size), rates.arithmetic is FLOATS
-    if rates.arithmetic.epsilon is not None and _may_square(rates) and _squaring_work(rates, steps.bit_length()) < work:
+    if rates.arithmetic.epsilon and _may_square(rates) and _squaring_work(rates, steps.bit_length()) < work:
         return by_squaring(rates, stays, start, steps)
-    is_growing = rates.arithmetic.epsilon is None and steps > rates.arithmetic.term_limit
+    is_growing = not rates.arithmetic.epsilon and steps > rates.arithmetic.term_limit
     if is_growing or work > (_MOST_FLOAT_WORK if in_floats else _MOST_OBJECT_WORK):
         raise LimitError(
             f"{steps:,} steps are too many for this chain in {rates.arithmetic.kind} arithmetic; ask for fewer"
         )
-    if in_floats:
+    if isinstance(rates, FloatRates):
         law = _run_steps(_one_step(rates, stays, 1), start, steps, lambda first, last: np.zeros(last - first))[0]
         return law / law.sum()
     for _ in range(steps):

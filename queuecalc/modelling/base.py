@@ -3,36 +3,43 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar, Self, dataclass_transform
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, cast, dataclass_transform, overload
 
-from queuecalc.arithmetic.domains import Domain, element_name, is_array, is_symbolic
+from queuecalc.arithmetic.domains import Checker, Domain, element_name, is_array, is_symbolic
 from queuecalc.arithmetic.foreign import plain_array
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.arithmetic.types import (
+    NumberArray,
+    Result,
+)
 from queuecalc.errors import InputError, IrrationalError, UndefinedError, UnstableError
+from queuecalc.modelling.fields import Asked, D, FunctionMeasure, Generic, N, OfKind
 from queuecalc.modelling.slips import Slip, usual_slips
 
 if TYPE_CHECKING:
     from queuecalc.markov.chain import Chain
+    from queuecalc.modelling.bounds import Bound
     from queuecalc.modelling.system import System
 
+_Value = TypeVar("_Value")
 _ALLOWS_OVERLOAD = ContextVar("allows_overload", default=False)
 
 
-def parameter(domain: Any, help: str, *, default: Any = dataclasses.MISSING) -> Any:
+def parameter(domain: Checker, help: str, *, default: object = dataclasses.MISSING) -> Any:
     """A model's field. The domain checks its value; the command line makes an option from the domain and help."""
     return dataclasses.field(default=default, metadata={"domain": domain, "help": help})
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(parameter,))
-class Model:
+class Model(Generic[N]):
     """The base of the models: frozen, keyword-only and validated when built."""
 
-    _checks: ClassVar[list[tuple[str, Callable[[str, Any], Any], bool]]]
+    _checks: ClassVar[list[tuple[str, Callable[[str, object], object], bool]]]
     __dataclass_fields__: ClassVar[dict[str, Any]]
     _alternatives: ClassVar[tuple[str, ...]] = ()  # parameters of which exactly one is given
     _overload: ClassVar[str | None] = None  # why a model that was built in spite of it has no steady state
@@ -56,12 +63,12 @@ class Model:
     def _check_together(self) -> None:
         """Refuse values that are each in their domain but do not fit one another."""
 
-    def _numbers(self) -> Iterable[Any]:
+    def _numbers(self) -> Iterable[object]:
         """The inputs that decide the kind of number."""
         return self.__dict__.values()
 
     @classmethod
-    def _least_possible(cls, known: Any, vary: str, targets: Any) -> int | None:
+    def _least_possible(cls, known: Mapping[str, Any], vary: str, targets: Sequence["Bound"]) -> int | None:
         """Where a measure does not move one way with a count: a value below which the targets are surely missed."""
         return None
 
@@ -74,11 +81,11 @@ class Model:
         """The parameters by name, without those left at None."""
         return {name: value for name in self.__dataclass_fields__ if (value := getattr(self, name)) is not None}
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, **changes: object) -> Self:
         """A copy with some parameters changed."""
         return type(self)(**{name: getattr(self, name) for name in self.__dataclass_fields__} | changes)
 
-    def solve(self, *, digits: int | None = None) -> "Solution":
+    def solve(self, *, digits: Asked | None = None) -> "Solution[N, Asked]":
         """The steady state: in floats, exactly if a parameter is a Fraction, in symbols if one is, or to `digits`."""
         raise NotImplementedError
 
@@ -112,52 +119,61 @@ def allowing_overload() -> Iterator[None]:
         _ALLOWS_OVERLOAD.reset(token)
 
 
-class cached:
+class cached(Generic[_Value]):
     """`functools.cached_property` without its lock, which would cost more than most measures do."""
 
-    def __init__(self, formula: Callable[[Any], Any]) -> None:
+    def __init__(self, formula: Callable[[Any], _Value]) -> None:
         self.formula, self.name, self.__doc__ = formula, formula.__name__, formula.__doc__
 
-    def __get__(self, instance: Any, owner: type | None = None) -> Any:
+    def __get__(self, instance: object, owner: type | None = None) -> _Value:
         if instance is None:
-            return self
+            return self  # type: ignore[return-value]
         value = instance.__dict__[self.name] = self.formula(instance)
         return value
 
 
-class measure(cached):
-    """A number that a solution reports. It is computed on first use."""
+class measure:
+    """Marks a solution's method as a number that it reports. It is computed on first use."""
 
-    is_probability = False
+    _is_probability = False
 
-    def __get__(self, solution: Any, owner: type | None = None) -> Number:
+    def __init__(self, formula: Callable[[Any], Number]) -> None:
+        self._formula, self._name, self.__doc__ = formula, formula.__name__, formula.__doc__
+
+    @overload
+    def __get__(self, solution: OfKind[float, None], owner: type | None = None) -> float: ...
+    @overload
+    def __get__(self, solution: OfKind[Fraction, None], owner: type | None = None) -> Fraction: ...
+    @overload
+    def __get__(self, solution: object, owner: type | None = None) -> Result: ...
+
+    def __get__(self, solution: Any, owner: type | None = None) -> Result:
         if solution is None:
             return self
-        value = solution.__dict__[self.name] = solution._evaluate(self.formula, self.is_probability)
+        value = solution.__dict__[self._name] = solution._evaluate(self._formula, self._is_probability)
         return value
 
 
 class probability(measure):
     """A measure that rounding must not carry past 1."""
 
-    is_probability = True
+    _is_probability = True
 
 
-def function_of(domain: Domain, *, is_probability: bool = True) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """A measure with one argument, which is checked against the domain and may be an array or a symbol."""
+def function_of(domain: Domain, *, is_probability: bool = True) -> Callable[[Callable[..., Number]], FunctionMeasure]:
+    """Marks a measure with one argument, which is checked against the domain and may be an array or a symbol."""
 
-    def decorate(formula: Callable[..., Any]) -> Callable[..., Any]:
+    def decorate(formula: Callable[..., Number]) -> FunctionMeasure:
         name = formula.__code__.co_varnames[1]
 
-        def at(solution: "Solution", label: str, argument: Any) -> Number:
-            argument = domain.check(label, argument)
+        def at(solution: Solution, label: str, given: object) -> Number:
+            argument = domain.check(label, given)
             if is_symbolic(argument) and solution._arithmetic.kind != "symbolic":
-                digits = getattr(solution._arithmetic, "digits", None)
-                solution = type(solution)(solution.model, choose([argument], digits))
+                solution = type(solution)(solution.model, choose([argument], solution._arithmetic.digits))
             return solution._evaluate(lambda working: formula(working, argument), is_probability, [argument])
 
         @functools.wraps(formula)
-        def method(self: "Solution", *arguments: Any, **keywords: Any) -> Any:
+        def method(self: Solution, *arguments: object, **keywords: object) -> Number | NumberArray:
             if len(arguments) + len(keywords) != 1 or not set(keywords) <= {name}:
                 raise TypeError(f"{formula.__name__}() takes one argument, {name}")
             (argument,) = (*arguments, *keywords.values())
@@ -169,24 +185,24 @@ def function_of(domain: Domain, *, is_probability: bool = True) -> Callable[[Cal
             values = [at(self, element_name(name, index), x) for index, x in np.ndenumerate(array)]
             return np.array(values).reshape(array.shape)
 
-        method.domain = domain  # type: ignore[attr-defined]
-        return method
+        vars(method)["domain"] = domain
+        return cast(FunctionMeasure, method)
 
     return decorate
 
 
-class Solution:
+class Solution(OfKind[N, D]):
     """A model's measures. `as_dict` lists them; those with an argument, such as `pmf(k)`, are methods.
 
     Outside floats, the formulas run in a working twin of this object, and only their results are rounded or
     factored, so that a measure built from another loses nothing.
     """
 
-    model: Any
+    model: Model[N]
     approximation: str | None = None
     """The name of the method if the measures are approximate, and None if they are exact."""
 
-    def __init__(self, model: Any, arithmetic: Arithmetic, *, is_working: bool = False) -> None:
+    def __init__(self, model: Model[N], arithmetic: Arithmetic, *, is_working: bool = False) -> None:
         if model._overload is not None:
             raise UnstableError(model._overload)
         self.model, self._arithmetic = model, arithmetic
@@ -198,7 +214,7 @@ class Solution:
             self.approximation = self._twin(arithmetic).approximation
 
     @classmethod
-    def of(cls, model: Any, digits: int | None = None) -> Self:
+    def of(cls, model: Model[N], digits: int | None = None) -> Self:
         """The model's solution, in the kind of number that its parameters and `digits` call for."""
         return cls(model, choose(model._numbers(), digits))
 
@@ -206,9 +222,9 @@ class Solution:
         """A parameter or an argument as the kind of number that the formulas work in."""
         return self._arithmetic.number(value)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         """A pickle holds the model alone, so that solutions can cross between processes."""
-        return functools.partial(self.model.solve, digits=getattr(self._arithmetic, "digits", None)), ()
+        return functools.partial(self.model.solve, digits=self._arithmetic.digits), ()
 
     def _prepare(self) -> None:
         """Convert the parameters, and do the work that every measure needs."""
@@ -236,7 +252,12 @@ class Solution:
         names = dict.fromkeys(name for owner in cls.__mro__ for name in vars(owner))
         return [name for name in names if isinstance(getattr(cls, name, None), measure)]
 
-    def as_dict(self) -> dict[str, Number]:
+    @overload
+    def as_dict(self: OfKind[float, None]) -> dict[str, float]: ...
+    @overload
+    def as_dict(self) -> dict[str, Result]: ...
+
+    def as_dict(self) -> dict[str, Result]:
         """Every measure that is defined for these parameters and has a value in this kind of number."""
         values = {}
         for name in self.measure_names():
@@ -276,12 +297,12 @@ def _shortened(value: Number) -> Number:
     return digits.finish(digits.number(value))
 
 
-def to_latex(value: Number) -> str:
+def to_latex(value: object) -> str:
     import sympy
 
     if isinstance(value, Fraction):
         value = sympy.Rational(value.numerator, value.denominator)
-    if hasattr(value, "_mpf_") and not is_symbolic(value):
+    if hasattr(value, "context"):
         value = sympy.Float(str(value), value.context.dps)
     return str(sympy.latex(value))
 

@@ -1,7 +1,7 @@
 """Parameters that may depend on the state: a number, a function of the state, or a list."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeGuard
 
 from queuecalc.arithmetic.domains import Domain, has_symbols, is_array
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
@@ -14,7 +14,7 @@ class ByState:
     def __init__(self, each: Domain, *, listable: bool = False) -> None:
         self.each, self.unit, self.listable = each, each.unit, listable
 
-    def check(self, name: str, value: Any) -> Any:
+    def check(self, name: str, value: object) -> object:
         if type(value) is not float and type(value) is not int:
             if is_function(value):
                 return value
@@ -22,7 +22,7 @@ class ByState:
                 return tuple(self.each.check(f"{name}[{i}]", x) for i, x in enumerate(value))
         return self.each.check(name, value)
 
-    def as_function(self, name: str, value: Any, arithmetic: Arithmetic) -> Callable[[int], Number]:
+    def as_function(self, name: str, value: object, arithmetic: Arithmetic) -> Callable[[int], Number]:
         if not is_function(value):
             constant = arithmetic.number(value)
             return lambda state: constant
@@ -32,12 +32,12 @@ class ByState:
             if has_symbols(result) and arithmetic.kind != "symbolic":
                 raise InputError(f"{name}({state}) is a symbol, but its first value is not; make that symbolic too")
             is_rounded = isinstance(result, float) and float(f"{result:.14g}") != result
-            if is_rounded and arithmetic is not FLOATS and getattr(arithmetic, "digits", 99) > 15:
+            if is_rounded and arithmetic is not FLOATS and (arithmetic.digits or 99) > 15:
                 raise InputError(f"{name}({state}) is the rounded float {result}; outside floats, return a Fraction")
             return arithmetic.number(result)
 
         return checked
 
 
-def is_function(value: Any) -> bool:
+def is_function(value: object) -> TypeGuard[Callable[[Any], Number]]:
     return callable(value) and not hasattr(value, "free_symbols")

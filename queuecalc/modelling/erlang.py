@@ -1,14 +1,12 @@
 """Erlang's loss and delay formulas for whole or real servers, in any kind of number."""
 
-from typing import Any
-
 from queuecalc.arithmetic.domains import has_symbols
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.kernels import erlang as kernel
 from queuecalc.markov.linear import linear_law
 
 
-def is_whole(servers: Any) -> bool:
+def is_whole(servers: Number) -> bool:
     return has_symbols(servers) or servers == int(servers)
 
 
@@ -19,7 +17,7 @@ def blocked_and_admitted(arithmetic: Arithmetic, load: Number, servers: Number) 
             precise = choose([], digits=17)
             pair = blocked_and_admitted(precise, precise.number(load), precise.number(servers))
             return float(pair[0]), float(pair[1])
-        return kernel.erlang_b(load, servers), kernel.erlang_b_complement(load, servers)
+        return kernel.erlang_b(float(load), float(servers)), kernel.erlang_b_complement(float(load), float(servers))
     if is_whole(servers):
         law = linear_law(arithmetic, birth=load, death_slope=1, top=arithmetic.count(servers))
         return law.last, law.before_last
@@ -34,6 +32,6 @@ def blocked_and_admitted(arithmetic: Arithmetic, load: Number, servers: Number) 
 def share_who_wait(arithmetic: Arithmetic, load: Number, servers: Number) -> Number:
     """Erlang C, for whole or real servers above the load."""
     if arithmetic is FLOATS:
-        return kernel.erlang_c(load, servers)
+        return kernel.erlang_c(float(load), float(servers))
     blocked, _ = blocked_and_admitted(arithmetic, load, servers)
     return servers * blocked / (servers - load + load * blocked)

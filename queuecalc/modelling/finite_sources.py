@@ -7,16 +7,16 @@ from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.slips import Slip
 
 
-def most_busy(sources: Number, servers: Number) -> Number:
+def most_busy(sources: int, servers: int) -> int:
     """The most servers that can be busy. Symbols are taken to mean fewer servers than sources."""
     return servers if has_symbols(sources, servers) else min(sources, servers)
 
 
-def busy_law(arithmetic: Arithmetic, sources: Number, servers: Number, idle_load: Number) -> Law:
+def busy_law(arithmetic: Arithmetic, sources: int, servers: int, idle_load: Number) -> Law:
     top = most_busy(sources, servers)
     return linear_law(arithmetic, birth=sources, birth_slope=-1, death_slope=1, scale=idle_load, top=top)
 
 
-def endless_sources(sources: Number, servers: Number, idle_load: Number) -> Slip:
+def endless_sources(sources: int, servers: int, idle_load: Number) -> Slip:
     words = "this matches Erlang B: the arrival rate does not fall as sources become busy"
     return Slip(words, {"load": sources * idle_load, "servers": servers}, "ErlangB")

@@ -3,9 +3,10 @@
 from queuecalc.arithmetic.kinds import FLOATS, Number
 from queuecalc.errors import UndefinedError
 from queuecalc.modelling.base import Solution, measure, probability
+from queuecalc.modelling.fields import D, N
 
 
-class LosslessSolution(Solution):
+class LosslessSolution(Solution[N, D]):
     """Everyone is served, so Little's law gives the rest from the mean wait."""
 
     _rate: Number

@@ -1,6 +1,6 @@
 """Models that are Markov chains: they hand over their chain, and through it give transient answers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
@@ -8,20 +8,27 @@ from typing import TYPE_CHECKING, Any
 from queuecalc import limits
 from queuecalc.arithmetic.domains import COUNT, OPEN_PROBABILITY, has_symbols, to_int
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.arithmetic.types import (
+    Result,
+    Scalars,
+)
 from queuecalc.errors import InputError, IrrationalError
 from queuecalc.markov.birth_death import ListedLaw
 from queuecalc.markov.laws import UNBOUNDED
 from queuecalc.modelling.base import Model
+from queuecalc.modelling.fields import (
+    N,
+)
 
 if TYPE_CHECKING:
     from queuecalc.markov.chain import Chain
     from queuecalc.markov.ctmc import CTMC
     from queuecalc.modelling.system import System
 
-Rates = tuple[Callable[[int], Number], Callable[[int], Number], Number]
+Rates = tuple[Callable[[int], Number], Callable[[int], Number], int]
 
 
-class MarkovModel(Model):
+class MarkovModel(Model[N]):
     _states_are_counts = False  # whether a state is the number present
 
     def system(self) -> "System | None":
@@ -33,11 +40,11 @@ class MarkovModel(Model):
     def _chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> "CTMC":
         raise NotImplementedError
 
-    def _state_with(self, present: int) -> Any:
+    def _state_with(self, present: int) -> Hashable:
         """The state in which a run with this many present starts."""
         return present
 
-    def _counts(self, state: Any) -> dict[str, int]:
+    def _counts(self, state: Any) -> Mapping[str, Number]:
         """What a state adds to each time average."""
         counts = {"mean_in_system": state, "empty_probability": int(state == 0)}
         if (servers := getattr(self, "servers", None)) is not None:
@@ -52,7 +59,7 @@ class MarkovModel(Model):
         of the states from `initial` up. A run that starts at or below `initial` is past the cut with no greater
         probability at any time. The chain's own `tail_bound` is the share that the cut really leaves out.
         """
-        tail_bound = OPEN_PROBABILITY.check("tail_bound", tail_bound)
+        tail_bound = float(OPEN_PROBABILITY.check("tail_bound", tail_bound))
         initial = to_int("initial", COUNT.check("initial", initial))
         chain = self._rewarded_chain(choose(self._numbers()), tail_bound, initial)
         return chain._rebuild_by(partial(self._chain, tail_bound=tail_bound, initial=initial))
@@ -63,18 +70,17 @@ class MarkovModel(Model):
         chain.rewards = {name: [count[name] for count in counts] for name in counts[0]}
         return chain
 
-    def transient(self, *, initial: int = 0, time: Any, digits: int | None = None) -> dict[str, Any]:
+    def transient(self, *, initial: int = 0, time: Scalars, digits: int | None = None) -> dict[str, Result]:
         """The means, at a time or a list of times, of a run that starts with `initial` present.
 
         For the law itself, use `chain(initial=...).transient(...)`.
         """
         arithmetic = choose(self._numbers(), digits)
         initial = to_int("initial", COUNT.check("initial", initial))
-        reach = max(
-            initial, min(to_int("servers", getattr(self, "servers", 0) or 0), 10_000)
-        )  # so that a rare queue is not cut off
+        servers = to_int("servers", self.parameters().get("servers", 0))
+        reach = max(initial, min(servers, 10_000))  # so that a rare queue is not cut off
         chain = self._rewarded_chain(arithmetic, 10.0 ** -min(15 if digits is None else digits + 10, 250), reach)
-        if chain.tail_bound and (arithmetic.epsilon is None or (digits or 0) > 240):
+        if chain.tail_bound and (not arithmetic.epsilon or (digits or 0) > 240):
             raise IrrationalError(
                 "an infinite chain must be cut, so its transient answers need floats or up to 240 digits"
             )
@@ -91,14 +97,14 @@ class MarkovModel(Model):
         return {name: finish(working(laws) @ working(np.array(x, object))) for name, x in chain.rewards.items()}
 
 
-def solved_chain(chain: Any, arithmetic: Arithmetic) -> dict[Any, Number]:
+def solved_chain(chain: "Chain", arithmetic: Arithmetic) -> dict[Any, Number]:
     """Each state's long-run probability, as a working number for further formulas."""
     rates = chain._rates_in(arithmetic)
     law = chain._stationary(rates)[0].tolist()
     return dict(zip(chain.states, map(rates.finish, law) if arithmetic.kind == "symbolic" else law))
 
 
-class BirthDeathModel(MarkovModel):
+class BirthDeathModel(MarkovModel[N]):
     """A model whose number present moves by one at a time."""
 
     _states_are_counts = True
@@ -117,7 +123,8 @@ class BirthDeathModel(MarkovModel):
         if top == UNBOUNDED:
             rough_up, rough_down, _ = self._rates(FLOATS)  # so that the cut is the same in every kind of number
             law = ListedLaw(FLOATS, lambda k: rough_up(initial + k), lambda k: rough_down(initial + k))
-            beyond = list(accumulate(reversed(law.probabilities_down_to(max(tail_bound, 1e-300))), initial=0.0))[-2::-1]
+            shares = [float(share) for share in law.probabilities_down_to(max(tail_bound, 1e-300))]
+            beyond = list(accumulate(reversed(shares), initial=0.0))[-2::-1]
             top, dropped = next((initial + k, share) for k, share in enumerate(beyond) if share <= tail_bound)
         limits.enforce(top, limits.LISTED_STATES, "states in the chain")
         moves = [move for k in range(top) for move in ((k, k + 1, up(k)), (k + 1, k, down(k + 1)))]

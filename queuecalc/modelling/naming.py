@@ -23,23 +23,22 @@ def unit_of(name: str) -> str:
     return "load" if name.endswith("load") else "rate" if name.endswith(("rate", "throughput")) else "number"
 
 
-def measure_of(solution: Solution, name: str, argument: Any = None) -> Number:
+def measure_of(solution: Solution, name: str, argument: object = None) -> Number:
     """A measure by its name, with its argument if it takes one."""
     member = getattr(type(solution), name, None)
     if name in solution.measure_names() and argument is None:
         return getattr(solution, name)
     if hasattr(member, "__wrapped__") or (name in ("quantile", "ports_to_serve") and member):
         if argument is None:
-            raise InputError(
-                f"{name} needs an argument, as in {name}(20)" + "; or give within" * (name == "service_level")
-            )
+            other_way = "; or give within" if name == "service_level" else ""
+            raise InputError(f"{name} needs an argument, as in {name}(20){other_way}")
         return getattr(solution, name)(argument)
     functions = [f"{key}(...)" for key in dir(solution) if hasattr(getattr(type(solution), key, None), "__wrapped__")]
     label = name if argument is None else f"{name}({argument})"
     raise InputError(f"there is no measure {label!r}; choose from {', '.join(solution.measure_names() + functions)}")
 
 
-def split_measure(key: Any) -> tuple[str, Any]:
+def split_measure(key: object) -> tuple[str, Any]:
     """The name and the argument of "mean_wait", "service_level(20)" or ("service_level", 20)."""
     if isinstance(key, tuple) and len(key) == 2:
         return str(key[0]), key[1]

@@ -1,14 +1,13 @@
 """Whether a queue of patient customers has a steady state."""
 
 from fractions import Fraction
-from typing import Any
 
-from queuecalc.arithmetic.domains import has_symbols
-from queuecalc.arithmetic.kinds import FLOATS, choose
+from queuecalc.arithmetic.domains import has_symbols, is_symbolic
+from queuecalc.arithmetic.kinds import FLOATS, Number, choose
 from queuecalc.errors import UnstableError
 
 
-def require_stable(arrival_rate: Any, service_rate: Any, servers: Any, join_probability: Any = 1) -> None:
+def require_stable(arrival_rate: Number, service_rate: Number, servers: Number, join_probability: Number = 1) -> None:
     """Refuse a patient queue whose load reaches its servers, as floats or as the decimals that were typed."""
     values = (arrival_rate, join_probability, service_rate)
     if all(type(x) is float or (type(x) is int and x < 1e300) for x in values) and not has_symbols(servers):
@@ -21,7 +20,7 @@ def require_stable(arrival_rate: Any, service_rate: Any, servers: Any, join_prob
         arrival, joining, service = map(arithmetic.number, values)
         load = arrival * joining / service
         excess = arithmetic.finish(load - arithmetic.number(servers))
-        is_unstable = excess.is_nonnegative if arithmetic.kind == "symbolic" else excess >= 0
+        is_unstable = excess.is_nonnegative if is_symbolic(excess) else excess >= 0
     if is_unstable:
         shown = load if has_symbols(load) or load > 1e300 else f"{float(load):.10g}"
         raise UnstableError(
@@ -31,6 +30,6 @@ def require_stable(arrival_rate: Any, service_rate: Any, servers: Any, join_prob
         )
 
 
-def require_stable_service(arrival_rate: Any, mean_service: Any, servers: Any) -> None:
+def require_stable_service(arrival_rate: Number, mean_service: Number, servers: Number) -> None:
     arithmetic = choose([arrival_rate, mean_service])
     require_stable(arithmetic.number(arrival_rate), 1 / arithmetic.number(mean_service), servers)

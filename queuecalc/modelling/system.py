@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Literal, Protocol, SupportsFloat
 
 from queuecalc.arithmetic.domains import has_symbols
 from queuecalc.errors import ConflictError, InputError
-from queuecalc.modelling.distributions import DURATION, Distribution, Exponential
+from queuecalc.modelling import distributions
+from queuecalc.modelling.distributions.base import Distribution
 
 if TYPE_CHECKING:
     from queuecalc.arithmetic.piecewise import Function
@@ -57,7 +58,7 @@ class System:
 
     @property
     def has_fixed_times(self) -> bool:
-        return any(law is not None and law._is_discrete for law in (self.service, self.gap, self.patience))
+        return any(law is not None and len(law._corners()) > 0 for law in (self.service, self.gap, self.patience))
 
     @property
     def is_exponential(self) -> bool:
@@ -84,15 +85,15 @@ def system_of(
     if system is None:
         return None
     if service is not None:
-        law = DURATION.check("service", service)
+        law = distributions.DURATION.check("service", service)
         if system.counts_in_holding_times:
             system = _with_holding_time(system, float(law.mean))
         system = dataclasses.replace(system, service=_in_place_of(system.service, law, "service"))
     if patience is not None:
-        law = DURATION.check("patience", patience)
+        law = distributions.DURATION.check("patience", patience)
         system = dataclasses.replace(system, patience=_in_place_of(system.patience, law, "patience"))
     if interarrival is not None:
-        law = DURATION.check("interarrival", interarrival)
+        law = distributions.DURATION.check("interarrival", interarrival)
         stated = None if system.offspring_rate or system.origin == "common" else system.gap
         system = dataclasses.replace(system, gap=_in_place_of(stated, law, "interarrival"))
     return system
@@ -100,7 +101,9 @@ def system_of(
 
 def _with_holding_time(system: System, mean: float) -> System:
     gap = system.gap and system.gap._with_mean(float(system.gap.mean) * mean)
-    return dataclasses.replace(system, service=Exponential(mean=mean), gap=gap, retry_rate=system.retry_rate / mean)
+    return dataclasses.replace(
+        system, service=distributions.Exponential(mean=mean), gap=gap, retry_rate=system.retry_rate / mean
+    )
 
 
 def _in_place_of(stated: Distribution | None, law: Distribution, name: str) -> Distribution:
@@ -113,11 +116,11 @@ def _in_place_of(stated: Distribution | None, law: Distribution, name: str) -> D
     return law
 
 
-def at_rate(rate: SupportsFloat) -> Exponential:
+def at_rate(rate: SupportsFloat) -> Distribution:
     """The time between events that come at this rate."""
     if rate == 0:
         raise InputError("with an arrival rate or load of 0 no one comes, so there is nothing to simulate")
-    return Exponential(mean=1 / float(rate))
+    return distributions.Exponential(mean=1 / float(rate))
 
 
 def whole_or_unlimited(count: SupportsFloat | None) -> int:

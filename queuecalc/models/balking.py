@@ -5,11 +5,14 @@ whose weights (arrival_rate p)^j / prod(c service_rate + r renege_rate) sum to a
 """
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import COUNT, POSITIVE_RATE, PROBABILITY, RATE, STATE, TIME, has_symbols
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
+from queuecalc.arithmetic.types import (
+    Scalar,
+    Written,
+)
 from queuecalc.errors import ConflictError, IrrationalError, UndefinedError, UnstableError
 from queuecalc.markov.birth_death import ListedLaw
 from queuecalc.markov.laws import UNBOUNDED, GeometricLaw, JoinedLaw, Law
@@ -17,6 +20,15 @@ from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import cached, function_of, measure, parameter, probability, ratio_of
 from queuecalc.modelling.by_state import ByState, is_function
 from queuecalc.modelling.commands import Command
+from queuecalc.modelling.fields import (
+    Amount,
+    Asked,
+    ByStateAmount,
+    Count,
+    D,
+    N,
+    OptionalCount,
+)
 from queuecalc.modelling.markovian import BirthDeathModel, Rates
 from queuecalc.modelling.population import PopulationSolution
 from queuecalc.modelling.stability import require_stable
@@ -27,7 +39,7 @@ from queuecalc.modelling.waits.measures import WaitingTimes
 _JOINING = ByState(PROBABILITY)
 
 
-class BalkingReneging(BirthDeathModel):
+class BalkingReneging(BirthDeathModel[N]):
     """M/M/c where an arrival that finds every server busy may balk, and a waiting customer may renege.
 
     `join_probability` may be a function of the number present. It is asked only when every server is busy.
@@ -37,12 +49,16 @@ class BalkingReneging(BirthDeathModel):
     0.533127
     """
 
-    arrival_rate: Any = parameter(RATE, "Arrivals per unit time.")
-    service_rate: Any = parameter(POSITIVE_RATE, "The rate of one server: 1 / mean service time.")
-    servers: Any = parameter(COUNT, "Servers (agents).")
-    join_probability: Any = parameter(_JOINING, "Share who join when every server is busy.", default=1)
-    renege_rate: Any = parameter(RATE, "The rate at which one waiting customer leaves: 1 / mean patience.", default=0)
-    capacity: Any = parameter(COUNT, "Servers and waiting places together; unlimited if left out.", default=None)
+    arrival_rate: Amount[N] = parameter(RATE, "Arrivals per unit time.")
+    service_rate: Amount[N] = parameter(POSITIVE_RATE, "The rate of one server: 1 / mean service time.")
+    servers: Count = parameter(COUNT, "Servers (agents).")
+    join_probability: ByStateAmount[N] = parameter(_JOINING, "Share who join when every server is busy.", default=1)
+    renege_rate: Amount[N] = parameter(
+        RATE, "The rate at which one waiting customer leaves: 1 / mean patience.", default=0
+    )
+    capacity: OptionalCount = parameter(
+        COUNT, "Servers and waiting places together; unlimited if left out.", default=None
+    )
 
     def _check_together(self) -> None:
         if self.capacity is not None and not has_symbols(self.capacity, self.servers) and self.capacity < self.servers:
@@ -56,14 +72,14 @@ class BalkingReneging(BirthDeathModel):
             if self.capacity is None and not is_function(self.join_probability):
                 require_stable(self.arrival_rate, self.service_rate, self.servers, self.join_probability)
 
-    def _numbers(self) -> Iterable[Any]:
+    def _numbers(self) -> Iterable[object]:
         if not is_function(self.join_probability):
             return self.__dict__.values()
         if has_symbols(self.servers, self.capacity):
             raise IrrationalError("with a function for join_probability, servers and capacity must be numbers")
         return [*self.__dict__.values(), self.join_probability(int(self.servers))]
 
-    def solve(self, *, digits: int | None = None) -> "BalkingRenegingSolution":
+    def solve(self, *, digits: Asked | None = None) -> "BalkingRenegingSolution[N, Asked]":
         return BalkingRenegingSolution.of(self, digits)
 
     def system(self) -> System:
@@ -86,23 +102,23 @@ class BalkingReneging(BirthDeathModel):
             arithmetic.count(self.servers),
             _JOINING.as_function("join_probability", self.join_probability, arithmetic),
         )
+        top = UNBOUNDED if self.capacity is None else arithmetic.count(self.capacity)
         return (
             lambda k: arrival if k < servers else arrival * joins(k),
             lambda k: min(k, servers) * service + max(k - servers, 0) * renege,
-            servers
-            if has_symbols(servers)
-            else UNBOUNDED
-            if self.capacity is None
-            else arithmetic.count(self.capacity),
+            servers if has_symbols(servers) else top,
         )
 
 
-def MMcK(*, arrival_rate: Any, service_rate: Any, servers: Any, capacity: Any) -> BalkingReneging:
+def MMcK(
+    *, arrival_rate: N | Written, service_rate: N | Written, servers: Scalar, capacity: Scalar
+) -> BalkingReneging[N]:
     """M/M/c/K: arrivals that find `capacity` present are refused."""
     return BalkingReneging(arrival_rate=arrival_rate, service_rate=service_rate, servers=servers, capacity=capacity)
 
 
-class BalkingRenegingSolution(PopulationSolution, WaitingTimes):
+class BalkingRenegingSolution(PopulationSolution[N, D], WaitingTimes[N, D]):
+    model: BalkingReneging[N]
     _law: JoinedLaw
 
     def _prepare(self) -> None:
@@ -125,7 +141,7 @@ class BalkingRenegingSolution(PopulationSolution, WaitingTimes):
             free = linear_law(arithmetic, birth=self._arrival_rate, death_slope=self._service_rate, top=servers - 1)
         self._law = JoinedLaw(arithmetic, free, self._queue, servers, self._arrival_rate, self._drain)
 
-    def _queue_law(self) -> Any:
+    def _queue_law(self) -> Law:
         """The law of the number waiting, given that every server is busy."""
         arithmetic, model, joins = self._arithmetic, self.model, self._joins
         if joins is not None:
@@ -139,14 +155,14 @@ class BalkingRenegingSolution(PopulationSolution, WaitingTimes):
             return self._linear_queue(self._drain, self._places)
         inflow = self._arrival_rate * self._join_probability
         spare = self._drain - inflow
-        if arithmetic.epsilon is not None and spare < self._drain / 100:
+        if arithmetic.epsilon and spare < self._drain / 100:
             arrival, joining, service = map(
                 arithmetic.unrounded, (model.arrival_rate, model.join_probability, model.service_rate)
             )
             spare = arithmetic.number(self._servers * service - arrival * joining)
         return GeometricLaw(arithmetic, inflow, self._drain, spare)
 
-    def _linear_queue(self, drain: Number, top: Number) -> Law:
+    def _linear_queue(self, drain: Number, top: int) -> Law:
         return linear_law(
             self._arithmetic,
             birth=self._arrival_rate,
@@ -161,6 +177,7 @@ class BalkingRenegingSolution(PopulationSolution, WaitingTimes):
         joins = self._joins
         if joins is None:
             return self._law.upper_share * self._queue.before_last * share(self._join_probability)
+        assert isinstance(self._queue, ListedLaw)
         return self._law.upper_share * self._queue.expect(lambda j: share(joins(j)) if j < self._places else 0)
 
     @cached
@@ -261,12 +278,12 @@ class BalkingRenegingSolution(PopulationSolution, WaitingTimes):
         return self._arrival_rate * (self.blocking + self.balk_probability) + self._renege_rate * self.mean_in_queue
 
     @function_of(STATE)
-    def arrival_pmf(self, k: Any) -> Number:
+    def arrival_pmf(self, k: Number) -> Number:
         """The share of arrivals that find k present."""
         return self.pmf(k)
 
     @function_of(TIME)
-    def service_level(self, time: Any) -> Number:
+    def service_level(self, time: Number) -> Number:
         """The share of all arrivals whose service starts within the time."""
         if self._served_after_waiting == 0 or time == 0:
             return self._law.lower_share
@@ -304,6 +321,7 @@ class BalkingRenegingSolution(PopulationSolution, WaitingTimes):
                 if arithmetic is FLOATS and ahead[-1] == 0 and j > law.mean:
                     break
         else:
+            assert isinstance(queue, ListedLaw)
             shares = queue.probabilities_down_to(1e-300)  # a long wait is likeliest behind an unlikely queue
             ahead = shares[1:] if of_served else [share * joins(j) for j, share in enumerate(shares[:-1])]
             total = sum(ahead)

@@ -1,7 +1,6 @@
 """Any birth-death chain: p(k + 1) = p(k) birth(k) / death(k + 1)."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from queuecalc.arithmetic.domains import COUNT, POSITIVE_RATE, RATE, STATE, has_symbols, to_int
 from queuecalc.arithmetic.kinds import Arithmetic, Number
@@ -10,13 +9,20 @@ from queuecalc.markov.birth_death import ListedLaw
 from queuecalc.markov.laws import UNBOUNDED
 from queuecalc.modelling.base import function_of, measure, parameter, ratio_of
 from queuecalc.modelling.by_state import ByState, is_function
+from queuecalc.modelling.fields import (
+    Asked,
+    ByStateAmounts,
+    D,
+    N,
+    OptionalCount,
+)
 from queuecalc.modelling.markovian import BirthDeathModel, Rates
 from queuecalc.modelling.population import PopulationSolution
 
 _BIRTHS, _DEATHS = ByState(RATE, listable=True), ByState(POSITIVE_RATE, listable=True)
 
 
-class BirthDeath(BirthDeathModel):
+class BirthDeath(BirthDeathModel[N]):
     """A chain on 0, 1, 2, ... that moves by one at a time, with any rates.
 
     Each of the two is a number, a function of the state that is left, or a list. In lists, entry k is the rate
@@ -26,9 +32,9 @@ class BirthDeath(BirthDeathModel):
     2.0
     """
 
-    birth_rates: Any = parameter(_BIRTHS, "Rates up.")
-    death_rates: Any = parameter(_DEATHS, "Rates down.")
-    capacity: Any = parameter(COUNT, "The last state.", default=None)
+    birth_rates: ByStateAmounts[N] = parameter(_BIRTHS, "Rates up.")
+    death_rates: ByStateAmounts[N] = parameter(_DEATHS, "Rates down.")
+    capacity: OptionalCount = parameter(COUNT, "The last state.", default=None)
 
     def _check_together(self) -> None:
         lengths = {len(rates) for rates in (self.birth_rates, self.death_rates) if isinstance(rates, tuple)}
@@ -38,7 +44,7 @@ class BirthDeath(BirthDeathModel):
                 "entry k of a list is the rate between states k and k + 1"
             )
 
-    def _numbers(self) -> Iterable[Any]:
+    def _numbers(self) -> Iterable[object]:
         for rates, first in ((self.birth_rates, 0), (self.death_rates, 1)):
             yield from rates if isinstance(rates, tuple) else [rates(first) if is_function(rates) else rates]
         yield self.capacity
@@ -55,11 +61,12 @@ class BirthDeath(BirthDeathModel):
         )
         return up, down, UNBOUNDED if top is None else int(top)
 
-    def solve(self, *, digits: int | None = None) -> "BirthDeathSolution":
+    def solve(self, *, digits: Asked | None = None) -> "BirthDeathSolution[N, Asked]":
         return BirthDeathSolution.of(self, digits)
 
 
-class BirthDeathSolution(PopulationSolution):
+class BirthDeathSolution(PopulationSolution[N, D]):
+    model: BirthDeath[N]
     _law: ListedLaw
 
     def _prepare(self) -> None:
@@ -79,7 +86,7 @@ class BirthDeathSolution(PopulationSolution):
         return ratio_of(self.mean_in_system, self.throughput, "no one is born")
 
     @function_of(STATE)
-    def arrival_pmf(self, k: Any) -> Number:
+    def arrival_pmf(self, k: Number) -> Number:
         """The share of births that find k present."""
         share = self.pmf(to_int("k", k))
         return ratio_of(share and share * self._births(int(k)), self.throughput, "no one is born")

@@ -4,7 +4,7 @@ One arrival is pending at any time. It is drawn at each arrival, with the rate o
 not redrawn when a call ends. Time is in mean holding times, so the paper's epsilon is 1 and its alpha is idle_load.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from math import comb
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,13 @@ from queuecalc.errors import ConflictError, InputError, UndefinedError
 from queuecalc.markov.laws import Law, TableLaw
 from queuecalc.modelling.base import cached, function_of, measure, parameter, probability, ratio_of
 from queuecalc.modelling.commands import Command
+from queuecalc.modelling.fields import (
+    Amount,
+    Asked,
+    Count,
+    D,
+    N,
+)
 from queuecalc.modelling.finite_sources import busy_law, endless_sources
 from queuecalc.modelling.markovian import MarkovModel, solved_chain
 from queuecalc.modelling.population import LossSolution
@@ -29,16 +36,16 @@ if TYPE_CHECKING:
 _MOST_SERVERS = {"float": 3_000, "digits": 500, "exact": 60, "symbolic": 12}
 
 
-class CommonSource(MarkovModel):
+class CommonSource(MarkovModel[N]):
     """Common-source simulation: the shortcut that stands in for Engset's finite sources.
 
     >>> round(CommonSource(sources=40, servers=10, idle_load=0.1).solve().correction_factor, 7)
     1.0519708
     """
 
-    sources: Any = parameter(POSITIVE_COUNT, "Sources.")
-    servers: Any = parameter(POSITIVE_COUNT, "Servers (trunks).")
-    idle_load: Any = parameter(POSITIVE_LOAD, "Attempt rate of one idle source times the mean holding time.")
+    sources: Count = parameter(POSITIVE_COUNT, "Sources.")
+    servers: Count = parameter(POSITIVE_COUNT, "Servers (trunks).")
+    idle_load: Amount[N] = parameter(POSITIVE_LOAD, "Attempt rate of one idle source times the mean holding time.")
 
     def _check_together(self) -> None:
         if has_symbols(self.sources, self.servers):
@@ -49,7 +56,7 @@ class CommonSource(MarkovModel):
                 "the common source stops for ever; add sources, or use Engset"
             )
 
-    def solve(self, *, digits: int | None = None) -> "CommonSourceSolution":
+    def solve(self, *, digits: Asked | None = None) -> "CommonSourceSolution[N, Asked]":
         return CommonSourceSolution.of(self, digits)
 
     def system(self) -> System:
@@ -116,7 +123,7 @@ class CommonSource(MarkovModel):
     def _state_with(self, present: int) -> tuple[int, int]:
         return present, present
 
-    def _counts(self, state: tuple[int, int]) -> dict[str, int]:
+    def _counts(self, state: tuple[int, int]) -> Mapping[str, Number]:
         return super()._counts(state[0])
 
 
@@ -153,12 +160,13 @@ class _Imbedded:
         return TableLaw(self.arithmetic, (self.found @ self.stays).tolist())
 
 
-class CommonSourceSolution(LossSolution):
+class CommonSourceSolution(LossSolution[N, D]):
     """The paper holds the arrival law of CSS against Engset's time average, and the plain names follow it.
 
     The names that begin with time_ compare the two time averages.
     """
 
+    model: CommonSource[N]
     _law: TableLaw
 
     def _prepare(self) -> None:
@@ -235,27 +243,27 @@ class CommonSourceSolution(LossSolution):
         return self._with_factor(self.time_correction_factor).in_time
 
     @function_of(STATE)
-    def arrival_pmf(self, k: Any) -> Number:
+    def arrival_pmf(self, k: Number) -> Number:
         """The share of arrivals that find k busy: the solution of equations (9) and (10)."""
         return self._imbedded.at_arrivals.pmf(self._arithmetic.count(k))
 
     @function_of(STATE, is_probability=False)
-    def deviation(self, k: Any) -> Number:
+    def deviation(self, k: Number) -> Number:
         """The paper's r(x): arrival_pmf(k) over Engset's pmf(k), less 1."""
         return self._deviation(self._imbedded.at_arrivals, k)
 
     @function_of(STATE, is_probability=False)
-    def corrected_deviation(self, k: Any) -> Number:
+    def corrected_deviation(self, k: Number) -> Number:
         """The paper's r*(x): the deviation once idle_load is raised by the correction factor."""
         return self._corrected_deviation(self._corrected, k)
 
     @function_of(STATE, is_probability=False)
-    def time_deviation(self, k: Any) -> Number:
+    def time_deviation(self, k: Number) -> Number:
         """pmf(k) over Engset's pmf(k), less 1."""
         return self._deviation(self._law, k)
 
     @function_of(STATE, is_probability=False)
-    def time_corrected_deviation(self, k: Any) -> Number:
+    def time_corrected_deviation(self, k: Number) -> Number:
         """The time deviation once idle_load is raised by the time correction factor."""
         return self._corrected_deviation(self._time_corrected, k)
 

@@ -8,8 +8,8 @@ from queuecalc.modelling.distributions import (
     Exponential,
     HyperExponential,
     Lognormal,
-    _FromScipy,
 )
+from queuecalc.modelling.distributions.from_scipy import FromScipy as _FromScipy
 
 __all__ = [
     "Deterministic",

@@ -3,7 +3,7 @@
 p(x) is in proportion to C(sources, x) idle_load^x. An arriving source sees the law of the other sources.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from queuecalc.arithmetic.domains import COUNT, LOAD, POSITIVE_COUNT, STATE, has_symbols
@@ -13,7 +13,15 @@ from queuecalc.errors import ConvergenceError, InputError, UnstableError
 from queuecalc.kernels import engset as kernel
 from queuecalc.markov.laws import Law
 from queuecalc.modelling.base import cached, function_of, measure, parameter, probability
+from queuecalc.modelling.bounds import Bound
 from queuecalc.modelling.commands import Command
+from queuecalc.modelling.fields import (
+    Asked,
+    Count,
+    D,
+    N,
+    OptionalAmount,
+)
 from queuecalc.modelling.finite_sources import busy_law, endless_sources, most_busy
 from queuecalc.modelling.markovian import BirthDeathModel, Rates
 from queuecalc.modelling.population import LossSolution
@@ -21,30 +29,36 @@ from queuecalc.modelling.slips import Slip
 from queuecalc.modelling.system import System, at_rate
 
 
-class Engset(BirthDeathModel):
+class Engset(BirthDeathModel[N]):
     """Engset: a finite number of sources, whose blocked calls are lost. Give either idle_load or load.
 
     >>> round(Engset(sources=40, servers=10, idle_load=0.1).solve().blocking, 7)
     0.001546
     """
 
-    sources: Any = parameter(POSITIVE_COUNT, "Sources (subscribers).")
-    servers: Any = parameter(COUNT, "Servers (trunks).")
-    idle_load: Any = parameter(LOAD, "Attempt rate of one idle source times the mean holding time.", default=None)
-    load: Any = parameter(LOAD, "Total offered traffic in erlangs, as in printed tables.", default=None)
+    sources: Count = parameter(POSITIVE_COUNT, "Sources (subscribers).")
+    servers: Count = parameter(COUNT, "Servers (trunks).")
+    idle_load: OptionalAmount[N] = parameter(
+        LOAD, "Attempt rate of one idle source times the mean holding time.", default=None
+    )
+    load: OptionalAmount[N] = parameter(LOAD, "Total offered traffic in erlangs, as in printed tables.", default=None)
     _alternatives = ("load", "idle_load")
 
     def _check_together(self) -> None:
         if (self.idle_load is None) == (self.load is None):
             raise InputError("give either idle_load (of one idle source) or load (the total), and not both")
-        is_comparable = self.load is not None and not has_symbols(*self._numbers())
-        if is_comparable and self.sources <= self.servers and self.load >= self.sources:
+        if (
+            self.load is not None
+            and not has_symbols(*self._numbers())
+            and self.sources <= self.servers
+            and self.load >= self.sources
+        ):
             raise UnstableError(
                 f"{self.sources} sources that are never blocked cannot offer load {self.load}; "
                 "lower load below sources, or add sources"
             )
 
-    def solve(self, *, digits: int | None = None) -> "EngsetSolution":
+    def solve(self, *, digits: Asked | None = None) -> "EngsetSolution[N, Asked]":
         return EngsetSolution.of(self, digits)
 
     def system(self) -> System:
@@ -60,16 +74,16 @@ class Engset(BirthDeathModel):
     @property
     def _stated_idle_load(self) -> Number:
         """A total load is only another way to state a source's rate, so this one number has to be solved for."""
-        return self.replace(load=float(self.load)).solve().idle_load if self.idle_load is None else self.idle_load
+        return self.replace(load=float(self.load or 0)).solve().idle_load if self.idle_load is None else self.idle_load
 
     def slips(self) -> Iterator[Slip]:
         yield from super().slips()
         finite = {"sources": self.sources, "servers": self.servers, "idle_load": self._stated_idle_load}
         yield Slip("this matches common-source simulation, not Engset", finite, "CommonSource")
-        yield endless_sources(**finite)
+        yield endless_sources(self.sources, self.servers, self._stated_idle_load)
 
     @classmethod
-    def _least_possible(cls, known: Any, vary: str, targets: Any) -> int | None:
+    def _least_possible(cls, known: Mapping[str, Any], vary: str, targets: Sequence[Bound]) -> int | None:
         """No blocking at all takes a server for each source, long after a float has underflowed."""
         is_loaded = (known.get("load") or known.get("idle_load") or 0) > 0
         wants_none = any(t.measure == "blocking" and t.is_upper and t.bound == 0 for t in targets)
@@ -81,7 +95,9 @@ class Engset(BirthDeathModel):
         return lambda k: (sources - k) * solution.idle_load, arithmetic.number, top
 
 
-class EngsetSolution(LossSolution):
+class EngsetSolution(LossSolution[N, D]):
+    model: Engset[N]
+
     def _prepare(self) -> None:
         arithmetic, model = self._arithmetic, self.model
         self._sources, self._servers = arithmetic.count(model.sources), arithmetic.count(model.servers)
@@ -96,7 +112,7 @@ class EngsetSolution(LossSolution):
             return unrounded / (sources - unrounded)
         arithmetic.require_approximate("Engset from a total load, a fixed point,")
         if arithmetic is FLOATS:
-            idle_load, blocking = kernel.from_load(sources, servers, load)
+            idle_load, blocking = kernel.from_load(sources, servers, float(load))
             if idle_load < 0:
                 raise ConvergenceError(f"no idle load was found for load {load}; ask for a number of digits")
             if idle_load * blocking * servers > 0.01:
@@ -154,7 +170,7 @@ class EngsetSolution(LossSolution):
         return self.mean_in_system
 
     @function_of(STATE)
-    def arrival_pmf(self, k: Any) -> Number:
+    def arrival_pmf(self, k: Number) -> Number:
         """The share of attempts that find k servers busy."""
         return self._arrival_law.pmf(self._arithmetic.count(k))
 

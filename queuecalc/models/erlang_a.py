@@ -1,12 +1,14 @@
 """Erlang A, a case of the queue with balking and reneging."""
 
-from typing import Any
-
+from queuecalc.arithmetic.types import Scalar, Written
 from queuecalc.modelling.commands import Command
+from queuecalc.modelling.fields import N
 from queuecalc.models.balking import BalkingReneging
 
 
-def ErlangA(*, arrival_rate: Any, service_rate: Any, servers: Any, renege_rate: Any) -> BalkingReneging:
+def ErlangA(
+    *, arrival_rate: N | Written, service_rate: N | Written, servers: Scalar, renege_rate: N | Written
+) -> BalkingReneging[N]:
     """Erlang A (M/M/c+M): a waiting customer leaves after an exponential patience."""
     return BalkingReneging(
         arrival_rate=arrival_rate, service_rate=service_rate, servers=servers, renege_rate=renege_rate

@@ -4,17 +4,27 @@ B = (A^n / n!) / sum of A^k / k! for k <= n. For real n, B = A^n e^-A / Gamma(n 
 """
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from queuecalc.arithmetic.domains import LOAD, POSITIVE_TIME, PROBABILITY, REAL_COUNT, STATE, has_symbols
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.arithmetic.roots import rising_root
+from queuecalc.arithmetic.types import (
+    Result,
+    Scalar,
+)
 from queuecalc.errors import InputError, UndefinedError, UnstableError
 from queuecalc.markov.laws import Law
 from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import cached, function_of, measure, parameter, probability
 from queuecalc.modelling.commands import Command
 from queuecalc.modelling.erlang import blocked_and_admitted, is_whole
+from queuecalc.modelling.fields import (
+    Amount,
+    Asked,
+    D,
+    N,
+)
 from queuecalc.modelling.markovian import BirthDeathModel, Rates
 from queuecalc.modelling.population import LossSolution
 from queuecalc.modelling.system import System, at_rate, whole_or_unlimited
@@ -25,16 +35,16 @@ if TYPE_CHECKING:
 _RETRY_DELAY = 100  # mean holding times; the formula assumes that a repeated call has forgotten the congestion
 
 
-class ErlangB(BirthDeathModel):
+class ErlangB(BirthDeathModel[N]):
     """Erlang B: calls that find every server busy are lost.
 
     >>> round(ErlangB(load=10, servers=15).solve().blocking, 6)
     0.036497
     """
 
-    load: Any = parameter(LOAD, "Offered traffic in erlangs, first attempts only.")
-    servers: Any = parameter(REAL_COUNT, "Servers (trunks); need not be whole.")
-    retry: Any = parameter(PROBABILITY, "Share of blocked calls that come back (extended Erlang B).", default=0)
+    load: Amount[N] = parameter(LOAD, "Offered traffic in erlangs, first attempts only.")
+    servers: Amount[N] = parameter(REAL_COUNT, "Servers (trunks); need not be whole.")
+    retry: Amount[N] = parameter(PROBABILITY, "Share of blocked calls that come back (extended Erlang B).", default=0)
 
     def _check_together(self) -> None:
         if self.retry == 1 and not has_symbols(self.load, self.servers) and self.load >= self.servers:
@@ -43,7 +53,7 @@ class ErlangB(BirthDeathModel):
                 "add servers or lower retry"
             )
 
-    def solve(self, *, digits: int | None = None) -> "ErlangBSolution":
+    def solve(self, *, digits: Asked | None = None) -> "ErlangBSolution[N, Asked]":
         return ErlangBSolution.of(self, digits)
 
     def system(self) -> System:
@@ -60,14 +70,14 @@ class ErlangB(BirthDeathModel):
         solution = ErlangBSolution(self, arithmetic, is_working=True)
         return lambda k: solution.total_load, arithmetic.number, solution._whole_servers
 
-    def slotted_chain(self, *, slot: Any) -> Any:
+    def slotted_chain(self, *, slot: Scalar) -> "DTMC":
         """The DTMC that moves once in each slot: up with load * slot, down with k * slot.
 
         `slot` is in mean holding times. Every slot short enough to give a chain gives exactly Erlang's law.
         """
-        slot = POSITIVE_TIME.check("slot", slot)
-        chain = self._slotted_chain(slot, choose([*self._numbers(), slot]))
-        return chain._rebuild_by(partial(self._slotted_chain, slot))
+        length = POSITIVE_TIME.check("slot", slot)
+        chain = self._slotted_chain(length, choose([*self._numbers(), length]))
+        return chain._rebuild_by(partial(self._slotted_chain, length))
 
     def _slotted_chain(self, slot: Number, arithmetic: Arithmetic) -> "DTMC":
         chain, rate = self._rewarded_chain(arithmetic, 0, 0), 1 / arithmetic.number(slot)
@@ -78,13 +88,15 @@ class ErlangB(BirthDeathModel):
         return chain._uniformized_in(rate, arithmetic)
 
 
-class ErlangBSolution(LossSolution):
+class ErlangBSolution(LossSolution[N, D]):
+    model: ErlangB[N]
+
     def _prepare(self) -> None:
         self._servers = self._arithmetic.number(self.model.servers)
         self._blocked, self._admitted = blocked_and_admitted(self._arithmetic, self.total_load, self._servers)
 
     @property
-    def _whole_servers(self) -> Number:
+    def _whole_servers(self) -> int:
         if not is_whole(self._servers):
             raise UndefinedError(f"servers is {self.model.servers}, but states need a whole number of servers")
         return self._arithmetic.count(self._servers)
@@ -142,11 +154,11 @@ class ErlangBSolution(LossSolution):
         return self.mean_in_system
 
     @function_of(STATE)
-    def arrival_pmf(self, k: Any) -> Number:
+    def arrival_pmf(self, k: Number) -> Number:
         """The share of arrivals that find k calls in progress."""
         return self.pmf(k)
 
-    def derivative(self, by: str) -> Number:
+    def derivative(self, by: str) -> float | Result:
         """The derivative of the blocking by "load" or by "servers", for plain Erlang B."""
         if by not in ("load", "servers"):
             raise InputError(f'by must be "load" or "servers", not {by!r}')
@@ -166,7 +178,7 @@ class ErlangBSolution(LossSolution):
         return self._blocked * idle_servers / load
 
     def _by_servers(self) -> Number:
-        arithmetic: Any = self._arithmetic
+        arithmetic = self._arithmetic
         load, servers = self.total_load, self._servers
         if load == 0:
             if servers == 0:
@@ -179,7 +191,7 @@ class ErlangBSolution(LossSolution):
             return sympy.diff(load**n * sympy.exp(-load) / sympy.uppergamma(n + 1, load), n).subs(n, servers)
         arithmetic.require_approximate("the derivative by servers")
         # A forward difference in twice the digits has an error far below the last digit.
-        doubled = type(arithmetic)(2 * arithmetic.context.dps)
+        doubled = arithmetic.doubled()
         load, servers = doubled.number(self.model.load), doubled.number(self.model.servers)
         step = doubled.number(arithmetic.epsilon) * max(servers, 1)
         here, there = (blocked_and_admitted(doubled, load, n)[0] for n in (servers, servers + step))

@@ -1,12 +1,12 @@
 """Erlang C, a case of the queue with balking and reneging."""
 
-from typing import Any
-
+from queuecalc.arithmetic.types import Scalar, Written
 from queuecalc.modelling.commands import Command
+from queuecalc.modelling.fields import N
 from queuecalc.models.balking import BalkingReneging
 
 
-def ErlangC(*, arrival_rate: Any, service_rate: Any, servers: Any) -> BalkingReneging:
+def ErlangC(*, arrival_rate: N | Written, service_rate: N | Written, servers: Scalar) -> BalkingReneging[N]:
     """Erlang C (M/M/c): everyone waits until served."""
     return BalkingReneging(arrival_rate=arrival_rate, service_rate=service_rate, servers=servers)
 

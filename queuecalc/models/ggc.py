@@ -1,46 +1,53 @@
 """G/G/c, approximately, from two moments of each time."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from queuecalc.arithmetic.domains import POSITIVE_COUNT
 from queuecalc.arithmetic.kinds import Number, choose
 from queuecalc.modelling.base import Model, measure, parameter
 from queuecalc.modelling.commands import Command
-from queuecalc.modelling.distributions import DURATION, SERVICE_HELP
+from queuecalc.modelling.distributions import DURATION, SERVICE_HELP, Times
 from queuecalc.modelling.erlang import share_who_wait
+from queuecalc.modelling.fields import (
+    Asked,
+    Count,
+    D,
+    N,
+)
 from queuecalc.modelling.lossless import LosslessSolution
 from queuecalc.modelling.stability import require_stable_service
 from queuecalc.modelling.system import UNLIMITED, System
 
 
-class GGc(Model):
+class GGc(Model[N]):
     """G/G/c by the Allen-Cunneen approximation: M/M/c's wait times the mean of the two squared variations.
 
     >>> GGc(interarrival=2, service=1, servers=1).solve().mean_wait
     1.0
     """
 
-    interarrival: Any = parameter(DURATION, "Time between arrivals: an exponential's mean, or a law.")
-    service: Any = parameter(DURATION, SERVICE_HELP)
-    servers: Any = parameter(POSITIVE_COUNT, "Servers.")
+    interarrival: Times[N] = parameter(DURATION, "Time between arrivals: an exponential's mean, or a law.")
+    service: Times[N] = parameter(DURATION, SERVICE_HELP)
+    servers: Count = parameter(POSITIVE_COUNT, "Servers.")
 
     def _check_together(self) -> None:
         require_stable_service(
             1 / choose(self._numbers()).number(self.interarrival.mean), self.service.mean, self.servers
         )
 
-    def _numbers(self) -> Iterable[Any]:
+    def _numbers(self) -> Iterable[object]:
         return [self.servers, *self.interarrival._numbers(), *self.service._numbers()]
 
-    def solve(self, *, digits: int | None = None) -> "GGcSolution":
+    def solve(self, *, digits: Asked | None = None) -> "GGcSolution[N, Asked]":
         return GGcSolution.of(self, digits)
 
     def system(self) -> System:
         return System(gap=self.interarrival, service=self.service, servers=int(self.servers), places=UNLIMITED)
 
 
-class GGcSolution(LosslessSolution):
+class GGcSolution(LosslessSolution[N, D]):
+    model: GGc[N]
+
     def _prepare(self) -> None:
         model = self.model
         gap, arrival_variation = model.interarrival._moments(self._arithmetic)

@@ -3,31 +3,42 @@
 Without a limit on servers the law is Pascal's, with shape alpha (1 - beta) / beta and ratio beta / service_rate.
 """
 
-from typing import Any, Self
+from collections.abc import Callable
+from typing import TypeVar
 
 from queuecalc.arithmetic.domains import BELOW_ONE, COUNT, LOAD, POSITIVE_AMOUNT, POSITIVE_RATE, STATE, has_symbols
 from queuecalc.arithmetic.kinds import Arithmetic, Number, derived
+from queuecalc.arithmetic.types import Scalar
 from queuecalc.errors import InputError, UnstableError
 from queuecalc.markov.laws import UNBOUNDED, Law
 from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import cached, function_of, measure, parameter, probability, ratio_of
 from queuecalc.modelling.commands import Command
+from queuecalc.modelling.fields import (
+    Amount,
+    Asked,
+    D,
+    N,
+    OptionalCount,
+)
 from queuecalc.modelling.markovian import BirthDeathModel, Rates
 from queuecalc.modelling.population import LossSolution
 from queuecalc.modelling.system import System, at_rate, whole_or_unlimited
 
+_Kind = TypeVar("_Kind", bound=Number)
 
-class LinearArrival(BirthDeathModel):
+
+class LinearArrival(BirthDeathModel[N]):
     """The Pascal law: the arrival rate rises with the number present. With servers, a loss system.
 
     >>> LinearArrival(alpha=150, beta=0.5).solve().variance_in_system
     300.0
     """
 
-    alpha: Any = parameter(LOAD, "The arrival rate when alpha are present; the mean if service_rate is 1.")
-    beta: Any = parameter(BELOW_ONE, "What each one present adds to the arrival rate; 0 is Poisson.")
-    service_rate: Any = parameter(POSITIVE_RATE, "The rate at which one call ends.", default=1)
-    servers: Any = parameter(COUNT, "Servers; unlimited if left out.", default=None)
+    alpha: Amount[N] = parameter(LOAD, "The arrival rate when alpha are present; the mean if service_rate is 1.")
+    beta: Amount[N] = parameter(BELOW_ONE, "What each one present adds to the arrival rate; 0 is Poisson.")
+    service_rate: Amount[N] = parameter(POSITIVE_RATE, "The rate at which one call ends.", default=1)
+    servers: OptionalCount = parameter(COUNT, "Servers; unlimited if left out.", default=None)
 
     def _check_together(self) -> None:
         if not has_symbols(self.beta, self.service_rate) and self.beta >= self.service_rate:
@@ -37,14 +48,15 @@ class LinearArrival(BirthDeathModel):
             )
 
     @classmethod
-    def from_moments(cls, *, mean: Any, variance: Any, servers: Any = None) -> Self:
+    def from_moments(cls, *, mean: _Kind, variance: _Kind, servers: Scalar | None = None) -> "LinearArrival[_Kind]":
         """The model whose offered traffic has this mean and variance."""
-        mean, variance = POSITIVE_AMOUNT.check("mean", mean), POSITIVE_AMOUNT.check("variance", variance)
-        if not has_symbols(mean, variance) and variance < mean:
+        moments = POSITIVE_AMOUNT.check("mean", mean), POSITIVE_AMOUNT.check("variance", variance)
+        if not has_symbols(*moments) and moments[1] < moments[0]:
             raise InputError(f"variance ({variance}) must be at least the mean ({mean}); for smooth traffic use Engset")
-        return cls(alpha=mean, beta=derived(lambda m, v: (v - m) / v, mean, variance), servers=servers)
+        build: Callable[..., LinearArrival[_Kind]] = cls  # type: ignore[assignment]
+        return build(alpha=mean, beta=derived(lambda m, v: (v - m) / v, *moments), servers=servers)
 
-    def solve(self, *, digits: int | None = None) -> "LinearArrivalSolution":
+    def solve(self, *, digits: Asked | None = None) -> "LinearArrivalSolution[N, Asked]":
         return LinearArrivalSolution.of(self, digits)
 
     def system(self) -> System:
@@ -60,7 +72,9 @@ class LinearArrival(BirthDeathModel):
         return lambda k: arithmetic.number(s._birth) + k * s._beta, lambda k: k * s._service_rate, s._top
 
 
-class LinearArrivalSolution(LossSolution):
+class LinearArrivalSolution(LossSolution[N, D]):
+    model: LinearArrival[N]
+
     def _prepare(self) -> None:
         arithmetic, model = self._arithmetic, self.model
         beta = arithmetic.unrounded(model.beta)
@@ -137,7 +151,7 @@ class LinearArrivalSolution(LossSolution):
         return self.mean_in_system * self._service_rate
 
     @function_of(STATE)
-    def arrival_pmf(self, k: Any) -> Number:
+    def arrival_pmf(self, k: Number) -> Number:
         """The share of arrivals that find k present."""
         return self._arrival_law.pmf(self._arithmetic.count(k))
 

@@ -1,7 +1,6 @@
 """M/D/c: Poisson arrivals and a fixed service time."""
 
 import math
-from typing import Any
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, POSITIVE_TIME
@@ -11,26 +10,33 @@ from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import Model, cached, measure, parameter, probability
 from queuecalc.modelling.commands import Command
 from queuecalc.modelling.distributions import Deterministic
+from queuecalc.modelling.fields import (
+    Amount,
+    Asked,
+    Count,
+    D,
+    N,
+)
 from queuecalc.modelling.lossless import LosslessSolution
 from queuecalc.modelling.stability import require_stable_service
 from queuecalc.modelling.system import UNLIMITED, System, at_rate
 
 
-class MDc(Model):
+class MDc(Model[N]):
     """M/D/c: several servers and a fixed service time, exactly.
 
     >>> round(MDc(arrival_rate=1.6, service_time=1, servers=2).solve().mean_in_queue, 4)
     1.4453
     """
 
-    arrival_rate: Any = parameter(POSITIVE_RATE, "Arrivals per unit time.")
-    service_time: Any = parameter(POSITIVE_TIME, "The fixed service time.")
-    servers: Any = parameter(POSITIVE_COUNT, "Servers.")
+    arrival_rate: Amount[N] = parameter(POSITIVE_RATE, "Arrivals per unit time.")
+    service_time: Amount[N] = parameter(POSITIVE_TIME, "The fixed service time.")
+    servers: Count = parameter(POSITIVE_COUNT, "Servers.")
 
     def _check_together(self) -> None:
         require_stable_service(self.arrival_rate, self.service_time, self.servers)
 
-    def solve(self, *, digits: int | None = None) -> "MDcSolution":
+    def solve(self, *, digits: Asked | None = None) -> "MDcSolution[N, Asked]":
         return MDcSolution.of(self, digits)
 
     def system(self) -> System:
@@ -42,8 +48,11 @@ class MDc(Model):
         )
 
 
-class MDcSolution(LosslessSolution):
+class MDcSolution(LosslessSolution[N, D]):
     """Seen once in each service time, the queue is a random walk held at 0, to which Spitzer's identity applies."""
+
+    model: MDc[N]
+    _servers: int
 
     def _prepare(self) -> None:
         number = self._arithmetic.number
@@ -54,11 +63,11 @@ class MDcSolution(LosslessSolution):
 
     def _poisson_tail(self, mean: Number, count: int) -> tuple[Number, Number]:
         """P(X >= count) and E[(X - count)+]."""
-        arithmetic: Any = self._arithmetic
+        arithmetic = self._arithmetic
         if arithmetic is FLOATS:
-            at_count = arithmetic.exp(log_poisson(count, mean))
+            at_count: Number = math.exp(log_poisson(count, float(mean)))
             if mean > 0.9 * count:  # the sum would be long, and the closed form does not cancel much
-                ratio = lesser_tail(count, mean)
+                ratio = lesser_tail(count, float(mean))
                 return at_count * ratio, at_count * (count - (count - mean) * ratio)
         else:
             at_count = arithmetic.exp(count * arithmetic.log(mean) - mean - arithmetic.function("loggamma", count + 1))
@@ -87,14 +96,16 @@ class MDcSolution(LosslessSolution):
 
         They cancel in light traffic, where the series is short, and hold however near the queue is to saturation.
         """
-        arithmetic: Any = self._arithmetic
+        arithmetic = self._arithmetic
         load, servers = self.carried_load, self._servers
         limits.enforce(servers, 100_000, "servers of M/D/c so near saturation")
         usage = load / servers
         turns = (arithmetic.function("expjpi", arithmetic.number(2 * k) / servers) for k in range(1, servers))
         gaps = [1 + arithmetic.function("lambertw", -usage * arithmetic.exp(-usage) * turn) / usage for turn in turns]
-        in_queue = sum(1 / gap for gap in gaps).real + (load**2 - servers * (servers - 1)) / (2 * (servers - load))
-        return 1 - (servers - load) / math.prod(gaps).real, in_queue
+        in_queue = arithmetic.function("re", sum(1 / gap for gap in gaps)) + (load**2 - servers * (servers - 1)) / (
+            2 * (servers - load)
+        )
+        return 1 - (servers - load) / arithmetic.function("re", math.prod(gaps)), in_queue
 
     @measure
     def mean_wait(self) -> Number:

@@ -1,19 +1,24 @@
 """M/G/1: the mean wait is the load times the mean residual service, over 1 less the load (Pollaczek-Khinchine)."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from queuecalc.arithmetic.domains import POSITIVE_RATE
 from queuecalc.arithmetic.kinds import Number
 from queuecalc.modelling.base import Model, measure, parameter, probability
 from queuecalc.modelling.commands import Command
-from queuecalc.modelling.distributions import DURATION, SERVICE_HELP
+from queuecalc.modelling.distributions import DURATION, SERVICE_HELP, Times
+from queuecalc.modelling.fields import (
+    Amount,
+    Asked,
+    D,
+    N,
+)
 from queuecalc.modelling.lossless import LosslessSolution
 from queuecalc.modelling.stability import require_stable_service
 from queuecalc.modelling.system import UNLIMITED, System, at_rate
 
 
-class MG1(Model):
+class MG1(Model[N]):
     """M/G/1: one server and any service time (Pollaczek-Khinchine).
 
     >>> from queuecalc import Deterministic
@@ -21,23 +26,25 @@ class MG1(Model):
     0.5
     """
 
-    arrival_rate: Any = parameter(POSITIVE_RATE, "Arrivals per unit time.")
-    service: Any = parameter(DURATION, SERVICE_HELP)
+    arrival_rate: Amount[N] = parameter(POSITIVE_RATE, "Arrivals per unit time.")
+    service: Times[N] = parameter(DURATION, SERVICE_HELP)
 
     def _check_together(self) -> None:
         require_stable_service(self.arrival_rate, self.service.mean, 1)
 
-    def _numbers(self) -> Iterable[Any]:
+    def _numbers(self) -> Iterable[object]:
         return [self.arrival_rate, *self.service._numbers()]
 
-    def solve(self, *, digits: int | None = None) -> "MG1Solution":
+    def solve(self, *, digits: Asked | None = None) -> "MG1Solution[N, Asked]":
         return MG1Solution.of(self, digits)
 
     def system(self) -> System:
         return System(gap=at_rate(self.arrival_rate), service=self.service, servers=1, places=UNLIMITED)
 
 
-class MG1Solution(LosslessSolution):
+class MG1Solution(LosslessSolution[N, D]):
+    model: MG1[N]
+
     def _prepare(self) -> None:
         self._rate, self._servers = self._arithmetic.number(self.model.arrival_rate), 1
         self._mean_service, variation = self.model.service._moments(self._arithmetic)

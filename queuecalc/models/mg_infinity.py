@@ -1,39 +1,46 @@
 """M/G/infinity: no one waits, so only the mean of the service time matters."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from queuecalc.arithmetic.domains import POSITIVE_RATE, STATE
 from queuecalc.arithmetic.kinds import Number
 from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import Model, function_of, measure, parameter
 from queuecalc.modelling.commands import Command
-from queuecalc.modelling.distributions import DURATION, SERVICE_HELP
+from queuecalc.modelling.distributions import DURATION, SERVICE_HELP, Times
+from queuecalc.modelling.fields import (
+    Amount,
+    Asked,
+    D,
+    N,
+)
 from queuecalc.modelling.population import PopulationSolution
 from queuecalc.modelling.system import UNLIMITED, System, at_rate
 
 
-class MGInfinity(Model):
+class MGInfinity(Model[N]):
     """M/G/infinity: a server for everyone. The number present is Poisson, whatever the service time.
 
     >>> round(MGInfinity(arrival_rate=2, service=3).solve().variance_in_system, 12)
     6.0
     """
 
-    arrival_rate: Any = parameter(POSITIVE_RATE, "Arrivals per unit time.")
-    service: Any = parameter(DURATION, SERVICE_HELP)
+    arrival_rate: Amount[N] = parameter(POSITIVE_RATE, "Arrivals per unit time.")
+    service: Times[N] = parameter(DURATION, SERVICE_HELP)
 
-    def _numbers(self) -> Iterable[Any]:
+    def _numbers(self) -> Iterable[object]:
         return [self.arrival_rate, *self.service._numbers()]
 
-    def solve(self, *, digits: int | None = None) -> "MGInfinitySolution":
+    def solve(self, *, digits: Asked | None = None) -> "MGInfinitySolution[N, Asked]":
         return MGInfinitySolution.of(self, digits)
 
     def system(self) -> System:
         return System(gap=at_rate(self.arrival_rate), service=self.service, places=UNLIMITED)
 
 
-class MGInfinitySolution(PopulationSolution):
+class MGInfinitySolution(PopulationSolution[N, D]):
+    model: MGInfinity[N]
+
     def _prepare(self) -> None:
         load = self.throughput * self.mean_response_time
         self._law = linear_law(self._arithmetic, birth=load, death_slope=1)
@@ -49,7 +56,7 @@ class MGInfinitySolution(PopulationSolution):
         return self._arithmetic.number(self.model.arrival_rate)
 
     @function_of(STATE)
-    def arrival_pmf(self, k: Any) -> Number:
+    def arrival_pmf(self, k: Number) -> Number:
         """The share of arrivals that find k present."""
         return self.pmf(k)
 

@@ -2,38 +2,53 @@
 
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from queuecalc import limits
-from queuecalc.arithmetic.domains import COUNT, LOAD, POSITIVE_COUNT, STATE, ListOf, has_symbols, to_int
+from queuecalc.arithmetic.domains import COUNT, LOAD, POSITIVE_COUNT, STATE, ListOf, has_symbols, is_symbolic, to_int
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
+from queuecalc.arithmetic.types import (
+    Result,
+)
 from queuecalc.errors import InputError
 from queuecalc.kernels.multirate import fill_weights
 from queuecalc.markov.laws import TableLaw
 from queuecalc.modelling.base import function_of, measure, parameter, probability, ratio_of
+from queuecalc.modelling.bounds import Bound
 from queuecalc.modelling.commands import Command
+from queuecalc.modelling.fields import (
+    Amounts,
+    Asked,
+    Count,
+    Counts,
+    D,
+    N,
+)
 from queuecalc.modelling.markovian import MarkovModel
 from queuecalc.modelling.population import PopulationSolution
 from queuecalc.modelling.system import System, at_rate
 
+if TYPE_CHECKING:
+    from queuecalc.markov.ctmc import CTMC
+
 _MOST_UNITS = 10_000_000
 
 
-def _doubles(values: Iterable[Any]) -> Any:
+def _doubles(values: Iterable[Number]) -> "memoryview[float]":
     """What the kernel reads, without the wait for NumPy."""
-    return memoryview(array("d", map(float, values)))
+    return memoryview(array("d", map(float, values))).cast("B").cast("d")
 
 
-class MultiRate(MarkovModel):
+class MultiRate(MarkovModel[N]):
     """Multi-rate loss (Kaufman-Roberts): calls of several sizes share a link, and are lost if they do not fit.
 
     >>> MultiRate(capacity=5, loads=[2, 1], sizes=[1, 2]).solve().class_blocking([0, 1]).round(10).tolist()
     [0.1721854305, 0.3818984547]
     """
 
-    capacity: Any = parameter(COUNT, "Units on the link.")
-    loads: Any = parameter(ListOf(LOAD), "Each class's offered load in erlangs, counted in calls.")
-    sizes: Any = parameter(ListOf(POSITIVE_COUNT), "The units that a call of each class takes.")
+    capacity: Count = parameter(COUNT, "Units on the link.")
+    loads: Amounts[N] = parameter(ListOf(LOAD), "Each class's offered load in erlangs, counted in calls.")
+    sizes: Counts = parameter(ListOf(POSITIVE_COUNT), "The units that a call of each class takes.")
 
     def _check_together(self) -> None:
         if len(self.loads) != len(self.sizes):
@@ -42,10 +57,10 @@ class MultiRate(MarkovModel):
             raise InputError("capacity and sizes must be numbers; the loads may be symbols")
         limits.enforce(self.capacity, _MOST_UNITS, "capacity")
 
-    def _numbers(self) -> Iterable[Any]:
+    def _numbers(self) -> Iterable[object]:
         return [self.capacity, *self.loads, *self.sizes]
 
-    def solve(self, *, digits: int | None = None) -> "MultiRateSolution":
+    def solve(self, *, digits: Asked | None = None) -> "MultiRateSolution[N, Asked]":
         return MultiRateSolution.of(self, digits)
 
     def system(self) -> System:
@@ -60,7 +75,7 @@ class MultiRate(MarkovModel):
         )
 
     @classmethod
-    def _least_possible(cls, known: Mapping[str, Any], vary: str, targets: Sequence[Any]) -> int | None:
+    def _least_possible(cls, known: Mapping[str, Any], vary: str, targets: Sequence[Bound]) -> int | None:
         """Blocking ripples as the capacity grows, so only a scan finds the least capacity."""
         if vary != "capacity" or not all(
             t.is_upper and t.bound > 0 and t.measure.endswith("blocking") for t in targets
@@ -78,19 +93,20 @@ class MultiRate(MarkovModel):
             units *= 2
         return found
 
-    def _arrays(self, capacity: int) -> tuple[Any, Any, Any]:
+    def _arrays(self, capacity: int) -> "tuple[memoryview[float], memoryview[float], memoryview[float]]":
         return _doubles(self.loads), _doubles(self.sizes), memoryview(bytearray(8 * capacity + 8)).cast("d")
 
-    def _class_number(self, number: Any) -> int:
-        if to_int("class", COUNT.check("the class", number)) >= len(self.loads):
+    def _class_number(self, number: object) -> int:
+        place = to_int("class", COUNT.check("the class", number))
+        if place >= len(self.loads):
             raise InputError(f"there is no class {number}; they are numbered from 0 to {len(self.loads) - 1}")
-        return int(number)
+        return place
 
-    def _chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> Any:
+    def _chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> "CTMC":
         """A state is the number of calls of each class, all with the mean holding time 1."""
         from queuecalc.markov.ctmc import CTMC
 
-        def moves(state: tuple[int, ...]) -> Iterable[tuple[Any, Number]]:
+        def moves(state: tuple[int, ...]) -> Iterable[tuple[tuple[int, ...], Number]]:
             for i, (load, size) in enumerate(zip(self.loads, self.sizes)):
                 fits = self._units(state) + size <= self.capacity
                 for change, rate in ((1, arithmetic.number(load) * int(fits)), (-1, state[i])):
@@ -106,13 +122,14 @@ class MultiRate(MarkovModel):
             raise InputError("a link can only start empty here; for another start, use its chain")
         return (0,) * len(self.loads)
 
-    def _counts(self, state: tuple[int, ...]) -> dict[str, int]:
+    def _counts(self, state: tuple[int, ...]) -> Mapping[str, Number]:
         return super()._counts(self._units(state))
 
 
-class MultiRateSolution(PopulationSolution):
+class MultiRateSolution(PopulationSolution[N, D]):
     """The number present is counted in busy units. Classes are numbered from 0, in the order of the loads."""
 
+    model: MultiRate[N]
     _law: TableLaw
 
     def _prepare(self) -> None:
@@ -131,7 +148,7 @@ class MultiRateSolution(PopulationSolution):
             weight = (
                 sum((load * size * listed[j - size] for load, size in self._classes if size <= j), arithmetic.zero) / j
             )
-            listed.append(weight.expand() if arithmetic.kind == "symbolic" else weight)
+            listed.append(weight.expand() if is_symbolic(weight) else weight)
         self._law = TableLaw(arithmetic, listed)
 
     def _blocked(self, size: int) -> Number:
@@ -159,16 +176,16 @@ class MultiRateSolution(PopulationSolution):
         return ratio_of(self.mean_in_system, self._capacity, "capacity is 0")
 
     @function_of(COUNT)
-    def class_blocking(self, number: Any) -> Number:
+    def class_blocking(self, number: Number) -> Number:
         """The share of a class's calls that are refused."""
         return self._blocked(self._classes[self.model._class_number(number)][1])
 
     @function_of(STATE)
-    def arrival_pmf(self, k: Any) -> Number:
+    def arrival_pmf(self, k: Number) -> Number:
         """The share of calls that find k units busy."""
         return self.pmf(k)
 
-    def as_dict(self) -> dict[str, Number]:
+    def as_dict(self) -> dict[str, Result]:
         by_class = {f"class_blocking({i})": self.class_blocking(i) for i in range(len(self.model.loads))}
         return {"worst_blocking": self.worst_blocking} | by_class | super().as_dict()
 

@@ -5,7 +5,6 @@ holding time. The differences are rewritten here so that they do not cancel.
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import (
@@ -20,18 +19,29 @@ from queuecalc.arithmetic.domains import (
 )
 from queuecalc.arithmetic.kinds import FLOATS, Number
 from queuecalc.arithmetic.roots import first_whole
+from queuecalc.arithmetic.types import (
+    FloatArray,
+    Scalar,
+)
 from queuecalc.errors import InputError, IrrationalError, UndefinedError
 from queuecalc.markov.laws import UNBOUNDED, Law
 from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import Model, cached, function_of, measure, parameter, probability, ratio_of
 from queuecalc.modelling.by_state import ByState, is_function
 from queuecalc.modelling.commands import Command
-from queuecalc.modelling.distributions import DURATION
+from queuecalc.modelling.distributions import DURATION, Times
+from queuecalc.modelling.fields import (
+    Asked,
+    ByStateAmount,
+    D,
+    N,
+    OptionalCount,
+)
 from queuecalc.modelling.population import PopulationSolution
 from queuecalc.modelling.system import System, at_rate, whole_or_unlimited
 
 
-class OrderedPorts(Model):
+class OrderedPorts(Model[N]):
     """Ordered ports: each call takes the lowest free one. The arrival rate may be a function of time.
 
     >>> from queuecalc import Lognormal
@@ -40,14 +50,14 @@ class OrderedPorts(Model):
     (0.6688330174, 16)
     """
 
-    arrival_rate: Any = parameter(ByState(POSITIVE_RATE), "Calls per unit time.")
-    holding: Any = parameter(DURATION, "Call length: an exponential's mean, or 'lognormal(median=10,sigma=0.5)'.")
-    ports: Any = parameter(POSITIVE_COUNT, "Ports; unlimited if left out.", default=None)
+    arrival_rate: ByStateAmount[N] = parameter(ByState(POSITIVE_RATE), "Calls per unit time.")
+    holding: Times[N] = parameter(DURATION, "Call length: an exponential's mean, or 'lognormal(median=10,sigma=0.5)'.")
+    ports: OptionalCount = parameter(POSITIVE_COUNT, "Ports; unlimited if left out.", default=None)
 
-    def _numbers(self) -> Iterable[Any]:
+    def _numbers(self) -> Iterable[object]:
         return [self.arrival_rate, self.ports, *self.holding._numbers()]
 
-    def solve(self, *, digits: int | None = None) -> "OrderedPortsSolution":
+    def solve(self, *, digits: Asked | None = None) -> "OrderedPortsSolution[N, Asked]":
         return OrderedPortsSolution.of(self, digits)
 
     def system(self) -> System:
@@ -60,7 +70,7 @@ class OrderedPorts(Model):
             has_ports=True,
         )
 
-    def _rates_at(self, times: Any) -> Any:
+    def _rates_at(self, times: FloatArray) -> FloatArray:
         """A rate that varies, at each of the times."""
         import numpy as np
 
@@ -72,21 +82,23 @@ class OrderedPorts(Model):
         return rates
 
 
-class OrderedPortsSolution(PopulationSolution):
+class OrderedPortsSolution(PopulationSolution[N, D]):
     """Ports are numbered from 1."""
+
+    model: OrderedPorts[N]
 
     def _prepare(self) -> None:
         self._holding = self.model.holding._moments(self._arithmetic)[0]
         self._top = UNBOUNDED if self.model.ports is None else self._arithmetic.count(self.model.ports)
 
-    def _first(self, ports: Number) -> Law:
+    def _first(self, ports: int) -> Law:
         return linear_law(self._arithmetic, birth=self.load, death_slope=1, top=ports)
 
     @cached
     def _law(self) -> Law:
         return self._first(self._top)
 
-    def _busy_and_idle(self, port: Any) -> tuple[Number, Number]:
+    def _busy_and_idle(self, port: Number) -> tuple[Number, Number]:
         port = self._arithmetic.count(port)
         if not has_symbols(port, self._top) and port > self._top:
             raise InputError(f"there are only {self._top} ports, so there is no port {port}")
@@ -119,33 +131,33 @@ class OrderedPortsSolution(PopulationSolution):
         return self.mean_in_system / self._holding
 
     @function_of(STATE)
-    def arrival_pmf(self, k: Any) -> Number:
+    def arrival_pmf(self, k: Number) -> Number:
         """The share of calls that find k ports busy."""
         return self.pmf(k)
 
     @function_of(POSITIVE_COUNT)
-    def port_occupancy(self, port: Any) -> Number:
+    def port_occupancy(self, port: Number) -> Number:
         """The share of time that the port is busy."""
         return self._busy_and_idle(port)[0]
 
     @function_of(POSITIVE_COUNT, is_probability=False)
-    def port_call_rate(self, port: Any) -> Number:
+    def port_call_rate(self, port: Number) -> Number:
         """The port's calls per unit time."""
         return self._busy_and_idle(port)[0] / self._holding
 
     @function_of(POSITIVE_COUNT, is_probability=False)
-    def port_time_between_calls(self, port: Any) -> Number:
+    def port_time_between_calls(self, port: Number) -> Number:
         """The mean time from the start of one of the port's calls to the start of the next."""
         return ratio_of(self._holding, self._busy_and_idle(port)[0], "the port's use underflows")
 
     @function_of(POSITIVE_COUNT, is_probability=False)
-    def port_idle_time(self, port: Any) -> Number:
+    def port_idle_time(self, port: Number) -> Number:
         """The mean time from the end of one of the port's calls to the start of the next."""
         busy, idle = self._busy_and_idle(port)
         return ratio_of(self._holding * idle, busy, "the port's use underflows")
 
     @function_of(POSITIVE_COUNT)
-    def knott_approximate_occupancy(self, port: Any) -> Number:
+    def knott_approximate_occupancy(self, port: Number) -> Number:
         """Knott's approximation, which takes the overflow to each port for Poisson and so underrates the high ones."""
         offered = self.load
         limits.enforce(to_int("port", port), 10**6 if self._arithmetic.epsilon else 12, "ports in Knott's recursion")
@@ -153,18 +165,18 @@ class OrderedPortsSolution(PopulationSolution):
             offered = offered * offered / (1 + offered)
         return offered / (1 + offered)
 
-    def ports_to_serve(self, share: Any) -> int:
+    def ports_to_serve(self, share: Scalar) -> int:
         """The least number of ports that take this share of the calls."""
-        share = BELOW_ONE.check("share", share)
-        if self._arithmetic.kind == "symbolic" or has_symbols(share):
+        served = BELOW_ONE.check("share", share)
+        if self._arithmetic.kind == "symbolic" or has_symbols(served):
             raise IrrationalError("a number of ports has no closed form; give the symbols values")
-        rounding = 64 * (self._arithmetic.epsilon or 0)  # a share that is met exactly must not be missed by it
-        rest = self._arithmetic.number(1 - to_fraction(share)) * (1 + rounding)
+        rounding = 64 * self._arithmetic.epsilon  # a share that is met exactly must not be missed by it
+        rest = self._arithmetic.number(1 - to_fraction(served)) * (1 + rounding)
         working = self if self._twins is None else self._twin(self._arithmetic)
         return first_whole(lambda ports: working._first(ports).last <= rest, -1)
 
     @function_of(MOMENT, is_probability=False)
-    def mean_busy_at(self, time: Any) -> Number:
+    def mean_busy_at(self, time: Number) -> Number:
         """The mean of the Poisson number of busy ports at a time, for unlimited ports and a rate that may vary.
 
         The rate is asked for all earlier times too: make it 0 before the start for a bank that starts empty.

@@ -5,10 +5,10 @@ moments, or solved exactly from the chain where that is small enough.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from functools import lru_cache
 from operator import methodcaller
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import COUNT, POSITIVE_LOAD, Choice, ListOf, has_symbols
@@ -19,7 +19,18 @@ from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import Solution, cached, measure, parameter, probability
 from queuecalc.modelling.commands import Command
 from queuecalc.modelling.erlang import blocked_and_admitted
+from queuecalc.modelling.fields import (
+    Amounts,
+    Asked,
+    Count,
+    Counts,
+    D,
+    N,
+)
 from queuecalc.modelling.markovian import MarkovModel, solved_chain
+
+if TYPE_CHECKING:
+    from queuecalc.markov.ctmc import CTMC
 
 _APPROXIMATIONS = {
     "equivalent-random": "Wilkinson's equivalent random method",
@@ -28,16 +39,16 @@ _APPROXIMATIONS = {
 }
 
 
-class Overflow(MarkovModel):
+class Overflow(MarkovModel[N]):
     """Overflow: what several primary groups refuse is offered to one secondary group.
 
     >>> round(Overflow(primary_loads=[10], primary_servers=[10], servers=5).solve().lost_load, 9)
     0.364969455
     """
 
-    primary_loads: Any = parameter(ListOf(POSITIVE_LOAD), "The Poisson load offered to each primary group.")
-    primary_servers: Any = parameter(ListOf(COUNT), "The servers in each primary group; 0 for direct traffic.")
-    servers: Any = parameter(COUNT, "Servers in the secondary group.")
+    primary_loads: Amounts[N] = parameter(ListOf(POSITIVE_LOAD), "The Poisson load offered to each primary group.")
+    primary_servers: Counts = parameter(ListOf(COUNT), "The servers in each primary group; 0 for direct traffic.")
+    servers: Count = parameter(COUNT, "Servers in the secondary group.")
     method: str = parameter(
         Choice(*_APPROXIMATIONS, "exact"), "equivalent-random, hayward, pascal or exact.", default="equivalent-random"
     )
@@ -46,13 +57,13 @@ class Overflow(MarkovModel):
         if len(self.primary_loads) != len(self.primary_servers):
             raise InputError(f"give one of primary_servers for each of the {len(self.primary_loads)} primary_loads")
 
-    def _numbers(self) -> Iterable[Any]:
+    def _numbers(self) -> Iterable[object]:
         return [*self.primary_loads, *self.primary_servers, self.servers]
 
-    def solve(self, *, digits: int | None = None) -> "OverflowSolution":
+    def solve(self, *, digits: Asked | None = None) -> "OverflowSolution[N, Asked]":
         return OverflowSolution.of(self, digits)
 
-    def _chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> Any:
+    def _chain(self, arithmetic: Arithmetic, tail_bound: float, initial: int) -> "CTMC":
         """A state is the number busy in each primary group, and last in the secondary."""
         from queuecalc.markov.ctmc import CTMC
 
@@ -66,7 +77,7 @@ class Overflow(MarkovModel):
             "use an approximation",
         )
 
-        def moves(state: tuple[int, ...]) -> Iterator[tuple[Any, Number]]:
+        def moves(state: tuple[int, ...]) -> Iterator[tuple[tuple[int, ...], Number]]:
             changes = [(i if state[i] < sizes[i] else len(loads), 1, load) for i, load in enumerate(loads)]
             for group, change, rate in changes + [(i, -1, busy) for i, busy in enumerate(state)]:
                 if state[group] + change <= sizes[group]:
@@ -77,10 +88,10 @@ class Overflow(MarkovModel):
     def _state_with(self, present: int) -> tuple[int, ...]:
         return (0,) * len(self.primary_loads) + (present,)
 
-    def _counts(self, state: tuple[int, ...]) -> dict[str, Any]:
+    def _counts(self, state: tuple[int, ...]) -> dict[str, Number]:
         """Of the secondary group."""
         groups = zip(self.primary_loads, self.primary_servers, state)
-        overflow = _sum_of(*(load for load, servers, busy in groups if busy == servers))
+        overflow = _sum_of(*(cast(Hashable, load) for load, servers, busy in groups if busy == servers))
         return {
             "lost_load": overflow if state[-1] == self.servers else 0,
             "overflow_mean": overflow,
@@ -89,15 +100,18 @@ class Overflow(MarkovModel):
 
 
 @lru_cache(maxsize=1024, typed=True)
-def _sum_of(*loads: Number) -> Number:
+def _sum_of(*loads: Hashable) -> Number:
     return derived(lambda *terms: sum(terms), *loads)
 
 
-class OverflowSolution(Solution):
+class OverflowSolution(Solution[N, D]):
+    model: Overflow[N]
+
     def _prepare(self) -> None:
         arithmetic, model = self._arithmetic, self.model
         self.approximation, self._servers = _APPROXIMATIONS.get(model.method), arithmetic.number(model.servers)
-        self._loads, self._mean, self._excess = [*map(arithmetic.number, model.primary_loads)], 0, 0
+        self._loads = [*map(arithmetic.number, model.primary_loads)]
+        self._mean = self._excess = arithmetic.zero
         for load, servers in zip(self._loads, model.primary_servers):
             law = linear_law(arithmetic, birth=load, death_slope=1, top=arithmetic.count(servers))
             self._mean += load * law.last

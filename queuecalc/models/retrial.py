@@ -3,17 +3,29 @@
 A state is (number in the buffer, service included; number in the orbit). The chain is solved by state reduction.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from operator import methodcaller
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, TypeVar
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, PROBABILITY, RATE, STATE, has_symbols
 from queuecalc.arithmetic.kinds import Arithmetic, Number, derived
+from queuecalc.arithmetic.types import (
+    Result,
+    Written,
+)
 from queuecalc.errors import ConflictError, InputError
 from queuecalc.markov.laws import TableLaw
 from queuecalc.modelling.base import function_of, measure, parameter, probability
 from queuecalc.modelling.commands import Command
+from queuecalc.modelling.fields import (
+    Amount,
+    Asked,
+    Count,
+    D,
+    N,
+    OptionalCount,
+)
 from queuecalc.modelling.markovian import MarkovModel, solved_chain
 from queuecalc.modelling.population import PopulationSolution
 from queuecalc.modelling.system import System, at_rate
@@ -21,8 +33,10 @@ from queuecalc.modelling.system import System, at_rate
 if TYPE_CHECKING:
     from queuecalc.markov.ctmc import CTMC
 
+_Kind = TypeVar("_Kind", bound=Number)
 
-class RetrialQueue(MarkovModel):
+
+class RetrialQueue(MarkovModel[N]):
     """A finite-source retrial queue: requests that find no room try again from an orbit.
 
     >>> callers = RetrialQueue.impatient_callers(request_rate=1, service_rate=1)
@@ -30,17 +44,19 @@ class RetrialQueue(MarkovModel):
     0.1
     """
 
-    sources: Any = parameter(POSITIVE_COUNT, "Sources.")
-    servers: Any = parameter(POSITIVE_COUNT, "Servers.")
-    capacity: Any = parameter(
+    sources: Count = parameter(POSITIVE_COUNT, "Sources.")
+    servers: Count = parameter(POSITIVE_COUNT, "Servers.")
+    capacity: OptionalCount = parameter(
         POSITIVE_COUNT, "Servers and waiting places together; the servers if left out.", default=None
     )
-    request_rate: Any = parameter(POSITIVE_RATE, "The request rate of one idle source.")
-    service_rate: Any = parameter(POSITIVE_RATE, "The rate of one server.")
-    retry_rate: Any = parameter(POSITIVE_RATE, "The retry rate of one customer in the orbit.")
-    renege_rate: Any = parameter(RATE, "The rate at which one waiting customer moves to the orbit.", default=0)
-    balking: Any = parameter(PROBABILITY, "How strongly a longer queue sends requests to the orbit.", default=0)
-    search_probability: Any = parameter(PROBABILITY, "Chance that a freed server fetches from the orbit.", default=0)
+    request_rate: Amount[N] = parameter(POSITIVE_RATE, "The request rate of one idle source.")
+    service_rate: Amount[N] = parameter(POSITIVE_RATE, "The rate of one server.")
+    retry_rate: Amount[N] = parameter(POSITIVE_RATE, "The retry rate of one customer in the orbit.")
+    renege_rate: Amount[N] = parameter(RATE, "The rate at which one waiting customer moves to the orbit.", default=0)
+    balking: Amount[N] = parameter(PROBABILITY, "How strongly a longer queue sends requests to the orbit.", default=0)
+    search_probability: Amount[N] = parameter(
+        PROBABILITY, "Chance that a freed server fetches from the orbit.", default=0
+    )
 
     def _check_together(self) -> None:
         if has_symbols(self.sources, self.servers, self.capacity):
@@ -55,13 +71,15 @@ class RetrialQueue(MarkovModel):
         return int(self.servers if self.capacity is None else self.capacity)
 
     @classmethod
-    def impatient_callers(cls, *, request_rate: Any, service_rate: Any) -> Self:
+    def impatient_callers(
+        cls, *, request_rate: _Kind | Written, service_rate: _Kind | Written
+    ) -> "RetrialQueue[_Kind]":
         """Three callers on two lines, who try again at twice the rate after being blocked."""
-        request_rate = POSITIVE_RATE.check("request_rate", request_rate)
-        retry_rate = derived(lambda rate: 2 * rate, request_rate)
-        return cls(sources=3, servers=2, request_rate=request_rate, service_rate=service_rate, retry_rate=retry_rate)
+        retry_rate = derived(lambda rate: 2 * rate, POSITIVE_RATE.check("request_rate", request_rate))
+        build: Callable[..., RetrialQueue[_Kind]] = cls  # type: ignore[assignment]
+        return build(sources=3, servers=2, request_rate=request_rate, service_rate=service_rate, retry_rate=retry_rate)
 
-    def solve(self, *, digits: int | None = None) -> "RetrialQueueSolution":
+    def solve(self, *, digits: Asked | None = None) -> "RetrialQueueSolution[N, Asked]":
         return RetrialQueueSolution.of(self, digits)
 
     def system(self) -> System:
@@ -119,16 +137,19 @@ class RetrialQueue(MarkovModel):
     def _state_with(self, present: int) -> tuple[int, int]:
         return min(present, self._room), max(present - self._room, 0)
 
-    def _counts(self, state: tuple[int, int]) -> dict[str, int]:
-        return super()._counts(state[0]) | {
+    def _counts(self, state: tuple[int, int]) -> Mapping[str, Number]:
+        return {
+            **super()._counts(state[0]),
             "empty_probability": int(state == (0, 0)),
             "mean_in_system": sum(state),
             "mean_in_orbit": state[1],
         }
 
 
-class RetrialQueueSolution(PopulationSolution):
+class RetrialQueueSolution(PopulationSolution[N, D]):
     """The number present counts the orbit too."""
+
+    model: RetrialQueue[N]
 
     def _prepare(self) -> None:
         arithmetic, model = self._arithmetic, self.model
@@ -204,11 +225,11 @@ class RetrialQueueSolution(PopulationSolution):
         return self._of_requests(lambda b: self.model._to_orbit(self._arithmetic, b) * int(b < self.model._room))
 
     @function_of(STATE)
-    def arrival_pmf(self, k: Any) -> Number:
+    def arrival_pmf(self, k: Number) -> Number:
         """The share of first requests that find k present."""
         return self.pmf(k) * max(self._sources - int(k), 0) / self._law.headroom
 
-    def state_probabilities(self) -> dict[tuple[int, int], Number]:
+    def state_probabilities(self) -> dict[tuple[int, int], Result]:
         """The share of time in each (buffer, orbit)."""
         states = self._shares if self._twins is None else self._twin(self._arithmetic)._shares
         return {state: self._evaluate(methodcaller("_share_of", state), True) for state in states}

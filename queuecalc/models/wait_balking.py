@@ -5,7 +5,6 @@ has passed, so the one law serves reneging with any patience too (M/M/s+G).
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, TIME, Choice
 from queuecalc.arithmetic.kinds import FLOATS, Number
@@ -13,13 +12,20 @@ from queuecalc.errors import IrrationalError
 from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import Model, function_of, measure, parameter, probability
 from queuecalc.modelling.commands import Command
-from queuecalc.modelling.distributions import DURATION, Deterministic, DistributionDomain
+from queuecalc.modelling.distributions import DURATION, Deterministic, DistributionDomain, Times
+from queuecalc.modelling.fields import (
+    Amount,
+    Asked,
+    Count,
+    D,
+    N,
+)
 from queuecalc.modelling.system import UNLIMITED, System, at_rate
 from queuecalc.modelling.waits.masses import ClosedForm, Totals, WaitAhead
 from queuecalc.modelling.waits.measures import WaitingTimes
 
 
-class WaitBalking(Model):
+class WaitBalking(Model[N]):
     """Wait-based balking: an arrival joins only if the wait ahead is at most its threshold.
 
     Exact for exponential service, for one server and for threshold 0. Otherwise an approximation, and says so.
@@ -28,10 +34,12 @@ class WaitBalking(Model):
     0.1995542107
     """
 
-    arrival_rate: Any = parameter(POSITIVE_RATE, "Arrivals per unit time.")
-    service: Any = parameter(DURATION, "Service time: an exponential's mean, or a law such as 'erlang(3min,phases=2)'.")
-    servers: Any = parameter(POSITIVE_COUNT, "Servers.")
-    threshold: Any = parameter(
+    arrival_rate: Amount[N] = parameter(POSITIVE_RATE, "Arrivals per unit time.")
+    service: Times[N] = parameter(
+        DURATION, "Service time: an exponential's mean, or a law such as 'erlang(3min,phases=2)'."
+    )
+    servers: Count = parameter(POSITIVE_COUNT, "Servers.")
+    threshold: Times[N] = parameter(
         DistributionDomain(Deterministic, may_be_zero=True),
         "The longest wait accepted: a time, or 'exponential(5min)'.",
     )
@@ -42,10 +50,10 @@ class WaitBalking(Model):
         Choice("residual", "scaled"), "The approximation for service that is not exponential.", default="residual"
     )
 
-    def _numbers(self) -> Iterable[Any]:
+    def _numbers(self) -> Iterable[object]:
         return [self.arrival_rate, self.servers, *self.service._numbers(), *self.threshold._numbers()]
 
-    def solve(self, *, digits: int | None = None) -> "WaitBalkingSolution":
+    def solve(self, *, digits: Asked | None = None) -> "WaitBalkingSolution[N, Asked]":
         return WaitBalkingSolution.of(self, digits)
 
     def system(self) -> System:
@@ -59,7 +67,9 @@ class WaitBalking(Model):
         )
 
 
-class WaitBalkingSolution(WaitingTimes):
+class WaitBalkingSolution(WaitingTimes[N, D]):
+    model: WaitBalking[N]
+
     def _prepare(self) -> None:
         arithmetic, model = self._arithmetic, self.model
         self._rate, self._servers = arithmetic.number(model.arrival_rate), arithmetic.count(model.servers)
@@ -87,8 +97,8 @@ class WaitBalkingSolution(WaitingTimes):
         from queuecalc.modelling.waits import density
 
         if is_exponential:
-            return density.ForExponentialService(self._rate, drain, model.threshold)
-        return density.ForGeneralService(self._rate, self._servers, model.service, model.threshold, model.jumps)
+            return density.ForExponentialService(float(self._rate), float(drain), model.threshold)
+        return density.ForGeneralService(float(self._rate), self._servers, model.service, model.threshold, model.jumps)
 
     @property
     def _joined_share(self) -> Number:
@@ -170,7 +180,7 @@ class WaitBalkingSolution(WaitingTimes):
         return self._free_share * self._free.first
 
     @function_of(TIME)
-    def service_level(self, time: Any) -> Number:
+    def service_level(self, time: Number) -> Number:
         """The share of all arrivals whose service starts within the time."""
         return self._served_within(self._arithmetic.number(time))
 
@@ -182,8 +192,10 @@ class WaitBalkingSolution(WaitingTimes):
             beyond = self._to_share * self._ahead.accepted_beyond(time)
             return self._served_within(time) / self.served_probability, beyond / self.served_probability
         threshold = self.model.threshold
+        stays: Number
+        leaves: Number
         if self._arithmetic is FLOATS:
-            stays, leaves = float(threshold.survival(time)), float(threshold.cdf(time))
+            stays, leaves = float(threshold.survival(float(time))), float(threshold.cdf(float(time)))
         else:
             stays = self._arithmetic.is_below(time, self._arithmetic.number(threshold.mean))
             leaves = 1 - stays

@@ -1,17 +1,22 @@
 """Arrays as arguments."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
 
 from queuecalc.arithmetic.domains import Domain, element_name, is_array, refuse_text
 from queuecalc.arithmetic.foreign import plain_array
+from queuecalc.arithmetic.types import (
+    FloatArray,
+    Number,
+    NumberArray,
+    Result,
+)
 from queuecalc.errors import InputError
 
 
-def elementwise(function: Callable[..., Any], digits: int | None, **arguments: Any) -> Any:
+def elementwise(function: Callable[..., Number], digits: int | None, **arguments: object) -> Result:
     """Call a function of scalars on each element of the broadcast arguments. An error names the element."""
 
-    def call(case: Mapping[str, Any]) -> Any:
+    def call(case: Mapping[str, object]) -> Number:
         return function(**{name: x if digits is not None else refuse_text(name, x) for name, x in case.items()})
 
     if not any(map(is_array, arguments.values())):
@@ -30,7 +35,7 @@ def elementwise(function: Callable[..., Any], digits: int | None, **arguments: A
     return np.array(results).reshape(arrays[0].shape)
 
 
-def plain_arrays(**arguments: tuple[Domain, Any]) -> Any:
+def plain_arrays(**arguments: tuple[Domain, object]) -> Sequence[FloatArray] | None:
     """The checked arguments as float arrays of one shape; None if none is an array or one needs another kind."""
     if not any(is_array(value) for _, value in arguments.values()):
         return None
@@ -39,7 +44,7 @@ def plain_arrays(**arguments: tuple[Domain, Any]) -> Any:
     return broadcast({name: domain.check_array(name, value) for name, (domain, value) in arguments.items()})
 
 
-def broadcast(arrays: Mapping[str, Any]) -> Any:
+def broadcast(arrays: Mapping[str, NumberArray]) -> Sequence[NumberArray]:
     import numpy as np
 
     try:

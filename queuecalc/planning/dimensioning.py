@@ -8,15 +8,18 @@ on, in the order of preference, until one meets every target.
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar
+from typing import TypeVar, cast
 
 from queuecalc.arithmetic.domains import TIME
 from queuecalc.arithmetic.kinds import FLOATS, Number
 from queuecalc.arithmetic.roots import first_whole, narrow
+from queuecalc.arithmetic.types import (
+    Scalar,
+)
 from queuecalc.errors import InputError, UnreachableError
 from queuecalc.modelling.base import Model
 from queuecalc.planning.survey import Survey
-from queuecalc.planning.targets import Target, read_targets
+from queuecalc.planning.targets import Bounds, Target, read_targets
 from queuecalc.planning.trials import Trials
 
 M = TypeVar("M", bound=Model)
@@ -27,9 +30,9 @@ def dimension(
     model: M,
     *,
     vary: str,
-    at_most: Mapping[Any, Any] | None = None,
-    at_least: Mapping[Any, Any] | None = None,
-    within: Any = None,
+    at_most: Bounds | None = None,
+    at_least: Bounds | None = None,
+    within: Scalar | None = None,
     whole: bool | None = None,
     digits: int | None = None,
 ) -> M:
@@ -50,12 +53,12 @@ def dimension(
         raise InputError(f"dimension needs a model, such as ErlangB(load=10, servers=15), not {type(model).__name__}")
     targets = read_targets(at_most, at_least, None if within is None else TIME.check("within", within))
     trials = Trials(type(model), model.parameters(), vary, targets, whole=whole, digits=digits)
-    return trials.model_with(_search(trials, is_monotone=False))
+    return cast(M, trials.model_with(_search(trials, is_monotone=False)))
 
 
 def solve_for(
     model: type[Model],
-    known: Mapping[str, Any],
+    known: Mapping[str, object],
     vary: str,
     targets: list[Target],
     *,
@@ -83,7 +86,7 @@ def _search(trials: Trials, is_monotone: bool) -> Number:
         if not missing or (is_resource and missing[-1] < len(values) - 1):
             return _finished(trials, _end_of_range(trials, values[0], is_resource))
         values = values[missing[-1] :: -1]
-    edge = None
+    edge = values[0]
     for edge in _edges(trials, values):
         if trials.meets_all(edge):
             return _finished(trials, edge)
@@ -104,8 +107,10 @@ def _edges(trials: Trials, values: list[Number]) -> Iterator[Number]:
 
 
 def _close_in(trials: Trials, target: Target, inside: Number, outside: Number) -> Number:
+    edge: Number
+    beside: Number
     if trials.is_whole:
-        edge = first_whole(lambda value: trials.meets(target, value), outside, inside)
+        edge = first_whole(lambda value: trials.meets(target, value), int(outside), int(inside))
         beside = edge + (1 if outside > inside else -1)
     else:
         epsilon = FLOATS.epsilon / 2 if trials.digits is None else trials.arithmetic.number(10) ** (5 - trials.digits)
@@ -113,7 +118,7 @@ def _close_in(trials: Trials, target: Target, inside: Number, outside: Number) -
         beside = edge * (1.001 if outside > inside else 0.999)
         beside = beside if trials.has_values(beside) else outside
     # A measure that has only underflowed to its bound, or been rounded to it, has not reached it.
-    is_rounded = trials.arithmetic.epsilon is not None
+    is_rounded = trials.arithmetic.epsilon
     if is_rounded and all(abs(trials.excess(target, value)) < target.noise for value in (edge, beside)):
         end = trials.domain.high if inside > outside else trials.domain.low
         if not trials.is_whole and trials.has_values(end) and trials.meets(target, end):

@@ -5,10 +5,17 @@ the general path, where bad input gets its error.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, overload
 
 from queuecalc.arithmetic.domains import LOAD, REAL_COUNT, has_symbols
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.arithmetic.types import (
+    FloatArray,
+    Real,
+    Reals,
+    Result,
+    Scalars,
+)
 from queuecalc.errors import UndefinedError, UnstableError
 from queuecalc.kernels import engset as engset_kernel, erlang as erlang_kernel
 from queuecalc.modelling.erlang import blocked_and_admitted, share_who_wait
@@ -20,7 +27,13 @@ _PLAIN = frozenset((int, float))
 _erlang_b = erlang_kernel.erlang_b
 
 
-def erlang_b(*, load: Any, servers: Any, retry: Any = 0, digits: int | None = None) -> Any:
+@overload
+def erlang_b(*, load: Real, servers: Real, retry: Real = ..., digits: None = ...) -> float: ...
+@overload
+def erlang_b(*, load: Reals, servers: Reals, retry: Reals = ..., digits: None = ...) -> FloatArray: ...
+@overload
+def erlang_b(*, load: Scalars, servers: Scalars, retry: Scalars = ..., digits: int | None = ...) -> Result: ...
+def erlang_b(*, load: Any, servers: Any, retry: Any = 0, digits: int | None = None) -> Result:
     """The share of calls that `servers` trunks refuse at `load` erlangs: (A^n / n!) / sum of A^k / k!.
 
     Servers need not be whole. `retry` is the share of blocked calls that come back (extended Erlang B).
@@ -38,7 +51,13 @@ def erlang_b(*, load: Any, servers: Any, retry: Any = 0, digits: int | None = No
     )
 
 
-def log_erlang_b(*, load: Any, servers: Any, digits: int | None = None) -> Any:
+@overload
+def log_erlang_b(*, load: Real, servers: Real, digits: None = ...) -> float: ...
+@overload
+def log_erlang_b(*, load: Reals, servers: Reals, digits: None = ...) -> FloatArray: ...
+@overload
+def log_erlang_b(*, load: Scalars, servers: Scalars, digits: int | None = ...) -> Result: ...
+def log_erlang_b(*, load: Scalars, servers: Scalars, digits: int | None = None) -> Result:
     """The natural logarithm of Erlang B, for blocking too small for a float.
 
     >>> round(log_erlang_b(load=1, servers=1000), 4)
@@ -49,16 +68,22 @@ def log_erlang_b(*, load: Any, servers: Any, digits: int | None = None) -> Any:
         if load == 0 and servers != 0:
             raise UndefinedError("at load 0 the blocking is 0, which has no logarithm; use erlang_b")
         if arithmetic is FLOATS:
-            return erlang_kernel.log_erlang_b(load, servers)
+            return erlang_kernel.log_erlang_b(float(load), float(servers))
         blocked, admitted = blocked_and_admitted(arithmetic, load, servers)
         if arithmetic.kind == "digits" and admitted < 0.5:
-            return arithmetic.function("log1p", -admitted)  # type: ignore[attr-defined]
+            return arithmetic.function("log1p", -admitted)
         return arithmetic.log(arithmetic.finish(blocked) if arithmetic.kind == "symbolic" else blocked)
 
     return _of_load_and_servers(formula, load, servers, digits)
 
 
-def erlang_b_derivative(*, load: Any, servers: Any, by: str, digits: int | None = None) -> Any:
+@overload
+def erlang_b_derivative(*, load: Real, servers: Real, by: str, digits: None = ...) -> float: ...
+@overload
+def erlang_b_derivative(*, load: Reals, servers: Reals, by: str, digits: None = ...) -> FloatArray: ...
+@overload
+def erlang_b_derivative(*, load: Scalars, servers: Scalars, by: str, digits: int | None = ...) -> Result: ...
+def erlang_b_derivative(*, load: Scalars, servers: Scalars, by: str, digits: int | None = None) -> Result:
     """The derivative of Erlang B by "load" or by "servers".
 
     >>> round(erlang_b_derivative(load=10, servers=15, by="load"), 8)
@@ -69,7 +94,13 @@ def erlang_b_derivative(*, load: Any, servers: Any, by: str, digits: int | None 
     )
 
 
-def erlang_c(*, load: Any, servers: Any, digits: int | None = None) -> Any:
+@overload
+def erlang_c(*, load: Real, servers: Real, digits: None = ...) -> float: ...
+@overload
+def erlang_c(*, load: Reals, servers: Reals, digits: None = ...) -> FloatArray: ...
+@overload
+def erlang_c(*, load: Scalars, servers: Scalars, digits: int | None = ...) -> Result: ...
+def erlang_c(*, load: Any, servers: Any, digits: int | None = None) -> Result:
     """The share of arrivals that must wait in M/M/c: n B / (n - A + A B). The load must be below the servers.
 
     >>> round(erlang_c(load=10, servers=14), 10)
@@ -91,7 +122,24 @@ def erlang_c(*, load: Any, servers: Any, digits: int | None = None) -> Any:
     return _of_load_and_servers(formula, load, servers, digits)
 
 
-def engset(*, sources: Any, servers: Any, idle_load: Any = None, load: Any = None, digits: int | None = None) -> Any:
+@overload
+def engset(
+    *, sources: Real, servers: Real, idle_load: Real | None = ..., load: Real | None = ..., digits: None = ...
+) -> float: ...
+@overload
+def engset(
+    *, sources: Reals, servers: Reals, idle_load: Reals | None = ..., load: Reals | None = ..., digits: None = ...
+) -> FloatArray: ...
+@overload
+def engset(
+    *,
+    sources: Scalars,
+    servers: Scalars,
+    idle_load: Scalars | None = ...,
+    load: Scalars | None = ...,
+    digits: int | None = ...,
+) -> Result: ...
+def engset(*, sources: Any, servers: Any, idle_load: Any = None, load: Any = None, digits: int | None = None) -> Result:
     """Engset's call congestion: the share of attempts that are refused. Give either `idle_load` or the total `load`.
 
     >>> round(engset(sources=10, servers=5, load=2), 10)
@@ -107,9 +155,31 @@ def engset(*, sources: Any, servers: Any, idle_load: Any = None, load: Any = Non
     return _engset_measure("blocking", digits, sources=sources, servers=servers, idle_load=idle_load, load=load)
 
 
+@overload
 def engset_time_congestion(
-    *, sources: Any, servers: Any, idle_load: Any = None, load: Any = None, digits: int | None = None
-) -> Any:
+    *, sources: Real, servers: Real, idle_load: Real | None = ..., load: Real | None = ..., digits: None = ...
+) -> float: ...
+@overload
+def engset_time_congestion(
+    *, sources: Reals, servers: Reals, idle_load: Reals | None = ..., load: Reals | None = ..., digits: None = ...
+) -> FloatArray: ...
+@overload
+def engset_time_congestion(
+    *,
+    sources: Scalars,
+    servers: Scalars,
+    idle_load: Scalars | None = ...,
+    load: Scalars | None = ...,
+    digits: int | None = ...,
+) -> Result: ...
+def engset_time_congestion(
+    *,
+    sources: Scalars,
+    servers: Scalars,
+    idle_load: Scalars | None = None,
+    load: Scalars | None = None,
+    digits: int | None = None,
+) -> Result:
     """The share of time that every server is busy in Engset's model. Give either `idle_load` or the total `load`.
 
     >>> round(engset_time_congestion(sources=40, servers=10, idle_load=0.1), 10)
@@ -118,19 +188,21 @@ def engset_time_congestion(
     return _engset_measure("time_congestion", digits, sources=sources, servers=servers, idle_load=idle_load, load=load)
 
 
-def _engset_measure(name: str, digits: int | None, **arguments: Any) -> Any:
+def _engset_measure(name: str, digits: int | None, **arguments: object) -> Result:
     return elementwise(lambda **case: getattr(Engset(**case).solve(digits=digits), name), digits, **arguments)
 
 
-def _of_load_and_servers(formula: Callable[..., Number], load: Any, servers: Any, digits: int | None) -> Any:
-    def one(load: Any, servers: Any) -> Number:
+def _of_load_and_servers(formula: Callable[..., Number], load: object, servers: object, digits: int | None) -> Result:
+    def one(load: object, servers: object) -> Number:
         values = LOAD.check("load", load), REAL_COUNT.check("servers", servers)
         return choose(values, digits).evaluate(lambda working: formula(working, *map(working.number, values)))
 
     return elementwise(one, digits, load=load, servers=servers)
 
 
-def _in_one_loop(kernel: Callable[..., None], load: Any, servers: Any, *, stable: bool = False) -> Any:
+def _in_one_loop(
+    kernel: Callable[..., None], load: object, servers: object, *, stable: bool = False
+) -> FloatArray | None:
     """The answers for arrays of ordinary numbers, or None if the general path must take them."""
     arrays = plain_arrays(load=(LOAD, load), servers=(REAL_COUNT, servers))
     if arrays is None or (stable and (arrays[0] >= arrays[1]).any()):

@@ -1,7 +1,8 @@
 """Call-centre staffing, one interval at a time, each taken to be in its steady state."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Generic, Required, TypedDict, TypeVar, Unpack, overload
 
 import numpy as np
 
@@ -16,6 +17,15 @@ from queuecalc.arithmetic.domains import (
     PROBABILITY,
     TIME,
     element_name,
+)
+from queuecalc.arithmetic.types import (
+    BoolArray,
+    Duration,
+    FloatArray,
+    HasArray,
+    IntArray,
+    Real,
+    Reals,
 )
 from queuecalc.errors import InputError
 from queuecalc.kernels import staffing as kernel
@@ -39,8 +49,32 @@ TARGETS = ("service_level", "speed_of_answer", "abandonment", "max_occupancy")
 MOST_LOAD = 10_000_000
 
 
+_Count = TypeVar("_Count")
+_Figure = TypeVar("_Figure")
+_Level = TypeVar("_Level")
+_Flag = TypeVar("_Flag")
+One = Real | Duration
+Many = One | Sequence[One] | Sequence[Sequence[One]] | HasArray
+
+
+class _Settings(TypedDict, Generic[_Figure], total=False):
+    """The arguments of `staff` but `within`, for its overloads."""
+
+    calls: Required[_Figure]
+    interval: Required[_Figure]
+    handle_time: Required[_Figure]
+    service_level: _Figure | None
+    speed_of_answer: _Figure | None
+    abandonment: _Figure | None
+    max_occupancy: _Figure | None
+    patience: _Figure | None
+    join_probability: _Figure
+    shrinkage: _Figure
+    agents: _Figure | None
+
+
 @dataclass(frozen=True)
-class Staffing:
+class Staffing(Generic[_Count, _Figure, _Level, _Flag]):
     """One value for each interval: arrays, or numbers if every input was one.
 
     `agents` are on the phones, and `scheduled` allows for shrinkage. The fractional figures are what the targets
@@ -49,37 +83,51 @@ class Staffing:
     `service_level` is None unless `within` was given.
     """
 
-    agents: Any
-    scheduled: Any
-    fractional_agents: Any
-    fractional_scheduled: Any
-    service_level: Any
-    speed_of_answer: Any
-    abandonment: Any
-    occupancy: Any
-    all_busy_probability: Any
-    load: Any
-    overloaded: Any
+    agents: _Count
+    scheduled: _Count
+    fractional_agents: _Figure
+    fractional_scheduled: _Figure
+    service_level: _Level
+    speed_of_answer: _Figure
+    abandonment: _Figure
+    occupancy: _Figure
+    all_busy_probability: _Figure
+    load: _Figure
+    overloaded: _Flag
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, _Count | _Figure | _Level | _Flag]:
         """The columns by name, ready for a DataFrame."""
         return {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) is not None}
 
 
+@overload
+def staff(*, within: One, **settings: Unpack[_Settings[One]]) -> Staffing[int, float, float, bool]: ...
+@overload
+def staff(*, within: None = ..., **settings: Unpack[_Settings[One]]) -> Staffing[int, float, None, bool]: ...
+@overload
 def staff(
+    *, within: Many, **settings: Unpack[_Settings[Many]]
+) -> Staffing[IntArray, FloatArray, FloatArray, BoolArray]: ...
+@overload
+def staff(
+    *, within: None = ..., **settings: Unpack[_Settings[Many]]
+) -> Staffing[IntArray, FloatArray, None, BoolArray]: ...
+@overload
+def staff(**settings: object) -> Staffing: ...
+def staff(  # type: ignore[misc]  # mypy cannot see that the overloads name these same keywords
     *,
-    calls: Any,
-    interval: Any,
-    handle_time: Any,
-    service_level: Any = None,
-    within: Any = None,
-    speed_of_answer: Any = None,
-    abandonment: Any = None,
-    max_occupancy: Any = None,
-    patience: Any = None,
-    join_probability: Any = 1,
-    shrinkage: Any = 0,
-    agents: Any = None,
+    calls: object,
+    interval: object,
+    handle_time: object,
+    service_level: object = None,
+    within: object = None,
+    speed_of_answer: object = None,
+    abandonment: object = None,
+    max_occupancy: object = None,
+    patience: object = None,
+    join_probability: object = 1,
+    shrinkage: object = 0,
+    agents: object = None,
 ) -> Staffing:
     """The least agents that meet every target given; or, given `agents`, the service that results.
 
@@ -150,7 +198,7 @@ def staff(
     return Staffing(*(column if column is None or load.ndim else column.item() for column in columns))
 
 
-def estimate_patience(*, abandonment: Any, mean_wait: Any, calls: Any = 1) -> float:
+def estimate_patience(*, abandonment: Reals, mean_wait: Many, calls: Reals = 1) -> float:
     """The mean patience behind a reported share of abandoned calls and the mean wait of all callers.
 
     It is the total time waited over the number who abandoned, so several intervals are pooled by their `calls`.

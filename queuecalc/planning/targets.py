@@ -5,18 +5,22 @@ from typing import Any, NamedTuple
 
 from queuecalc.arithmetic.domains import AMOUNT, PROBABILITY, TIME, to_fraction
 from queuecalc.arithmetic.kinds import Number
+from queuecalc.arithmetic.types import (
+    Scalar,
+)
 from queuecalc.errors import InputError, IrrationalError, LimitError
 from queuecalc.modelling.base import Solution
 from queuecalc.modelling.naming import measure_of, split_measure, unit_of
 
 _TIE_DIGITS = 40
+Bounds = Mapping[str, Scalar] | Mapping[tuple[str, Any], Scalar] | Mapping[str | tuple[str, Any], Scalar]
 
 
 class Target(NamedTuple):
     measure: str
-    bound: Any
+    bound: Number
     is_upper: bool
-    argument: Any = None
+    argument: object = None
 
     def __str__(self) -> str:
         return f"{self.label} at {'most' if self.is_upper else 'least'} {float(self.bound):.10g}"
@@ -41,9 +45,9 @@ class Target(NamedTuple):
 
     def is_tied(self, solution: Solution) -> bool:
         """Whether a miss in floats or digits is only rounding: B(1, 2) is exactly one fifth."""
-        if solution._arithmetic.epsilon is None or self.excess(solution) > 1e-11 * float(self.bound):
+        if not solution._arithmetic.epsilon or self.excess(solution) > 1e-11 * float(self.bound):
             return False
-        digits = max(_TIE_DIGITS, getattr(solution._arithmetic, "digits", 0))
+        digits = max(_TIE_DIGITS, (solution._arithmetic.digits or 0))
         try:
             value = to_fraction(self.value(solution.model.solve(digits=digits + 5)))
         except (IrrationalError, LimitError):
@@ -52,15 +56,15 @@ class Target(NamedTuple):
         return bool((value - bound if self.is_upper else bound - value) <= bound / 10**digits)
 
 
-def read_targets(at_most: Mapping[Any, Any] | None, at_least: Mapping[Any, Any] | None, within: Any) -> list[Target]:
+def read_targets(at_most: Bounds | None, at_least: Bounds | None, within: Number | None) -> list[Target]:
     targets = []
     for bounds, is_upper in ((at_most, True), (at_least, False)):
         if not isinstance(bounds, Mapping | None):
             raise InputError(f"targets are a mapping such as {{'blocking': 0.01}}, not {bounds!r}")
-        for key, bound in (bounds or {}).items():
+        for key, given in (bounds or {}).items():
             name, argument = split_measure(key)
             domain = {"probability": PROBABILITY, "time": TIME}.get(unit_of(name), AMOUNT)
-            bound = domain.check(f"the target for {name}", bound)
+            bound = domain.check(f"the target for {name}", given)
             targets.append(
                 Target(name, bound, is_upper, within if name == "service_level" and argument is None else argument)
             )

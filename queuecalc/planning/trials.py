@@ -59,10 +59,10 @@ class Trials:
         self._solutions: dict[Number, Solution] = {}
         self._excesses: dict[Number, dict[Target, Number] | QueueCalcError] = {}
 
-    def convert(self, value: Any) -> Number:
+    def convert(self, value: Number) -> Number:
         return int(value) if self.is_whole else self.arithmetic.number(value)
 
-    def model_with(self, value: Number) -> Any:
+    def model_with(self, value: Number) -> Model:
         return self.model(**self.known, **{self.vary: value if self._law is None else self._law._with_mean(value)})
 
     def failure(self, value: Number) -> QueueCalcError | None:
@@ -106,7 +106,7 @@ def _domain_of(model: type[Model], vary: str) -> Domain:
     return numeric[vary]
 
 
-def _numbers_in(known: Mapping[str, Any]) -> list[Any]:
+def _numbers_in(known: Mapping[str, object]) -> list[object]:
     """Those that set the kind of number. Inside lists and distributions only a symbol does, since it bars a search."""
     inner = [x for value in known.values() if isinstance(value, tuple) for x in value]
     inner += [x for value in known.values() if isinstance(value, Distribution) for x in value._numbers()]

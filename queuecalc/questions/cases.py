@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from queuecalc.arithmetic.kinds import Number
 from queuecalc.errors import InputError
@@ -223,7 +223,7 @@ class Cases:
         if "time" in typed:
             assert isinstance(solution.model, MarkovModel)
             return solution.model.transient(
-                initial=typed.get("initial", 0), time=typed["time"], digits=self.wishes.digits
+                initial=cast(int, typed.get("initial", 0)), time=typed["time"], digits=self.wishes.digits
             )
         if self.shown:
             defaults = {"service_level": typed.get("within")}

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 from queuecalc.arithmetic.kinds import Number
 from queuecalc.errors import InputError
-from queuecalc.modelling.distributions import Distribution
+from queuecalc.modelling.distributions.base import Distribution
 
 Value: TypeAlias = Number | str | Distribution | tuple[Number | Distribution, ...]
 Texts: TypeAlias = Mapping[str, str | None]  # what was typed for each quantity; None or absent where nothing was

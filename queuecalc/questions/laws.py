@@ -1,49 +1,93 @@
-"""Distributions as they are typed: a name, and arguments in brackets that may be lists or further distributions."""
+"""Distributions as they are typed: a name, and arguments in brackets that may be lists or further distributions.
+
+lognormal(3min,sigma=0.5)    uniform(1,8)    discrete(2:6)    discrete(values=[1,5],probabilities=[0.9,0.1])
+mixture(laws=[fixed(1),exponential(3)],probabilities=[0.5,0.5])    phasetype(initial=[1,0],rates=[[-2,1],[0,-1]])
+"""
 
 import inspect
 import re
 from collections.abc import Callable
 from typing import TypeAlias
 
-from queuecalc.arithmetic.kinds import Number
+from queuecalc.arithmetic.types import Number
 from queuecalc.errors import InputError
 from queuecalc.modelling import distributions
-from queuecalc.modelling.distributions import Distribution
-from queuecalc.questions.lists import split_list
+from queuecalc.modelling.distributions.base import Distribution
+from queuecalc.questions.lists import split_outside_brackets
 
 ReadNumbers: TypeAlias = Callable[[str, str], list[Number]]  # of a text, which may be a range, in a unit
 
-_LAWS: dict[str, Callable[..., Distribution]] = {
-    "exponential": distributions.Exponential,
-    "deterministic": distributions.Deterministic,
-    "fixed": distributions.Deterministic,
-    "erlang": distributions.Erlang,
-    "hyperexponential": distributions.HyperExponential,
-    "lognormal": distributions.Lognormal,
+# Each law's class, and what its arguments without a name stand for.
+_LAWS = {
+    "exponential": ("Exponential", ["mean"]),
+    "deterministic": ("Deterministic", ["mean"]),
+    "fixed": ("Deterministic", ["mean"]),
+    "erlang": ("Erlang", ["mean"]),
+    "hyperexponential": ("HyperExponential", ["mean"]),
+    "lognormal": ("Lognormal", ["mean"]),
+    "gamma": ("Gamma", ["mean"]),
+    "uniform": ("Uniform", ["low", "high"]),
+    "discrete": ("Discrete", ["values"]),
+    "empirical": ("Empirical", ["values"]),
+    "phasetype": ("PhaseType", []),
+    "mixture": ("Mixture", []),
 }
-_TIMES = ("mean", "median")
-_CALL = re.compile(r"([a-zA-Z]+)\((.*)\)")
+_UNITS = dict.fromkeys(("mean", "median", "sd", "low", "high", "values", "means", "laws"), "time") | {
+    "rates": "rate",
+    "probabilities": "probability",
+}
+_LISTS = ("values", "means", "laws", "probabilities", "initial", "rates")
+_CALL = re.compile(r"([a-zA-Z][a-zA-Z_-]*[a-zA-Z])\s*\((.*)\)")
+_MOST_BRACKETS = 200
 
 
 def is_law(text: str) -> bool:
     if text.lower() in _LAWS:
-        raise InputError(f"give the mean too, as in {text}(3min)")
+        raise InputError(f"give its parameters too, as in {text}({'1min,5min' if text == 'uniform' else '3min'})")
     return _CALL.fullmatch(text) is not None
 
 
 def read_law(text: str, read_numbers: ReadNumbers) -> Distribution:
     call = _CALL.fullmatch(text)
     assert call is not None
-    if (law := _LAWS.get(call[1].lower())) is None:
+    if (key := re.sub("[_-]", "", call[1].lower())) not in _LAWS:
         raise InputError(f"there is no distribution {call[1]!r}; choose from {', '.join(_LAWS)}")
-    arguments = {}
-    for item in split_list(call[2]):
-        name, _, typed = (part.strip() for part in item.rpartition("="))
-        name = name or "mean"
-        (arguments[name],) = read_numbers(typed, "time" if name in _TIMES else "number")
+    if text.count("(") + text.count("[") > _MOST_BRACKETS:
+        raise InputError(f"a distribution may have up to {_MOST_BRACKETS} brackets; give a larger one from Python")
+    class_name, unnamed = _LAWS[key]
+    law = getattr(distributions, class_name)
     signature = inspect.signature(law)
+    problem = InputError(f"{call[1]} takes {', '.join(signature.parameters)}, each as NAME=VALUE")
+    if (texts := _by_name(split_outside_brackets(call[2]), unnamed)) is None:
+        raise problem
     try:
-        signature.bind(**arguments)
+        signature.bind(**texts)
     except TypeError:
-        raise InputError(f"{call[1]} takes {', '.join(signature.parameters)}, each as NAME=VALUE") from None
-    return law(**arguments)
+        raise problem from None
+    return law(**{name: _argument(name, typed, read_numbers) for name, typed in texts.items()})
+
+
+def _by_name(items: list[str], unnamed: list[str]) -> dict[str, str] | None:
+    """None if there are too many without a name, or one is given twice."""
+    named = [(match[1], match[2]) for item in items if (match := re.fullmatch(r"(\w+)\s*=\s*(.*)", item))]
+    bare = [item for item in items if not re.match(r"\w+\s*=", item)]
+    if unnamed == ["values"] and len(bare) > 1:
+        bare = [f"[{','.join(bare)}]"]
+    texts = dict([*zip(unnamed, bare), *named])
+    return texts if len(texts) == len(named) + len(bare) else None
+
+
+def _argument(name: str, text: str, read_numbers: ReadNumbers) -> object:
+    values = _values(text, _UNITS.get(name, "number"), read_numbers)
+    if name in _LISTS and not text.startswith("["):
+        return values
+    if len(values) > 1:
+        raise InputError(f"{name} takes one value, not the range {text}")
+    return values[0]
+
+
+def _values(text: str, unit: str, read_numbers: ReadNumbers) -> list[object]:
+    """One value, which may be a list or a law; or the several of a range."""
+    if text.startswith("[") and text.endswith("]"):
+        return [[value for item in split_outside_brackets(text[1:-1]) for value in _values(item, unit, read_numbers)]]
+    return [read_law(text, read_numbers)] if is_law(text) else [*read_numbers(text, unit)]

@@ -10,7 +10,7 @@ from queuecalc.arithmetic.formulas import UnknownName, read_formula
 from queuecalc.arithmetic.kinds import FLOATS, Number
 from queuecalc.errors import InputError
 from queuecalc.files.quantities import CLOCK, Quantity, read_quantity, refuse_bare_percentage, refuse_short_clock
-from queuecalc.modelling.distributions import Distribution
+from queuecalc.modelling.distributions.base import Distribution
 from queuecalc.questions.inputs import Input, Note, Value, flag
 from queuecalc.questions.laws import is_law, read_law
 from queuecalc.questions.lists import split_list

@@ -2,22 +2,26 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 
 from queuecalc import limits
 from queuecalc.errors import InputError
+from queuecalc.modelling.distributions.base import Distribution
 from queuecalc.modelling.system import System
 
+Sampler = Callable[[int], np.ndarray]
 _MOST_CALLS_AHEAD = 20_000_000
 
 
-def samplers(system: System, seed: np.random.SeedSequence, horizon: float) -> list[Any]:
+def samplers(system: System, seed: np.random.SeedSequence, horizon: float) -> list[Sampler | None]:
     """One for each row of the draws, each with a generator of its own. None where the system draws nothing."""
     randoms = [np.random.default_rng(child) for child in seed.spawn(5)]
 
-    def of(law: Any, random: np.random.Generator, name: str) -> Callable[[int], np.ndarray] | None:
+    def of(law: Distribution | None, random: np.random.Generator, name: str) -> Sampler | None:
+        if law is None:
+            return None
+
         def sample(size: int) -> np.ndarray:
             times = law.sample(random, size)
             if not (times.min() >= 0 and times.max() < np.inf):
@@ -26,7 +30,7 @@ def samplers(system: System, seed: np.random.SeedSequence, horizon: float) -> li
                 )
             return times
 
-        return None if law is None else sample
+        return sample
 
     gaps = _varying_gaps(system, randoms[0], horizon) if system.rates_at else of(system.gap, randoms[0], "interarrival")
     takes_chances = system.joins != 1 or system.retry or system.search or len(system.sizes) > 1
@@ -40,9 +44,10 @@ def samplers(system: System, seed: np.random.SeedSequence, horizon: float) -> li
     ]
 
 
-def _varying_gaps(system: System, random: np.random.Generator, horizon: float) -> Callable[[int], np.ndarray]:
+def _varying_gaps(system: System, random: np.random.Generator, horizon: float) -> Sampler:
     """Thinning (Lewis and Shedler), one stretch at a time, under a ceiling that is raised if the rate pierces it."""
-    rates_at: Any = system.rates_at
+    rates_at = system.rates_at
+    assert rates_at is not None
 
     def moments() -> Iterator[float]:
         start, width, quiet = 0.0, 10 * float(system.service.mean), 0

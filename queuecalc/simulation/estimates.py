@@ -1,10 +1,12 @@
 """Confidence intervals from batches."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
+
+from queuecalc.simulation.sums import Sums
 
 
 class Estimate(NamedTuple):
@@ -23,12 +25,12 @@ class Estimate(NamedTuple):
 class Formula(NamedTuple):
     """A measure as a function of summed tallies, which have one row for each case to evaluate."""
 
-    of: Callable[[Any], np.ndarray]
+    of: Callable[[Sums], np.ndarray]
     is_share: bool = False
-    rare_size: Callable[[Any], np.ndarray] | None = None  # for a mean: how large it could be while never seen
+    rare_size: Callable[[Sums], np.ndarray] | None = None  # for a mean: how large it could be while never seen
 
 
-def estimate(formula: Formula, sums: Any, confidence: float | None, looks: float) -> Estimate | None:
+def estimate(formula: Formula, sums: Sums, confidence: float | None, looks: float) -> Estimate | None:
     """`sums` has the total in its first row, and then the total without each batch. None if nothing was observed.
 
     The jackknife gives the standard error of any smooth function of the sums. Willink's transformation corrects

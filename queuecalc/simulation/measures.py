@@ -1,49 +1,18 @@
 """The measures as functions of the tallies, under the names that the solutions use."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from queuecalc.arithmetic.domains import POSITIVE_COUNT, STATE, TIME
 from queuecalc.errors import InputError
-from queuecalc.kernels.station import GROUP_TALLIES, TALLIES
+from queuecalc.kernels.station import TALLIES
 from queuecalc.modelling.system import UNLIMITED, System
-from queuecalc.simulation.batches import stacked
 from queuecalc.simulation.estimates import Formula
-from queuecalc.simulation.players import Tallies
+from queuecalc.simulation.sums import Sums
 
 
-class Sums:
-    """Each tally's total, followed by its total without each batch in turn. A station's are attributes."""
-
-    def __init__(self, batches: Sequence[Tallies]) -> None:
-        self.rows = {
-            name: np.concatenate([[rows.sum(axis=0)], rows.sum(axis=0) - rows])
-            for name, rows in stacked(batches).items()
-        }
-        self.time_in = self.rows["time_in"]
-        self.time = self.time_in.sum(axis=1)
-
-    def __getattr__(self, name: str) -> np.ndarray:
-        if name not in TALLIES:
-            raise AttributeError(name)
-        return self.rows["sums"][:, TALLIES.index(name)]
-
-    def average(self, values: np.ndarray) -> np.ndarray:
-        return self.time_in @ values[: self.time_in.shape[1]] / self.time
-
-    def moment(self, power: int) -> np.ndarray:
-        return self.average(np.arange(self.time_in.shape[1], dtype=float) ** power)
-
-    def share(self, name: str, part: slice) -> np.ndarray:
-        return self.rows[name][:, part].sum(axis=1) / self.rows[name].sum(axis=1)
-
-    def of_group(self, number: int, name: str) -> np.ndarray:
-        return self.rows["groups"][:, number : number + 1, GROUP_TALLIES.index(name)].sum(axis=1)
-
-
-def _share(function: Any) -> Formula:
+def _share(function: Callable[[Sums], np.ndarray]) -> Formula:
     return Formula(function, is_share=True)
 
 
@@ -115,7 +84,7 @@ def of_station(system: System) -> dict[str, Formula]:
     return {name: formula for name, applies, formula in offered if applies} | of_population()
 
 
-def with_argument(name: str, argument: Any, system: System | None, within: Sequence[float]) -> Formula:
+def with_argument(name: str, argument: object, system: System | None, within: Sequence[float]) -> Formula:
     """A measure such as pmf(3) or service_level(20)."""
     if name in ("pmf", "cdf", "tail") or (name == "arrival_pmf" and system is not None):
         k = int(STATE.check("k", argument))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +11,7 @@ from queuecalc import limits
 from queuecalc.errors import InputError
 from queuecalc.kernels.station import GROUP_TALLIES, TALLIES, Heap, Station
 from queuecalc.kernels.walk import walk
+from queuecalc.markov.chain import Chain
 from queuecalc.modelling.system import System
 from queuecalc.simulation.draws import samplers
 
@@ -88,7 +88,7 @@ class StationPlayer(Player):
             "joins": np.array([] if callable(system.joins) else [system.joins]),
             "draws": np.zeros((5, 2 * _EVENTS)),
             "used": np.full(5, 2 * _EVENTS, np.intc),
-            "times": np.zeros((2, 5)),
+            "times": np.zeros((2, 6)),
             "links": np.array([[0, 0, 0, 0], [1, 1, 1, 0]], np.intc),  # the heads of the queue and the orbit
             "tallies": np.zeros(len(TALLIES) + 2 * len(within)),
             "by_present": np.zeros((0, 2)),
@@ -96,15 +96,16 @@ class StationPlayer(Player):
             "records": np.zeros((_EVENTS * records, 5)),
             "trace": np.zeros((_EVENTS * trace, 4)),
         }
-        self._room_for, self._draw_gaps = -1, self._samplers[0]
+        self._room_for, draw_gaps = -1, self._samplers[0]
+        assert draw_gaps is not None
         if system.origin == "sources":  # a sorted array is a heap, and event 1 is an attempt
             self._events.keys, self._events.items = (
-                np.sort(self._draw_gaps(system.sources)),
+                np.sort(draw_gaps(system.sources)),
                 np.ones(system.sources, np.intc),
             )
             self._events.size = system.sources
         else:
-            self._station.next_arrival = self._draw_gaps(1)[0] / max(system.sources, 1)
+            self._station.next_arrival = draw_gaps(1)[0] / max(system.sources, 1)
         self._spare.size = system.servers * system.foresees
 
     count = property(lambda self: self._station.count)
@@ -119,7 +120,7 @@ class StationPlayer(Player):
         limits.enforce(need, _MOST_PRESENT, "customers present at once", "the simulated queue grows without end")
         self._room_for = 2 * need + 1000
         rows = self._room_for + _EVENTS + 2
-        for name in ("times", "links", *["groups"] * system.has_ports):
+        for name in ("times", "links", "groups") if system.has_ports else ("times", "links"):
             arrays[name] = _grown(arrays[name], rows)
         arrays["by_present"] = _grown(arrays["by_present"], rows if max(system.sizes) == 1 else system.servers + 1)
         for heap in (self._events, self._spare):
@@ -202,7 +203,7 @@ def _column(blocks: list[np.ndarray], place: int, dtype: type = float) -> np.nda
 
 
 class ChainPlayer(Player):
-    def __init__(self, chain: Any, seed: np.random.SeedSequence, *, method: str, initial: int, trace: bool) -> None:
+    def __init__(self, chain: Chain, seed: np.random.SeedSequence, *, method: str, initial: int, trace: bool) -> None:
         moves = sparse.csr_array(chain._moves.matrix)
         if method == "steps":
             moves = sparse.csr_array(moves + sparse.diags_array(chain._moves.diagonal))

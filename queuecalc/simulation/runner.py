@@ -2,9 +2,9 @@
 
 import os
 import threading
-from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from typing import Any, cast
 
 import numpy as np
 
@@ -18,17 +18,26 @@ from queuecalc.arithmetic.domains import (
     TIME,
     is_array,
 )
+from queuecalc.arithmetic.types import (
+    Duration,
+    Scalar,
+    Scalars,
+)
 from queuecalc.errors import InputError, QueueCalcError
 from queuecalc.markov.chain import Chain
 from queuecalc.modelling.base import Model
+from queuecalc.modelling.distributions.base import Distribution, FrozenScipy
 from queuecalc.modelling.markovian import MarkovModel
 from queuecalc.modelling.naming import measure_of, split_measure
 from queuecalc.modelling.system import system_of
 from queuecalc.progress import Progress
 from queuecalc.simulation.batches import Replication
 from queuecalc.simulation.estimates import Estimate
-from queuecalc.simulation.players import CHAIN_METHODS
-from queuecalc.simulation.study import Estimates, Study
+from queuecalc.simulation.players import CHAIN_METHODS, Tallies
+from queuecalc.simulation.study import Estimates, Key, Study
+
+Law = Distribution | FrozenScipy | Scalar  # a plain number is the mean of an exponential
+Log = Tallies | Any  # columns by name; None, which a caller need not test for, unless they were asked for
 
 
 class Run:
@@ -39,23 +48,23 @@ class Run:
     `time` add up all replications, and `seed` repeats the run.
     """
 
-    model: Any
+    model: Model | Chain
     seed: int
     confidence: float | None
     arrivals: int
     time: float
-    estimates: Mapping[Any, Estimate]
-    records: Any
-    trace: Any
+    estimates: Mapping[Key, Estimate]
+    records: Log
+    trace: Log
 
-    def __init__(self, model: Any, study: Study, replications: Sequence[Replication], seed: Any) -> None:
+    def __init__(self, model: Model | Chain, study: Study, replications: Sequence[Replication], seed: int) -> None:
         self.model, self.seed, self.confidence, self._study = model, seed, study.confidence, study
         self.arrivals, self.time = sum(each.count for each in replications), sum(each.time for each in replications)
         self.estimates = Estimates(study, replications)
         self.records = _joined([each.records for each in replications])
         self.trace = _joined([each.trace for each in replications])
 
-    def pmf(self, state: Any) -> Estimate:
+    def pmf(self, state: Hashable) -> Estimate:
         """The share of time with this many present, or in this state of a chain."""
         return self.estimates["pmf", state]
 
@@ -63,9 +72,10 @@ class Run:
         """The share of arrivals that find k present."""
         return self.estimates["arrival_pmf", k]
 
-    def analytic(self, names: Sequence[Any] | None = None) -> dict[Any, float]:
+    def analytic(self, names: Sequence[Key] | None = None) -> dict[Key, float]:
         """The model's own value of each estimate that it has one for."""
-        subject, values = self._study.subject, {}
+        subject = self._study.subject
+        values: dict[Key, float] = {}
         names = list(self.estimates if names is None else names)
         if isinstance(subject, Chain) and not self._study.is_birth_death:
             law = subject.stationary(subject.states[self._study.initial]).astype(float)
@@ -76,6 +86,7 @@ class Run:
             }
             return {name: values[name] for name in names if name in values}
         try:
+            assert isinstance(self.model, Model)
             solution = self.model.solve()
         except QueueCalcError:
             return {}
@@ -87,7 +98,7 @@ class Run:
         return values
 
     def __repr__(self) -> str:
-        analytic, width = self.analytic(), max(map(len, self.estimates), default=0)
+        analytic, width = self.analytic(), max((len(str(name)) for name in self.estimates), default=0)
         lines = [f"{self.arrivals:,} arrivals or moves of {self.model!r}, seed {self.seed}"]
         for name, found in self.estimates.items():
             interval = "" if found.low is None else f"{found.low:.6g} to {found.high:.6g}"
@@ -96,32 +107,33 @@ class Run:
         return "\n".join(lines)
 
 
-def _joined(logs: Sequence[Any]) -> Any:
-    if logs[0] is None or len(logs) == 1:
-        return logs[0]
+def _joined(kept: Sequence[Tallies | None]) -> Tallies | None:
+    logs = [log for log in kept if log is not None]
+    if len(logs) <= 1:
+        return kept[0]
     numbers = np.repeat(np.arange(1, len(logs) + 1), [len(next(iter(log.values()))) for log in logs])
     return {name: np.concatenate([log[name] for log in logs]) for name in logs[0]} | {"replication": numbers}
 
 
 def simulate(
-    model: Any,
+    model: Model | Chain,
     *,
     arrivals: int | float | None = None,
     transitions: int | float | None = None,
-    time: float | None = None,
+    time: float | Duration | None = None,
     precision: float | Mapping[str, float] | None = None,
     seed: int | None = None,
     replications: int = 1,
     threads: int | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     confidence: float | None = 0.95,
-    warmup: float = 0,
-    within: Any = (),
-    service: Any = None,
-    patience: Any = None,
-    interarrival: Any = None,
+    warmup: float | Duration = 0,
+    within: Scalars = (),
+    service: Law | None = None,
+    patience: Law | None = None,
+    interarrival: Law | None = None,
     method: str | None = None,
-    initial: Any = None,
+    initial: Hashable = None,
     records: bool = False,
     trace: bool = False,
 ) -> Run:
@@ -153,16 +165,15 @@ def simulate(
     subject, method = _subject(model, method, has_customers=bool(laws or records))
     if initial is not None and not isinstance(subject, Chain):
         raise InputError("a model starts empty; only a chain takes initial")
-    precisions: Any = precision if isinstance(precision, Mapping) else {} if precision is None else {None: precision}
     study = Study(
         subject=subject,
         laws=laws,
         method=method,
-        initial=0 if initial is None else subject.index(initial),
+        initial=subject.index(initial) if isinstance(subject, Chain) and initial is not None else 0,
         count=int(counts[0]) if counts else None,
         time=None if time is None else float(POSITIVE_TIME.check("time", time)),
         warmup=float(TIME.check("warmup", warmup)),
-        precision={name: OPEN_PROBABILITY.check("precision", share) for name, share in precisions.items()},
+        precision=_precisions(precision),
         replications=int(POSITIVE_COUNT.check("replications", replications)),
         within=[float(TIME.check("within", t)) for t in (within if is_array(within) else [within])],
         confidence=None if confidence is None else float(OPEN_PROBABILITY.check("confidence", confidence)),
@@ -171,7 +182,7 @@ def simulate(
         is_birth_death=isinstance(model, MarkovModel) and model._states_are_counts and system_of(model) is None,
     )
     _check(study)
-    entropy: Any = np.random.SeedSequence(None if seed is None else int(STATE.check("seed", seed))).entropy
+    entropy = cast(int, np.random.SeedSequence(None if seed is None else int(STATE.check("seed", seed))).entropy)
     seeds = np.random.SeedSequence(entropy).spawn(study.replications)
     threads = min(int(POSITIVE_COUNT.check("threads", threads or os.cpu_count() or 1)), len(seeds))
     results = _on_threads(study, seeds, threads) if executor is None else _on_executor(study, seeds, executor)
@@ -179,7 +190,14 @@ def simulate(
     return Run(model, study, results, entropy)
 
 
-def _subject(model: Any, method: str | None, *, has_customers: bool) -> tuple[Any, str | None]:
+def _precisions(precision: float | Mapping[str, float] | None) -> dict[str | None, float]:
+    """By measure. A bare one, under None, is for the first estimate."""
+    if isinstance(precision, Mapping):
+        return {name: float(OPEN_PROBABILITY.check("precision", share)) for name, share in precision.items()}
+    return {} if precision is None else {None: float(OPEN_PROBABILITY.check("precision", precision))}
+
+
+def _subject(model: object, method: str | None, *, has_customers: bool) -> tuple[Model | Chain, str | None]:
     if not isinstance(model, Model | Chain):
         raise InputError(f"simulate needs a model or a chain, not {type(model).__name__}")
     if isinstance(model, Model) and method is None and system_of(model) is not None:
@@ -214,7 +232,7 @@ class _Stopped(Exception):
     """Another thread was interrupted, or failed."""
 
 
-def _on_threads(study: Study, seeds: Sequence[Any], threads: int) -> list[Replication]:
+def _on_threads(study: Study, seeds: Sequence[np.random.SeedSequence], threads: int) -> list[Replication]:
     stop, length = threading.Event(), None if study.precision else study.count or study.time
     with Progress("simulating", length and length * len(seeds)) as progress:
 
@@ -232,7 +250,7 @@ def _on_threads(study: Study, seeds: Sequence[Any], threads: int) -> list[Replic
                 stop.set()
 
 
-def _on_executor(study: Study, seeds: Sequence[Any], executor: Any) -> list[Replication]:
+def _on_executor(study: Study, seeds: Sequence[np.random.SeedSequence], executor: Executor) -> list[Replication]:
     futures, results = [executor.submit(study.replicate, seed) for seed in seeds], []
     try:
         with Progress("simulating", len(futures)) as progress:

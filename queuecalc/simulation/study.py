@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,13 +11,16 @@ import numpy as np
 
 from queuecalc.errors import InputError, QueueCalcWarning
 from queuecalc.markov.chain import Chain
+from queuecalc.modelling.base import Model
 from queuecalc.modelling.naming import split_measure
 from queuecalc.modelling.system import System, system_of
 from queuecalc.simulation import measures
 from queuecalc.simulation.batches import BATCHES, Batcher, Replication, summed
 from queuecalc.simulation.estimates import Estimate, Formula, estimate
 from queuecalc.simulation.players import ChainPlayer, Player, StationPlayer
+from queuecalc.simulation.sums import Sums
 
+Key = str | tuple[str, Any]  # of an estimate: its name, or its name and its argument
 _FIRST_COUNT = 11_264  # where a run to a precision starts
 _LEAST_COUNT = 500
 _MOST_STATES_LISTED = 200
@@ -25,8 +28,8 @@ _MOST_STATES_LISTED = 200
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    subject: Any  # a model, or a chain
-    laws: Mapping[str, Any]  # distributions in place of the model's own
+    subject: Model | Chain
+    laws: Mapping[str, object]  # distributions in place of the model's own
     method: str | None  # how a chain is played
     initial: int
     count: int | None
@@ -44,15 +47,20 @@ class Study:
     def system(self) -> System | None:
         return None if isinstance(self.subject, Chain) else system_of(self.subject, **self.laws)
 
+    @property
+    def chain(self) -> Chain:
+        assert isinstance(self.subject, Chain)
+        return self.subject
+
     @cached_property
     def is_steady(self) -> bool:
         """Whether one long run settles down. If not, the whole run counts, and replications give the intervals."""
         system = self.system
-        return len(self.subject.closed_classes()) == 1 if system is None else system.rates_at is None
+        return len(self.chain.closed_classes()) == 1 if system is None else system.rates_at is None
 
     def _player(self, seed: np.random.SeedSequence) -> Player:
         if (system := self.system) is None:
-            return ChainPlayer(self.subject, seed, method=self.method or "", initial=self.initial, trace=self.trace)
+            return ChainPlayer(self.chain, seed, method=self.method or "", initial=self.initial, trace=self.trace)
         horizon = math.inf if self.time is None else self.warmup + self.time
         return StationPlayer(system, seed, within=self.within, horizon=horizon, records=self.records, trace=self.trace)
 
@@ -82,7 +90,9 @@ class Study:
         for name, precision in self.precision.items():
             found = estimates.find(name or estimates.headline)
             wanted = precision * math.sqrt(self.replications) * (0.9 if self.replications > 1 else 1)
-            if found is None or not max(found.high - found.value, found.value - found.low) <= wanted * found.value:
+            if found is None or found.low is None or found.high is None:
+                return False
+            if not max(found.high - found.value, found.value - found.low) <= wanted * found.value:
                 return False
         return replication.correlation() < 0.3
 
@@ -109,7 +119,7 @@ class Study:
             warnings.warn(note, QueueCalcWarning, stacklevel=3)
 
 
-class Estimates(Mapping[str, Estimate]):
+class Estimates(Mapping[Key, Estimate]):
     """Estimates by name. Those with an argument, such as "pmf(3)" or ("pmf", 3), are found when asked for."""
 
     def __init__(self, study: Study, replications: Sequence[Replication]) -> None:
@@ -121,11 +131,11 @@ class Estimates(Mapping[str, Estimate]):
             batches, self._looks = [summed(each.batches) for each in replications], len(replications)
             if self._system is None:  # each replication counts alike, however long it took
                 batches = [{"time_in": batch["time_in"] / batch["time_in"].sum()} for batch in batches]
-        self._sums = measures.Sums(batches)
+        self._sums = Sums(batches)
         self._formulas = self._named_formulas()
         self.headline = next(iter(self._formulas), "")
         keys = [*self._formulas, *self._listed()]
-        self._found = {key: found for key in keys if (found := self.find(key)) is not None}
+        self._found: dict[Key, Estimate] = {key: found for key in keys if (found := self.find(key)) is not None}
 
     def __getstate__(self) -> dict[str, object]:
         """The formulas and the system hold functions, and are made again from the study."""
@@ -139,7 +149,7 @@ class Estimates(Mapping[str, Estimate]):
     def _named_formulas(self) -> dict[str, Formula]:
         if self._system is not None:
             return measures.of_station(self._system)
-        chain = self._study.subject
+        chain = self._study.chain
         formulas = measures.of_population() if self._study.is_birth_death else {}
         for name in (*chain.rewards, *chain.labels):
             values = np.array(chain._reward(name), dtype=float)
@@ -150,30 +160,31 @@ class Estimates(Mapping[str, Estimate]):
     def _listed(self) -> list[str]:
         system, study = self._system, self._study
         if system is None:
-            states = study.subject.states
+            states = study.chain.states
             return (
                 []
                 if study.is_birth_death or len(states) > _MOST_STATES_LISTED
                 else [f"pmf({state})" for state in states]
             )
         keys = [f"service_level({time:.15g})" for time in study.within]
-        keys += [f"class_blocking({i})" for i in range(len(system.sizes))] * (len(system.sizes) > 1)
+        if len(system.sizes) > 1:
+            keys += [f"class_blocking({i})" for i in range(len(system.sizes))]
         ports = min(self._sums.rows["groups"].shape[1], _MOST_STATES_LISTED) if system.has_ports else 0
         return keys + [f"port_occupancy({port})" for port in range(1, ports)]
 
-    def find(self, key: Any) -> Any:
+    def find(self, key: Key) -> Estimate | None:
         """The estimate, or None if the run saw too little to give one."""
         name, argument = split_measure(key)
-        formula = self._formulas.get(key)
+        formula = self._formulas.get(key) if isinstance(key, str) else None
         if formula is None and argument is None:
             raise InputError(f"this simulation has no estimate of {key!r}; choose from {', '.join(self._formulas)}")
         if formula is None and self._system is None and not self._study.is_birth_death and name == "pmf":
-            chain = self._study.subject
+            chain = self._study.chain
             argument = chain.index(chain.find_state(argument) if isinstance(key, str) else argument)
         formula = formula or measures.with_argument(name, argument, self._system, self._study.within)
         return estimate(formula, self._sums, self._study.confidence, self._looks)
 
-    def __getitem__(self, key: Any) -> Estimate:
+    def __getitem__(self, key: Key) -> Estimate:
         try:
             found = self._found.get(key) or self.find(key)
         except InputError as error:
@@ -182,7 +193,7 @@ class Estimates(Mapping[str, Estimate]):
             raise _NoEstimate(f"the run saw too little to estimate {key}; simulate for longer")
         return found
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Iterator[Key]:
         return iter(self._found)
 
     def __len__(self) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 
 from queuecalc.arithmetic.piecewise import Floats, Function, Piecewise, doubling, edges_within, integral
 from queuecalc.arithmetic.roots import rising_root
+from queuecalc.arithmetic.types import Number
 from queuecalc.errors import ConvergenceError
 from queuecalc.modelling.distributions import Distribution
 from queuecalc.modelling.survival import Survival
@@ -23,7 +24,7 @@ class _Density:
         self._scale = 1 / (rate + drain)
         self._peak = 0.0  # up to where more work joins than leaves
         if self._net_inflow(np.array(1e-290)) > 0:
-            self._peak = rising_root(lambda x: -float(self._net_inflow(np.array(x))), 1 / drain, 1e-16)
+            self._peak = float(rising_root(lambda x: -float(self._net_inflow(np.array(x))), 1 / drain, 1e-16))
         if self._peak * rate > 1e9 or not 1e-100 < rate / drain < 1e100:
             raise ConvergenceError("the overload is too steep to integrate in floats; shorten the threshold")
         self._patience = Survival.of(threshold, self._scale)
@@ -53,14 +54,14 @@ class _Density:
         edges = edges_within(low, high, density.edges, self._patience.table.edges)
         return integral(lambda x: np.maximum(density(x), 0) * weight(x), edges)
 
-    def accepted_within(self, time: float) -> float:
-        return self._mass(self._patience.at, high=time)
+    def accepted_within(self, time: Number) -> float:
+        return self._mass(self._patience.at, high=float(time))
 
-    def accepted_beyond(self, time: float) -> float:
-        return self._mass(self._patience.at, low=time)
+    def accepted_beyond(self, time: Number) -> float:
+        return self._mass(self._patience.at, low=float(time))
 
-    def of_everyone(self, time: float) -> Sides:
-        return Sides(self._mass(np.ones_like, high=time), self._mass(np.ones_like, low=time))
+    def of_everyone(self, time: Number) -> Sides:
+        return Sides(self._mass(np.ones_like, high=float(time)), self._mass(np.ones_like, low=float(time)))
 
 
 class ForExponentialService(_Density):
@@ -105,20 +106,20 @@ class ForGeneralService(_Density):
         end = equation.density.end
         if end < self._patience.table.end and time < self._patience.table.end:
             left_out = equation.mass_beyond(end) * float(self._patience.table(end))
-            if left_out > 1e-8 * self._mass(self._patience.at, low=time, density=equation.density):
+            if left_out > 1e-8 * self._mass(self._patience.at, low=float(time), density=equation.density):
                 self._equation = equation = self._solved(max(time, 1000 * equation.reach))
         return equation
 
-    def accepted_beyond(self, time: float) -> float:
-        return self._mass(self._patience.at, low=time, density=self._reaching(time).density)
+    def accepted_beyond(self, time: Number) -> float:
+        return self._mass(self._patience.at, low=float(time), density=self._reaching(float(time)).density)
 
-    def of_everyone(self, time: float) -> Sides:
-        equation = self._reaching(time)
+    def of_everyone(self, time: Number) -> Sides:
+        equation = self._reaching(float(time))
         density = equation.density
-        outside, far = equation.mass_beyond(density.end), equation.mass_beyond(max(time, density.end))
+        outside, far = equation.mass_beyond(density.end), equation.mass_beyond(max(float(time), density.end))
         return Sides(
-            self._mass(np.ones_like, high=time, density=density) + max(outside - far, 0),
-            self._mass(np.ones_like, low=time, density=density) + far,
+            self._mass(np.ones_like, high=float(time), density=density) + max(outside - far, 0),
+            self._mass(np.ones_like, low=float(time), density=density) + far,
         )
 
 

@@ -18,7 +18,7 @@ def behind_unlimited_queue(
 ) -> tuple[Number, Number]:
     """For renege_rate > 0. See `kernels.waiting` for the formula."""
     if arithmetic is FLOATS:
-        return kernel.virtual_wait(inflow, drain, renege_rate, time)
+        return kernel.virtual_wait(float(inflow), float(drain), float(renege_rate), float(time))
 
     def first(birth: Number) -> Number:
         return linear_law(arithmetic, birth=birth, death=drain, death_slope=renege_rate).first
@@ -55,7 +55,8 @@ def behind_listed_queue(
     fits = list(accumulate(range(len(ahead)), lambda p, m: p * ratio(m), initial=arithmetic.exp(-drain * time)))
     at_most = list(accumulate(fits[:-1]))
     rest = 1 - at_most[-1]
-    if arithmetic.epsilon is not None and rest < 0.01 and ratio(len(ahead)) < 1 - 1e-4 > renege_rate * reach:
+    falls_quickly = arithmetic.epsilon and max(ratio(len(ahead)), renege_rate * reach) < 1 - 1e-4
+    if falls_quickly and rest < 0.01:
         rest, term, stages = arithmetic.zero, fits[-1], len(ahead)
         while term > arithmetic.epsilon * rest * 1e-4:
             limits.enforce(stages, limits.DIGIT_TERMS, "terms of the waiting time")

@@ -62,7 +62,7 @@ class ClosedForm:
         exponent = self._growth * threshold
         if exponent == 0:
             return self._rate * threshold**2 / 2
-        if epsilon is None or abs(exponent) > 0.5:
+        if not epsilon or abs(exponent) > 0.5:
             return (threshold * self._density(threshold) - accepted) / self._growth
         total, term, k = self._arithmetic.zero, self._arithmetic.one, 0  # that difference would cancel
         while abs(term) > epsilon:
