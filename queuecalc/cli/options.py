@@ -11,7 +11,7 @@ from queuecalc.files.writing import FORMATS, Sheet, format_for, render, replacin
 from queuecalc.questions.inputs import assignments, flag
 
 if TYPE_CHECKING:
-    from queuecalc.files.grids import ReadOptions
+    from queuecalc.files.tables.options import ReadOptions
 
 Given = Mapping[str, Any]  # each option's value, of the type that the option declares
 _OUTPUTS = ("output", "plot", "records", "trace")
@@ -78,12 +78,17 @@ def file_options(*, columns: bool = True) -> list[click.Option]:
             option("time_unit", "The unit of times that have none.", type=click.Choice(["ms", "s", "min", "h", "d"]))
         )
         options.append(option("date_order", "How to read 01/02/2024.", type=click.Choice(["dmy", "mdy"])))
-        options.append(option("column", "The column that holds a quantity; repeatable.", "NAME=HEADER", multiple=True))
+        options.append(option("durations", "How to read a duration of 3:00.", type=click.Choice(["mm:ss", "h:mm"])))
+        options.append(
+            option(
+                "column", "A quantity's column, by its header or position; repeatable.", "NAME=HEADER", multiple=True
+            )
+        )
     return options
 
 
 def read_options(given: Mapping[str, Any]) -> "ReadOptions":
-    from queuecalc.files.grids import ReadOptions
+    from queuecalc.files.tables.options import ReadOptions
 
     spelled = {"tab": "\t", "space": " ", "point": ".", "comma": ","}
     return ReadOptions(
@@ -92,6 +97,7 @@ def read_options(given: Mapping[str, Any]) -> "ReadOptions":
         delimiter=spelled.get(given["delimiter"], given["delimiter"]),
         decimal=spelled.get(given["decimal"], given["decimal"]),
         date_order=given.get("date_order"),
+        durations=given.get("durations"),
         columns={name.replace("-", "_"): x for name, x in assignments("column", given.get("column", ())).items()},
     )
 

@@ -11,7 +11,6 @@ from queuecalc.arithmetic.domains import has_symbols
 from queuecalc.cli import options
 from queuecalc.cli.layout import label_of
 from queuecalc.errors import InputError
-from queuecalc.files.forecasts import read_starts
 from queuecalc.files.writing import replacing
 from queuecalc.plots import models, runs
 from queuecalc.plots.axes import as_text
@@ -95,10 +94,6 @@ def plot_report(report: Any, path: str) -> None:
         runs.plot_report(report, ax=ax)
 
 
-def plot_plan(plan: Any, table: Any, path: str) -> None:
-    try:
-        starts = None if table is None else read_starts(table)
-    except InputError:  # with --interval given, times that cannot be read only cost the picture its dates
-        starts = None
+def plot_plan(plan: Any, starts: Any, path: str) -> None:
     with _picture(path) as ax:
-        runs.plot_staffing(plan, times=starts[0] if starts and starts[1] else None, ax=ax)
+        runs.plot_staffing(plan, times=None if starts is None else starts.tolist(), ax=ax)

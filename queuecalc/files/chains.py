@@ -13,8 +13,9 @@ from queuecalc.arithmetic.domains import SIGNED, is_symbolic, to_fraction
 from queuecalc.arithmetic.kinds import EXACT, FLOATS
 from queuecalc.errors import InputError, QueueCalcWarning
 from queuecalc.files import matrix_files, model_checkers
-from queuecalc.files.grids import Grid, ReadOptions
 from queuecalc.files.listings import Listing, numbered_lines
+from queuecalc.files.tables.options import ReadOptions
+from queuecalc.files.tables.reading import Source
 from queuecalc.markov.ctmc import CTMC
 from queuecalc.markov.dtmc import DTMC
 from queuecalc.markov.matrices import Moves, rows_off
@@ -48,7 +49,7 @@ def chain_and_notes(
     if kind not in (None, "ctmc", "dtmc"):
         raise InputError(f'kind must be "ctmc" or "dtmc", not {kind!r}')
     checked = {name: SIGNED.check(name, value) for name, value in values.items()}
-    grid = Grid(path, options)
+    grid = Source(path, options)
     listing = Listing(
         grid.name, {k: x if is_symbolic(x) else to_fraction(x) for k, x in checked.items()}, symbolic, notes=grid.notes
     )
@@ -69,8 +70,8 @@ def chain_and_notes(
     return chain, [note for note in listing.notes if not note.startswith("left out")]
 
 
-def _read(listing: Listing, grid: Grid, path: Path) -> None:
-    text = grid.text or ""
+def _read(listing: Listing, grid: Source, path: Path) -> None:
+    text = grid.text
     start = "\n".join(line for _, line in numbered_lines(text[:10_000], ("#", "%", "//")))
     if re.match(r"\s*(?ai:%%matrixmarket)", text):
         matrix_files.read_matrix_market(listing, text)
@@ -85,7 +86,7 @@ def _read(listing: Listing, grid: Grid, path: Path) -> None:
     elif re.search(r"^(\w+\s*=\s*([\w.]+\()?)?\[", start, re.MULTILINE):
         matrix_files.read_bracketed(listing, text)
     else:
-        matrix_files.read_grid(listing, grid)
+        matrix_files.read_grid(listing, grid.grid(), grid.options)
     if path.suffix.lower() == ".tra":
         model_checkers.read_companions(listing, path)
 

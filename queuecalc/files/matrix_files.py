@@ -6,16 +6,21 @@ from typing import Any
 
 from queuecalc import limits
 from queuecalc.errors import InputError
-from queuecalc.files.columns import Column
-from queuecalc.files.grids import Grid, Row, is_blank
 from queuecalc.files.listings import Listing, numbered_lines
-from queuecalc.files.numerals import decimal_mark_in, marks_that_fit, read_numeral
-from queuecalc.files.tables import Table
+from queuecalc.files.tables.grid import Grid
+from queuecalc.files.tables.names import Column
+from queuecalc.files.tables.numerals import decimal_mark_in, marks_that_fit, read_numeral
+from queuecalc.files.tables.options import ReadOptions
+from queuecalc.files.tables.reading import table_in
+from queuecalc.files.tables.table import Table
+from queuecalc.files.tables.values import Row, is_blank
 
-_FROM = Column("from", synonyms="source,from state,origin,src,state from,source state")
-_TO = Column("to", synonyms="target,to state,destination,dest,dst,next state,state to,target state")
-_RATE = Column("rate", synonyms="intensity,transition rate")
-_PROBABILITY = Column("probability", synonyms="prob,p,transition probability")
+_FROM = Column("from", synonyms=("source", "from state", "origin", "src", "state from", "source state"))
+_TO = Column(
+    "to", synonyms=("target", "to state", "destination", "dest", "dst", "next state", "state to", "target state")
+)
+_RATE = Column("rate", synonyms=("intensity", "transition rate"))
+_PROBABILITY = Column("probability", synonyms=("prob", "p", "transition probability"))
 _LEFT_OUT = ("", "-", "*", ".", "\N{EN DASH}", "\N{EM DASH}")
 
 
@@ -78,11 +83,13 @@ def read_bracketed(listing: Listing, text: str) -> None:
     _fill(listing, rows, listing.number)
 
 
-def read_grid(listing: Listing, grid: Grid) -> None:
-    rows = [row for row in grid.rows() if not str(row[1][0]).startswith(("#", "%", "//"))]
+def read_grid(listing: Listing, grid: Grid, options: ReadOptions) -> None:
+    rows = [
+        (int(grid.lines[i]), cells) for i, cells in grid.filled_rows() if not str(cells[0]).startswith(("#", "%", "//"))
+    ]
     if not rows:
         raise InputError(f"{listing.name} is empty")
-    mark = grid.options.decimal or decimal_mark_in(cell for _, cells in rows[:200] for cell in cells)
+    mark = options.decimal or decimal_mark_in(cell for _, cells in rows[:200] for cell in cells)
 
     def number(cell: Any, line: int) -> Any:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
@@ -103,7 +110,7 @@ def read_grid(listing: Listing, grid: Grid) -> None:
 
     for row in rows[:50]:
         if all(any(column.rank(str(cell)) for cell in row[1]) for column in (_FROM, _TO)):
-            return _read_moves_table(listing, Table(grid, row), number)
+            return _read_moves_table(listing, table_in(grid, [_FROM, _TO], options), number)
     rows = _without_margins(rows, listing)
     if len(rows) != 3 and all(len(cells) == 3 for _, cells in rows) and _looks_like_moves(rows):
         return _add_moves(listing, rows, number)
@@ -118,7 +125,8 @@ def _read_moves_table(listing: Listing, table: Table, number: Any) -> None:
     if len(values) != 1:
         raise InputError(f"{listing.name} needs one column named rate or probability; it has {table.found}")
     listing.kind = "ctmc" if rate is not None else "dtmc" if probability is not None else None
-    rows = [(line, [cells[index or 0] for index in (*ends, values[0])]) for line, cells in table.rows]
+    columns = [table.cells(index or 0).tolist() for index in (*ends, values[0])]
+    rows = [(line, list(cells)) for line, cells in zip(table.lines.tolist(), zip(*columns))]
     table.raise_problems()
     _add_moves(listing, rows, number)
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from queuecalc.errors import InputError
-from queuecalc.files.decoding import decode, read_bytes
 from queuecalc.files.listings import Listing, numbered_lines
+from queuecalc.files.tables.decoding import decode, read_bytes
 
 _NOT_A_CHAIN = "this is a model with choices (an MDP or the like), not a Markov chain"
 
@@ -99,6 +99,8 @@ def read_drn(listing: Listing, text: str) -> None:
     listing.declare(listing.whole(sections.get("nr_states", "").strip(), head.count("\n")), len(lines))
     placeholders = dict(re.findall(r"(\$\d+)\s*:\s*(.+)", sections.get("placeholders", "")))
     names = sections.get("reward_models", "").split()
+    on_states: dict[str, list[Any]]
+    on_moves: dict[str, list[Any]]
     on_states, on_moves = ({name: [0] * listing.size for name in names} for _ in range(2))
     state, seen = None, set()
     for line, row in lines:

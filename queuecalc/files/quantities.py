@@ -5,22 +5,19 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from queuecalc.arithmetic.domains import has_symbols
+from queuecalc.arithmetic.domains import has_symbols, to_fraction
 from queuecalc.arithmetic.formulas import read_formula
 from queuecalc.arithmetic.kinds import Number
 from queuecalc.errors import InputError
 
-SECONDS = {
-    name: Fraction(seconds)
-    for names, seconds in (
-        ("ms msec millisecond milliseconds", "0.001"),
-        ("s sec secs sek second seconds", 1),
-        ("m min mins minute minutes", 60),
-        ("h hr hrs hour hours", 3600),
-        ("d day days", 86400),
-    )
-    for name in names.split()
+_TIME_UNITS = {
+    Fraction(1, 1000): ("ms", "msec", "millis", "millisecond", "milliseconds"),
+    Fraction(1): ("s", "sec", "secs", "second", "seconds", "sek", "sekunden", "seg", "segundos", "secondes"),
+    Fraction(60): ("m", "min", "mins", "minute", "minutes", "minuten", "minutos"),
+    Fraction(3600): ("h", "hr", "hrs", "hour", "hours"),
+    Fraction(86_400): ("d", "day", "days"),
 }
+SECONDS = {name: seconds for seconds, names in _TIME_UNITS.items() for name in names}
 ERLANGS = {
     "merl": Fraction(1, 1000),
     "ccs": Fraction(1, 36),
@@ -63,7 +60,7 @@ def read_quantity(text: str, unit: str, read_number: Callable[[str], Number] = r
         period = SECONDS[rate[3]] * (read_number(rate[2]) if rate[2] else 1)
         if period == 0:
             raise InputError(f"cannot read {text!r}: it divides by zero")
-        return Quantity(read_number(rate[1].strip()) / period, Fraction(1 / period))
+        return Quantity(read_number(rate[1].strip()) / period, 1 / to_fraction(period))
     if with_unit := _WITH_UNIT.fullmatch(lowered):
         if unit == "load" and with_unit[2] in ERLANGS:
             return Quantity(read_number(with_unit[1].strip()) * ERLANGS[with_unit[2]], ERLANGS[with_unit[2]])
@@ -79,7 +76,9 @@ def refuse_bare_percentage(quantity: Quantity, *, one_too: bool = False) -> None
         raise InputError(f"{float(value):g} is ambiguous: write {float(value):g}% or {float(value) / 100:g}")
 
 
-def refuse_short_clock(text: object) -> None:
+def refuse_short_clock(text: object, other_way: str = "") -> None:
     """Elsewhere 3:00 is three minutes, but an interval of 1:00 or 0:30 is hardly meant so."""
     if re.fullmatch(r"\s*\d:\d\d\s*", str(text)):
-        raise InputError(f"an interval of {text} could be in hours or in minutes; write it like 30min or 0:30:00")
+        raise InputError(
+            f"an interval of {text} could be in hours or in minutes; write it like 30min or 0:30:00{other_way}"
+        )

@@ -5,15 +5,19 @@ The output of Ciw, simmer, salabim and queuecomputer is recognised as it comes.
 
 import dataclasses
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from queuecalc.errors import InputError
-from queuecalc.files.columns import Column, split_header, squeezed
-from queuecalc.files.frames import Frame, open_frame
-from queuecalc.files.grids import ReadOptions
+from queuecalc.files.tables.cells import Labels
+from queuecalc.files.tables.moments import DAY, HALF_DAY, is_clock
+from queuecalc.files.tables.names import DATE, Column, split_header, squeezed
+from queuecalc.files.tables.options import ReadOptions
+from queuecalc.files.tables.reading import read_table
+from queuecalc.files.tables.table import Table
 
 SERVED, TURNED_AWAY, RENEGED, UNFINISHED, LEFT_AT_ONCE, _LOST, _UNSAID = range(7)
 _OUTCOMES = {
@@ -36,44 +40,78 @@ _COLUMNS = {
     column.name: column
     for column in (
         Column(
-            "arrival", synonyms="arrivals,arrival time,arrival date,arrived,arrive,arrive time,arrived at,t arrival"
+            "arrival",
+            synonyms=(
+                "arrivals",
+                "arrival time",
+                "arrival date",
+                "arrived",
+                "arrive",
+                "arrive time",
+                "arrived at",
+                "t arrival",
+            ),
         ),
         Column(
             "start",
             synonyms=(
-                "start time,service start,service start date,service start time,start service,begin,started,answered at"
+                "start time",
+                "service start",
+                "service start date",
+                "service start time",
+                "start service",
+                "begin",
+                "started",
+                "answered at",
             ),
         ),
         Column(
             "end",
             synonyms=(
-                "end time,departure,departures,departure time,depart,service end,service end date,service end "
-                "time,finish,finish time,completion,completion time"
+                "end time",
+                "departure",
+                "departures",
+                "departure time",
+                "depart",
+                "service end",
+                "service end date",
+                "service end time",
+                "finish",
+                "finish time",
+                "completion",
+                "completion time",
             ),
-            fallbacks="exit,exit date,exit time",
+            fallbacks=("exit", "exit date", "exit time"),
         ),
-        Column("wait", synonyms="waiting,waiting time,wait time,queue time,queueing time,wq", fallbacks="delay"),
+        Column(
+            "wait",
+            synonyms=("waiting", "waiting time", "wait time", "queue time", "queueing time", "wq"),
+            fallbacks=("delay",),
+        ),
         Column(
             "service",
-            synonyms="service time,service duration,activity time,holding time,handle time",
-            fallbacks="duration",
+            synonyms=("service time", "service duration", "activity time", "holding time", "handle time"),
+            fallbacks=("duration",),
         ),
-        Column("outcome", synonyms="record type,status,result", fallbacks="finished,served"),
-        Column("replication", synonyms="rep,run,trial,replicate,run id,sim id,simulation,seed"),
-        Column("blocked", synonyms="lost,rejected,balked,is blocked"),
-        Column("reneged", synonyms="abandoned,is reneged"),
-        Column("node", synonyms="resource,station"),
+        Column("outcome", synonyms=("record type", "status", "result"), fallbacks=("finished", "served")),
+        Column("replication", synonyms=("rep", "run", "trial", "replicate", "run id", "sim id", "simulation", "seed")),
+        Column("blocked", synonyms=("lost", "rejected", "balked", "is blocked")),
+        Column("reneged", synonyms=("abandoned", "is reneged")),
+        Column("node", synonyms=("resource", "station")),
         Column("class"),
         Column("port"),
-        Column("time", synonyms="t,timestamp,clock,now,step,sim time,event time"),
-        Column("in_system", synonyms="system,present,customers,system size,n"),
-        Column("in_queue", synonyms="queue,queue length,queued"),
-        Column("in_orbit", synonyms="orbit"),
-        Column("busy", synonyms="server,busy servers,in service"),
-        Column("state", synonyms="k"),
-        Column("count", synonyms="counts,frequency,probability,share,pmf,p,weight,time in state"),
+        Column("time", synonyms=("t", "timestamp", "clock", "now", "step", "sim time", "event time")),
+        Column("in_system", synonyms=("system", "present", "customers", "system size", "n")),
+        Column("in_queue", synonyms=("queue", "queue length", "queued")),
+        Column("in_orbit", synonyms=("orbit",)),
+        Column("busy", synonyms=("server", "busy servers", "in service")),
+        Column("state", synonyms=("k",)),
+        Column(
+            "count", synonyms=("counts", "frequency", "probability", "share", "pmf", "p", "weight", "time in state")
+        ),
     )
 }
+_MOMENTS = ("arrival", "start", "end", "exit", "time")
 _NEEDED = (
     "records need arrival, start (or wait) and end (or service); a trace needs time and state, in_system or in_queue; "
     "a histogram needs state and count"
@@ -106,10 +144,45 @@ class Observed:
     notes: list[str] = field(default_factory=list)
 
 
+class Frame:
+    """The chosen columns of a table, by their names here."""
+
+    def __init__(self, table: Table, numbers: Mapping[str, int], labels: Mapping[str, int]) -> None:
+        self.table, self.lines = table, table.lines
+        self.labels: dict[str, Labels] = {name: table.labels(index) for name, index in labels.items()}
+        self.numbers = self._moments({name: index for name, index in numbers.items() if name in _MOMENTS})
+        self.in_seconds = set(self.numbers)  # the columns that had units or timestamps
+        for name, index in numbers.items():
+            if name not in self.numbers:
+                self.numbers[name], _, scales = table.numbers(index, "time")
+                if scales:
+                    self.in_seconds.add(name)
+        table.raise_problems()
+
+    def _moments(self, indices: Mapping[str, int]) -> dict[str, np.ndarray]:
+        """The columns that hold timestamps, or times of day beside a column of dates."""
+        table = self.table
+        clocks = {name: i for name, i in indices.items() if any(map(is_clock, table.sample(i, 5)))}
+        date = table.find(DATE) if clocks else None
+        stamps = {name: i for name, i in indices.items() if table.holds_dated_moments(i)}
+        if date is None:
+            return {name: moments.seconds for name, moments in zip(stamps, table.moments(*stamps.values()))}
+        stamps = {name: i for name, i in indices.items() if name in stamps or name in clocks}
+        days, *read = table.moments(date, *stamps.values())
+        seconds: dict[str, np.ndarray] = {}
+        for name, moments in zip(stamps, read):
+            dated = moments.seconds if moments.has_dates else moments.seconds + days.seconds // DAY * DAY
+            first = next(iter(seconds.values()), dated)  # the date is that of the row's first time
+            seconds[name] = np.where(dated < first - HALF_DAY, dated + DAY, dated) if name in clocks else dated
+        return seconds
+
+    def complain(self, is_bad: np.ndarray, name: str, problem: str) -> None:
+        self.table.complain(is_bad, self.table.used.get(name), problem)
+
+
 def read_run(source: Any, options: ReadOptions, *, node: Any = None, named_states: bool = False) -> Observed:
     """`named_states` is for a chain, whose states need not be numbers."""
-    frame = open_frame(source, list(_COLUMNS.values()), options)
-    table = frame.table
+    table = read_table(source, [*_COLUMNS.values(), DATE], options)
     table.options = _for_known_tools(table.header, options)
 
     def find(*names: str) -> dict[str, int]:
@@ -140,7 +213,7 @@ def read_run(source: Any, options: ReadOptions, *, node: Any = None, named_state
         raise InputError(
             f"{table.name} has the columns {table.found}, but {_NEEDED}; name them with --column NAME=HEADER"
         )
-    frame.load(numbers, labels | groups)
+    frame = Frame(table, numbers, labels | groups)
     for name in (
         {"wait", "service"} & set(times) - frame.in_seconds
         if frame.in_seconds and {"start", "end"} <= set(times)
@@ -250,7 +323,7 @@ def _states(frame: Frame) -> dict[str, np.ndarray]:
 
 
 def _split(frame: Frame, rows: Columns, node: Any) -> list[Columns]:
-    names, places = frame.labels.get("node", ([], np.zeros(0)))
+    names, places = frame.labels.get("node", Labels([], np.zeros(0)))
     shown = [re.sub(r"[.,]0+$", "", str(name).strip()) for name in names]
     if (node is None and len(names) > 1) or (node is not None and str(node) not in shown):
         raise InputError(

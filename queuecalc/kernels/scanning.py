@@ -1,95 +1,266 @@
-"""The quick pass over a large, regular table. Anything irregular is left to the general reader."""
+"""The passes over a text's bytes: cutting it into cells, and reading a whole column of them.
+
+The text ends in a newline. A column is given as the places where its cells start and stop, quotes and padding
+included. Each pass reads only the usual spellings and marks the rest, which its caller reads in Python.
+"""
 
 import cython
-from cython.cimports.libc.math import pow
 
+NEWLINE = cython.declare(cython.uchar, 10)
+SPACE = cython.declare(cython.uchar, 32)
+QUOTE = cython.declare(cython.uchar, 34)
+ZERO = cython.declare(cython.uchar, 48)
 MISSING = cython.declare(cython.double, float("nan"))
 MOST_DIGITS = cython.declare(cython.longlong, 10**17)
-CODE_MASK = cython.declare(cython.longlong, 2**52 - 1)
-POWERS = cython.declare(cython.double[23])
-for _exponent in range(23):
-    POWERS[_exponent] = float(10**_exponent)
+EXACT_DIGITS = cython.declare(cython.longlong, 2**53)
+CODE_MASK = cython.declare(cython.longlong, 2**34 - 1)
+
+# Each power of ten from -280 to 280 as a float, and what that float lacks.
+POWERS = cython.declare(cython.double[561])
+POWER_ERRORS = cython.declare(cython.double[561])
 
 
-def count_lines(text: cython.p_const_uchar, start: cython.Py_ssize_t, stop: cython.Py_ssize_t) -> int:
+def _fill_powers() -> None:
+    for place in range(561):
+        top, bottom = int("1" + "0" * max(place - 280, 0)), int("1" + "0" * max(280 - place, 0))
+        POWERS[place] = top / bottom
+        near_top, near_bottom = (top / bottom).as_integer_ratio()
+        POWER_ERRORS[place] = (top * near_bottom - near_top * bottom) / (bottom * near_bottom)
+
+
+_fill_powers()
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _is_digit(byte: cython.uchar) -> cython.bint:
+    return 48 <= byte <= 57
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _is_padding(byte: cython.uchar) -> cython.bint:
+    return byte in (9, 13, 32, 34)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _upper_half(value: cython.double) -> cython.double:
+    spread: cython.double = 134217729.0 * value
+    return spread - (spread - value)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _scaled(digits: cython.longlong, exponent: cython.int) -> cython.double:
+    """digits * 10**exponent with one rounding: Dekker's product carries twice a float's precision until the end."""
+    high: cython.double = 1.0 * digits
+    if digits < EXACT_DIGITS and -22 <= exponent <= 0:  # both are exact
+        return high / POWERS[280 - exponent]
+    low: cython.double = digits - cython.cast(cython.longlong, high)
+    power: cython.double = POWERS[280 + exponent]
+    product: cython.double = high * power
+    a: cython.double = _upper_half(high)
+    b: cython.double = _upper_half(power)
+    lost: cython.double = ((a * b - product) + a * (power - b) + (high - a) * b) + (high - a) * (power - b)
+    return product + (lost + (high * POWER_ERRORS[280 + exponent] + low * power))
+
+
+def count_bytes(text: cython.p_const_uchar, size: cython.int, byte: cython.uchar) -> int:
     count: cython.int = 0
-    at: cython.Py_ssize_t
+    at: cython.int
     with cython.nogil:
-        for at in range(start, stop):
-            count += text[at] == 10
+        for at in range(size):
+            count += text[at] == byte
     return count
 
 
-def scan(
+def split(
     text: cython.p_const_uchar,
-    at: cython.Py_ssize_t,
+    size: cython.int,
     delimiter: cython.uchar,
-    point: cython.uchar,
-    slots: cython.int[::1],
-    numbers: cython.int,
-    out: cython.double[:, :],
-) -> bool:
-    """Read lines, which each end in a newline, into the columns of `out`. False if a line or a cell is irregular.
+    bounds: cython.int[::1],
+    firsts: cython.int[::1],
+    lines: cython.int[::1],
+) -> int:
+    """Find where each cell starts, each row's first cell and each row's line; `bounds` and `firsts` end with one more.
 
-    `slots` gives each of the table's columns its row of `out`, or -1. The first `numbers` rows take numbers, to
-    within two roundings, and the next a code that is the same for cells of the same text. The last row takes the
-    place at which each line starts.
+    A space as the delimiter stands for any run of spaces and tabs. The result is the number of rows, or minus the
+    line of a quote that is never closed.
     """
-    line: cython.Py_ssize_t = 0
-    column: cython.Py_ssize_t = 0
+    at: cython.int = 0
+    cell: cython.int = 0
+    row: cython.int = 0
+    line: cython.int = 1
+    tab: cython.uchar = 9 if delimiter == SPACE else delimiter
     with cython.nogil:
-        while line < out.shape[1]:
-            if column == 0:
-                out[out.shape[0] - 1, line] = at
-            is_quoted: cython.bint = text[at] == 34
-            at += is_quoted
-            first: cython.Py_ssize_t = at
-            digits: cython.longlong = 0
-            if not 0 <= slots[column] < numbers:
-                closer: cython.uchar = 34 if is_quoted else delimiter
-                while text[at] != closer and text[at] != 10 and text[at] != 13:
-                    digits = (digits * 257 + text[at]) & CODE_MASK
+        firsts[0], lines[0] = 0, 1
+        while at < size:
+            bounds[cell] = at
+            while text[at] == SPACE or (delimiter == SPACE and text[at] in (9, 13)):
+                at += 1
+            is_trailing: cython.bint = delimiter == SPACE and text[at] == NEWLINE and cell > firsts[row]
+            cell += not is_trailing
+            while text[at] == QUOTE:  # a doubled quote closes the text and opens it again
+                at += 1
+                while at < size and text[at] != QUOTE:
+                    line += text[at] == NEWLINE
                     at += 1
-                value = 1.0 * digits
-            elif text[at] == 78 and text[at + 1] == 65:  # NA
-                value, at = MISSING, at + 2
-            else:
-                is_negative: cython.bint = text[at] == 45
-                at += is_negative
-                exponent: cython.int = 0
-                while 48 <= text[at] <= 57 and digits < MOST_DIGITS:
-                    digits, at = digits * 10 + (text[at] - 48), at + 1
-                has_digits: cython.bint = at > first + is_negative
-                if text[at] == point:
-                    at += 1
-                    after_point: cython.Py_ssize_t = at
-                    while 48 <= text[at] <= 57 and digits < MOST_DIGITS:
-                        digits, at = digits * 10 + (text[at] - 48), at + 1
-                    exponent, has_digits = after_point - at, has_digits or at > after_point
-                    while 48 <= text[at] <= 57:
-                        at += 1
-                if text[at] | 32 == 101 and (
-                    48 <= text[at + 1] <= 57 or (text[at + 1] in (43, 45) and 48 <= text[at + 2] <= 57)
-                ):
-                    sign: cython.int = -1 if text[at + 1] == 45 else 1
-                    written: cython.int = 0
-                    at += 1 + (text[at + 1] < 48)
-                    while 48 <= text[at] <= 57 and written < 1000:
-                        written, at = written * 10 + (text[at] - 48), at + 1
-                    exponent += sign * written
-                if (at > first and not has_digits) or not -280 < exponent < 280:
+                if at == size:
                     break
-                value = digits / POWERS[-exponent] if -23 < exponent <= 0 else digits * pow(10.0, exponent)
-                value = MISSING if at == first else -value if is_negative else value
-            if is_quoted and text[at] != 34:
+                at += 1
+            if at == size:
+                row = -lines[row]
                 break
-            at += is_quoted
-            at += text[at] == 13 and text[at + 1] == 10
-            if text[at] != (10 if column == slots.shape[0] - 1 else delimiter):
-                break
-            if slots[column] >= 0:
-                out[slots[column], line] = value
-            at, column = at + 1, column + 1
-            if column == slots.shape[0]:
-                line, column = line + 1, 0
-    return line == out.shape[1]
+            while text[at] != delimiter and text[at] != NEWLINE and text[at] != tab:
+                at += 1
+            if text[at] == NEWLINE:
+                row, line = row + 1, line + 1
+                firsts[row], lines[row] = cell, line
+            at += 1
+        bounds[cell] = size
+    return row
+
+
+def find_kinds(
+    text: cython.p_const_uchar, starts: cython.int[::1], stops: cython.int[::1], kinds: cython.schar[::1]
+) -> None:
+    """0 for a blank cell, 1 for one that begins as a number or a time does, and 2 for any other."""
+    cell: cython.Py_ssize_t
+    with cython.nogil:
+        for cell in range(starts.shape[0]):
+            at: cython.int = starts[cell]
+            while at < stops[cell] and _is_padding(text[at]):
+                at += 1
+            if at >= stops[cell]:
+                kinds[cell] = 0
+                continue
+            while at + 1 < stops[cell] and text[at] in (39, 43, 44, 45, 46, 58):  # ' + , - . :
+                at += 1
+            kinds[cell] = 1 if _is_digit(text[at]) else 2
+
+
+def read_numbers(
+    text: cython.p_const_uchar,
+    starts: cython.int[::1],
+    stops: cython.int[::1],
+    point: cython.uchar,
+    values: cython.double[::1],
+    is_read: cython.uchar[::1],
+) -> None:
+    """Read cells such as -12.5e3 to the nearest float, by their first 18 digits. Blank cells are read as NaN."""
+    cell: cython.Py_ssize_t
+    with cython.nogil:
+        for cell in range(starts.shape[0]):
+            at: cython.int = starts[cell]
+            stop: cython.int = stops[cell]
+            while at < stop and _is_padding(text[at]):
+                at += 1
+            values[cell], is_read[cell] = MISSING, at >= stop
+            if at >= stop:
+                continue
+            is_negative: cython.bint = text[at] == 45
+            at += is_negative
+            first: cython.int = at
+            digits: cython.longlong = 0
+            exponent: cython.int = 0
+            while _is_digit(text[at]) and digits < MOST_DIGITS:
+                digits, at = digits * 10 + (text[at] - ZERO), at + 1
+            has_digits: cython.bint = at > first
+            if text[at] == point and at < stop:
+                at += 1
+                first = at
+                while _is_digit(text[at]) and digits < MOST_DIGITS:
+                    digits, at = digits * 10 + (text[at] - ZERO), at + 1
+                exponent, has_digits = first - at, has_digits or at > first
+                while _is_digit(text[at]):
+                    at += 1
+            if text[at] in (69, 101):  # E or e
+                sign: cython.int = -1 if text[at + 1] == 45 else 1
+                at += 2 if text[at + 1] in (43, 45) else 1
+                has_digits = has_digits and _is_digit(text[at])
+                written: cython.int = 0
+                while _is_digit(text[at]) and written < 1000:
+                    written, at = written * 10 + (text[at] - ZERO), at + 1
+                exponent += sign * written
+            while at < stop and _is_padding(text[at]):
+                at += 1
+            if has_digits and at == stop and -280 < exponent < 280:
+                value: cython.double = _scaled(digits, exponent)
+                values[cell], is_read[cell] = -value if is_negative else value, True
+
+
+def find_distinct(
+    text: cython.p_const_uchar,
+    starts: cython.int[::1],
+    stops: cython.int[::1],
+    digits_are_alike: cython.bint,
+    slots: cython.int[::1],
+    firsts: cython.int[::1],
+    places: cython.int[::1],
+) -> int:
+    """Count the distinct cells, and find the first of each and every cell's place among them.
+
+    `slots` is a hash table of zeros, whose size is a power of two above the number of cells.
+    """
+    count: cython.int = 0
+    mask: cython.longlong = slots.shape[0] - 1
+    cell: cython.Py_ssize_t
+    at: cython.int
+    with cython.nogil:
+        for cell in range(starts.shape[0]):
+            start: cython.int = starts[cell]
+            length: cython.int = stops[cell] - start
+            code: cython.longlong = 0
+            for at in range(start, start + length):
+                byte: cython.uchar = ZERO if digits_are_alike and _is_digit(text[at]) else text[at]
+                code = ((code ^ byte) * 16777619) & CODE_MASK
+            slot: cython.longlong = (code ^ (code >> 17)) & mask
+            while slots[slot]:
+                other: cython.int = firsts[slots[slot] - 1]
+                shift: cython.int = starts[other] - start
+                at = start
+                if stops[other] - starts[other] == length:
+                    while at < start + length and (
+                        text[at] == text[at + shift]
+                        or (digits_are_alike and _is_digit(text[at]) and _is_digit(text[at + shift]))
+                    ):
+                        at += 1
+                    if at == start + length:
+                        break
+                slot = (slot + 1) & mask
+            if not slots[slot]:
+                firsts[count] = cell
+                count += 1
+                slots[slot] = count
+            places[cell] = slots[slot] - 1
+    return count
+
+
+def read_digit_runs(
+    text: cython.p_const_uchar, starts: cython.int[::1], stops: cython.int[::1], runs: cython.int[:, ::1]
+) -> None:
+    """Read the first, second and later runs of digits in each cell into the rows of `runs`, nine digits at most."""
+    cell: cython.Py_ssize_t
+    run: cython.Py_ssize_t
+    with cython.nogil:
+        for cell in range(starts.shape[0]):
+            at: cython.int = starts[cell]
+            for run in range(runs.shape[0]):
+                while at < stops[cell] and not _is_digit(text[at]):
+                    at += 1
+                first: cython.int = at
+                value: cython.int = 0
+                while at < stops[cell] and _is_digit(text[at]):
+                    if at < first + 9:
+                        value = value * 10 + (text[at] - ZERO)
+                    at += 1
+                runs[run, cell] = value

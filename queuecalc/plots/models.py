@@ -31,7 +31,7 @@ def plot_curves(
     if more or not {vary, other or vary} <= set(model.__dataclass_fields__):
         raise InputError(f"vary, and the one key of by, must be among {', '.join(model.__dataclass_fields__)}")
     name, argument = split_measure(measure)
-    curves: dict[str, list[tuple[float, float]]] = {}
+    curves: dict[str, list[tuple[float, Any]]] = {}
     for level in levels:
         for value in values:
             try:

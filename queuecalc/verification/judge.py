@@ -6,9 +6,9 @@ import numpy as np
 
 from queuecalc.arithmetic.domains import OPEN_PROBABILITY, POSITIVE_AMOUNT, POSITIVE_TIME, Choice
 from queuecalc.errors import InputError
-from queuecalc.files.grids import ReadOptions
 from queuecalc.files.quantities import SECONDS
 from queuecalc.files.runs import Columns, Observed, read_run
+from queuecalc.files.tables.options import ReadOptions
 from queuecalc.markov.chain import Chain
 from queuecalc.modelling.base import Model
 from queuecalc.simulation.runner import Run

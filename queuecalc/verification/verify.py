@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from queuecalc.errors import InputError
-from queuecalc.files.grids import ReadOptions
+from queuecalc.files.tables.options import ReadOptions
 from queuecalc.verification.judge import Judge
 from queuecalc.verification.report import Report
 

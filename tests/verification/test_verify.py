@@ -153,8 +153,8 @@ def test_records_as_people_keep_them(tmp_path, frame, options, medium):
 
 
 def test_the_quick_scan_reads_what_python_reads(tmp_path):
-    from queuecalc.files.grids import ReadOptions
     from queuecalc.files.runs import read_run
+    from queuecalc.files.tables.options import ReadOptions
 
     times = np.sort(10 ** np.random.default_rng(1).uniform(-30, 30, 6000))
     (tmp_path / "t.csv").write_text("time,state\n" + "".join(f"{time!r},1\n" for time in times.tolist()))

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
 
 from queuecalc.arithmetic.domains import read_decimal
 from queuecalc.errors import InputError
@@ -22,7 +21,7 @@ def marks_that_fit(text: str) -> list[str]:
     return [mark for mark, pattern in _BY_MARK.items() if pattern.fullmatch(text)]
 
 
-def decimal_mark_in(cells: Iterable[Any]) -> str | None:
+def decimal_mark_in(cells: Iterable[object]) -> str | None:
     """The mark that most of the cells which can be read only one way agree on."""
     votes = {".": 0, ",": 0}
     for cell in cells:

@@ -21,7 +21,7 @@ _MARKS = (
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
-    """The file's content, unpacked if it is gzip. "-" is standard input."""
+    """The file's content, unpacked if it is gzip or a tar of one file. "-" is standard input."""
     try:
         if path == "-":
             with contextlib.suppress(io.UnsupportedOperation):  # a stream in memory
@@ -39,7 +39,7 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     if data.startswith(b"\x1f\x8b"):
         data = _unpack(data, path)
     limits.enforce(len(data), limits.FILE_BYTES, f"bytes in {path}", "split the file")
-    return data
+    return _only_member(data, path) if data[257:262] == b"ustar" else data
 
 
 def _unpack(data: bytes, path: object) -> bytes:
@@ -53,10 +53,39 @@ def _unpack(data: bytes, path: object) -> bytes:
         raise InputError(f"cannot unpack {path}: {error}") from None
 
 
-def is_plain(data: bytes) -> bool:
+def _only_member(data: bytes, path: object) -> bytes:
+    """The one file in a tar archive, which is how Storm packs a model."""
+    import tarfile
+
+    try:
+        with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
+            files = [each for each in archive if each.isfile() and not os.path.basename(each.name).startswith("._")]
+    except tarfile.TarError as error:
+        raise InputError(f"cannot unpack {path}: {error}") from None
+    if len(files) != 1:
+        raise InputError(f"{path} is an archive of {len(files)} files; unpack it, and name the one to read")
+    return data[files[0].offset_data : files[0].offset_data + files[0].size]
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def name_of(path: str | os.PathLike[str]) -> str:
+    return "standard input" if path == "-" else os.path.basename(path)
+
+
+def as_utf8(data: bytes, name: str, encoding: str | None, notes: list[str]) -> bytes:
+    """The text as UTF-8 whose lines end in \\n or \\r\\n. Most large files are so already, and are not copied."""
+    if encoding is None and _is_plain(data):
+        return data
+    return decode(data, name, encoding, notes).encode(errors="replace")
+
+
+def _is_plain(data: bytes) -> bool:
     """Whether the bytes are ASCII text with ordinary line ends, which means the same in any code page."""
-    head = data[:10_000]
-    needs_mending = head.startswith(b"```") or b"\r" in head[:-1].replace(b"\r\n", b"") or b"\x1a" in data[-9:]
+    has_bare_returns = b"\r" in data and re.search(rb"\r(?!\n)", data) is not None
+    needs_mending = data.startswith(b"```") or has_bare_returns or b"\x1a" in data[-9:]
     return data.isascii() and not needs_mending and b"\0" not in data
 
 

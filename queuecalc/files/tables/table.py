@@ -1,0 +1,311 @@
+"""A table: named columns of one length, which can be had as numbers, moments or labels.
+
+Cells that cannot be read are gathered as problems, so that they are reported together by `raise_problems`.
+"""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from queuecalc.errors import InputError
+from queuecalc.files.quantities import Quantity
+from queuecalc.files.tables.amounts import NumberFormat, Numbers, decimal_mark_of
+from queuecalc.files.tables.cells import BLANK, Cells, Labels, Rows
+from queuecalc.files.tables.grid import Grid
+from queuecalc.files.tables.headers import Header
+from queuecalc.files.tables.moments import DAY, Moments, is_dated, read_moments
+from queuecalc.files.tables.names import CLOCK_UNITS, Column, header_scale, split_header, squeezed
+from queuecalc.files.tables.numerals import decimal_mark_in
+from queuecalc.files.tables.options import ReadOptions
+from queuecalc.files.tables.values import Cell, is_missing, refuse_unsaved
+
+_Read = TypeVar("_Read")
+_MOST_PROBLEMS_SHOWN = 20
+_MOST_PROBLEMS_SOUGHT = 1000  # of one kind in one column
+_MOST_UNUSED_SHOWN = 12
+
+
+class Table:
+    """`rows` and `columns` are those of the grid that belong to it. An index is a place among its own columns."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        header: Header,
+        options: ReadOptions,
+        rows: np.ndarray | None = None,
+        columns: Sequence[int] | None = None,
+    ) -> None:
+        self.grid, self.name, self.notes, self.options = grid, grid.name, grid.notes, options
+        self.rows = np.arange(header.row + 1, len(grid)) if rows is None else rows
+        self.columns = list(range(len(header.names)) if columns is None else columns)
+        self.header = [header.names[index] for index in self.columns]
+        self.header_row = header.row
+        self.lines: np.ndarray = grid.lines[self.rows]
+        self.used: dict[str, int] = {}  # the index of each quantity that was found
+        self.read_as_numbers: set[int] = set()
+        self.is_faulty = np.zeros(len(self.rows), bool)  # the rows that have a problem
+        self._parts = [header.parts(index) for index in self.columns]
+        self._problems: dict[tuple[int, int], str] = {}  # the first for each line and column
+        self._unlisted_problems = 0
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    # Which column is which
+
+    def find(self, column: Column, *, required: bool = False) -> int | None:
+        """The index of the column, by the user's choice or by its name. Two that fit equally are an error."""
+        best = self.candidates(column)
+        if len(best) == 1:
+            self.used[column.name] = best[0]
+            return best[0]
+        chosen = self.options.columns.get(column.name)
+        if not best and required and chosen is None:
+            best = [i for i, header in enumerate(self.header) if squeezed(column.name) in squeezed(header)]
+        way_out = f"choose with --column {column.name}=HEADER"
+        if len(best) > 1:
+            names = [repr(self.header[index]) for index in best]
+            if len(set(names)) < len(names):
+                way_out = f"choose by position, as in --column {column.name}={self.columns[best[0]] + 1}"
+                names = [f"{self.columns[index] + 1} ({name})" for index, name in zip(best, names)]
+            raise InputError(f"{self.name}: the columns {', '.join(names)} could each be the {column.name}; {way_out}")
+        if required or chosen is not None:
+            raise InputError(f"{self.name} has no column for {chosen or column.name}; it has {self.found}; {way_out}")
+        return None
+
+    def candidates(self, column: Column) -> list[int]:
+        """The columns that fit best. Under a header of groups, those in the group of a chosen column come first."""
+        if column.name in self.options.columns:
+            return self._chosen(self.options.columns[column.name])
+        taken = {index for choice in self.options.columns.values() for index in self._chosen(choice)}
+        ranks = [0 if index in taken else self.rank(column, index) for index in range(len(self.header))]
+        best = [index for index, rank in enumerate(ranks) if rank == max(ranks) > 0]
+        groups = {self._parts[index][0] for index in taken} - {""}
+        return [index for index in best if self._parts[index][0] in groups] or best
+
+    def rank(self, column: Column, index: int) -> float:
+        """A whole name outranks the lower part of one, as "Calls Offered" does "Abandoned" over "Calls"."""
+        group, lower = self._parts[index]
+        return column.rank(self.header[index]) or (max(column.rank(lower) - 0.5, 0) if group else 0)
+
+    def _chosen(self, choice: str) -> list[int]:
+        """By its header, or else by its position: a number from 1, or a spreadsheet's letter."""
+        for spelled in (str, squeezed):
+            if same := [i for i, header in enumerate(self.header) if header and spelled(header) == spelled(choice)]:
+                return same
+        if lower := [i for i, (group, name) in enumerate(self._parts) if group and squeezed(name) == squeezed(choice)]:
+            return lower
+        position = 0
+        if re.fullmatch(r"#?[0-9]{1,6}", choice):
+            position = int(choice.lstrip("#"))
+        elif re.fullmatch(r"[A-Z]{1,2}", choice):
+            position = sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(choice[::-1]))
+        return [self.columns.index(position - 1)] if position - 1 in self.columns else []
+
+    @property
+    def found(self) -> str:
+        return ", ".join(repr(header) for header in self.header if header)
+
+    def describe_columns(self, units: Mapping[str, str] | None = None) -> str:
+        parts = []
+        for name, index in self.used.items():
+            unit = (units or {}).get(name)
+            parts.append(f"{name} from {self.title(index)}" + (f" ({unit})" if unit else ""))
+        text = f"{self.name}: {', '.join(parts)}"
+        unused = [repr(name) for index, name in enumerate(self.header) if name and index not in self.used.values()]
+        if len(unused) > _MOST_UNUSED_SHOWN:
+            unused[_MOST_UNUSED_SHOWN:] = ["..."]
+        return f"{text}; not used: {', '.join(unused)}" if unused else text
+
+    def title(self, index: int) -> str:
+        """The column as a message names it."""
+        name = self.header[index]
+        return repr(name) if name and self.header.count(name) == 1 else f"column {self.columns[index] + 1}"
+
+    # Typed columns
+
+    def cells(self, index: int) -> Cells:
+        is_unbroken = len(self) > 0 and self.rows[-1] - self.rows[0] == len(self) - 1
+        return self.grid.column(
+            self.columns[index], slice(self.rows[0], self.rows[-1] + 1) if is_unbroken else self.rows
+        )
+
+    def labels(self, index: int) -> Labels:
+        return self.cells(index).labels()
+
+    def sample(self, index: int, count: int = 20) -> list[Cell]:
+        """Some cells from all along the column, without the missing ones."""
+        cells = self.cells(index)
+        spread = [cell for cell in cells.sample(count) if not is_missing(cell)]
+        return spread or [cell for cell in cells.take(cells.kinds != BLANK).sample(count) if not is_missing(cell)]
+
+    def read(self, index: int, reader: Callable[[Cell], _Read]) -> list[_Read | None]:
+        """Each cell as the reader gives it. None stands for a missing cell, and for one that is now a problem."""
+        labels = self.labels(index)
+        distinct = self._read_distinct(index, np.arange(len(self)), labels, reader)
+        return [distinct[place] for place in labels.places.tolist()]
+
+    def _read_distinct(
+        self, index: int, rows: np.ndarray, labels: Labels, reader: Callable[[Cell], _Read]
+    ) -> list[_Read | None]:
+        results: list[_Read | None] = [None for _ in labels.values]
+        problems = {}
+        for place, cell in enumerate(labels.values):
+            try:
+                refuse_unsaved(cell)
+                results[place] = None if is_missing(cell) else reader(cell)
+            except InputError as error:
+                problems[place] = str(error)
+            if len(problems) == _MOST_PROBLEMS_SOUGHT:
+                break
+        if problems:
+            bad = np.flatnonzero(np.isin(labels.places, list(problems)))
+            places = dict(zip(rows[bad[:_MOST_PROBLEMS_SOUGHT]].tolist(), labels.places[bad].tolist()))
+            self.complain(rows[bad], index, lambda row: problems[places[row]])
+        if len(problems) == _MOST_PROBLEMS_SOUGHT:
+            self.raise_problems()
+        return results
+
+    def numbers(self, index: int, unit: str = "number") -> Numbers:
+        """A column in floats, in the unit of the cell or else of the header. `unit` is a domain's."""
+        cells = self.cells(index)
+        format = self._format(index, cells, unit)
+        numbers, left = format.read_usual(cells)
+        if len(left):
+            labels = cells.take(left).labels()
+            distinct = self._read_distinct(index, left, labels, format.read)
+            floats = [np.nan if x is None else float(max(min(x.value, 1e300), -1e300)) for x in distinct]
+            numbers.values[left] = np.array(floats)[labels.places]
+            numbers.is_bare[left] = np.array([x is not None and x.scale is None for x in distinct])[labels.places]
+            numbers = numbers._replace(scales=numbers.scales | {x.scale for x in distinct if x and x.scale})
+        self.complain(np.isinf(numbers.values), index, "it is infinite")
+        return numbers
+
+    def quantities(self, index: int, unit: str, convert: Callable[[Quantity], _Read]) -> list[_Read | None]:
+        """The same in exact fractions, each converted by a step that may refuse it too."""
+        format = self._format(index, self.cells(index), unit)
+        return self.read(index, lambda cell: convert(format.read(cell)))
+
+    def _format(self, index: int, cells: Cells, unit: str) -> NumberFormat:
+        self.read_as_numbers.add(index)
+        header = self.header[index]
+        scale, named = header_scale(header, unit), split_header(header)[1]
+        if named and scale is None and unit in ("load", "time", "rate") and named not in CLOCK_UNITS:
+            raise InputError(
+                f"{self.name}: {header!r} is read as a {unit}, which cannot be in {named}; convert the column"
+            )
+        if unit == "probability" and scale and not self.grid.shows_percentages and _are_at_most_one(cells):
+            raise InputError(
+                f"{self.name}: the numbers under {header!r} could be percentages or shares, and this kind of "
+                "workbook does not say; save it as .xlsx or CSV"
+            )
+        mark = self.options.decimal or decimal_mark_of(cells) or self.decimal_mark
+        durations = self.options.durations or (named if named in ("mm:ss", "h:mm") else None)
+        if durations == "mm:ss" and not self.options.durations and not _are_whole_minutes(cells):
+            durations = None  # the header tells how true durations are shown
+        return NumberFormat(unit, scale, mark, (self.grid.delimiter or ",") in ", ", durations)
+
+    @cached_property
+    def decimal_mark(self) -> str | None:
+        """The whole file's, where it shows one."""
+        count = max(1, 6000 // len(self.header))
+        cells = (cell for index in range(len(self.header)) for cell in self.cells(index).sample(count))
+        return self.options.decimal or decimal_mark_in(cells)
+
+    def holds_dated_moments(self, index: int) -> bool:
+        """Whether the column has dates, or times with AM or PM, which cannot be numbers or durations."""
+        sample = self.sample(index, 5)
+        return 2 * sum(map(is_dated, sample)) > len(sample)
+
+    def moments(self, *indices: int) -> list[Moments]:
+        """Columns of dates or times, all with the day first or all with the month first."""
+        first, *others = self.readings(*indices)
+        if others and len(np.unique(np.concatenate([_dates_in(moments) for moments in first]))) > 1:
+            example = next(self.sample(i)[0] for i, moments in zip(indices, first) if moments.order_is_open)
+            raise InputError(
+                f"{self.name}: {example!r} could have the day or the month first; settle it with --date-order"
+            )
+        return first
+
+    def readings(self, *indices: int) -> list[list[Moments]]:
+        """The same in each order of day and month that fits, for a caller to whom the order may make no difference."""
+        first = self._moments(indices, self.options.date_order or "dmy")
+        readings = [first]
+        if not self.options.date_order and (_count_bad(first) or _could_be_swapped(first)):
+            second = self._moments(indices, "mdy")
+            if _count_bad(second) < _count_bad(first):
+                readings = [second]
+            elif _count_bad(second) == _count_bad(first) and _differ(first, second):
+                readings.append(second)
+        for index, moments in zip(indices, readings[0]):
+            if moments.is_bad.any():
+                rows = np.flatnonzero(moments.is_bad)
+                self._read_distinct(index, rows, self.cells(index).take(rows).labels(), _refuse_moment)
+        return readings
+
+    def _moments(self, indices: Sequence[int], order: str) -> list[Moments]:
+        return [read_moments(self.cells(i), order, counts_hours=self.counts_hours(i)) for i in indices]
+
+    def counts_hours(self, index: int) -> bool:
+        return squeezed(self.header[index]) in ("hour", "hr", "hourofday", "hourday", "hora", "heure", "stunde")
+
+    # Problems
+
+    def complain(self, rows: Rows, index: int | None, problem: str | Callable[[int], str]) -> None:
+        """Note a problem of these rows, given as a mask or by their places. Its words may depend on the row."""
+        if isinstance(rows, np.ndarray) and rows.dtype == bool and not rows.any():
+            return
+        places = np.array(rows, dtype=int) if isinstance(rows, list) else np.arange(len(self))[rows]
+        self.is_faulty[places] = True
+        self._unlisted_problems += max(0, len(places) - _MOST_PROBLEMS_SOUGHT)
+        column = "" if index is None else f", column {self.title(index).removeprefix('column ')}"
+        for row in places[:_MOST_PROBLEMS_SOUGHT].tolist():
+            line, words = int(self.lines[row]), problem if isinstance(problem, str) else problem(row)
+            self._problems.setdefault((line, -1 if index is None else index), f"line {line}{column}: {words}")
+
+    def raise_problems(self) -> None:
+        """Report every bad cell so far, in the order of the file."""
+        if not self._problems:
+            return
+        shown = [text for _, text in sorted(self._problems.items())[:_MOST_PROBLEMS_SHOWN]]
+        if more := len(self._problems) + self._unlisted_problems - len(shown):
+            shown.append(f"and {more:,} more")
+        raise InputError("\n  ".join([f"{self.name} has rows that cannot be used:", *shown]))
+
+
+def _are_at_most_one(cells: Cells) -> bool:
+    values = cells.plain_numbers(".")[0]
+    return bool((values > 0).any() and not (values > 1).any())
+
+
+def _are_whole_minutes(cells: Cells) -> bool:
+    return not any(getattr(cell, "second", 0) or getattr(cell, "seconds", 0) % 60 for cell in cells.sample(1000))
+
+
+def _dates_in(moments: Moments) -> np.ndarray:
+    local = (moments.seconds + moments.offsets)[~np.isnan(moments.seconds)]
+    return np.unique(local // DAY) if moments.has_dates else np.zeros(0)
+
+
+def _could_be_swapped(reading: list[Moments]) -> bool:
+    """Whether no day is past the twelfth."""
+    if not any(moments.order_is_open for moments in reading):
+        return False
+    dates = np.concatenate([_dates_in(moments) for moments in reading if moments.order_is_open]).astype("datetime64[D]")
+    return bool(((dates - dates.astype("datetime64[M]")).astype(int) < 12).all())
+
+
+def _count_bad(reading: list[Moments]) -> int:
+    return sum(int(moments.is_bad.sum()) for moments in reading)
+
+
+def _differ(first: list[Moments], second: list[Moments]) -> bool:
+    return any(not np.array_equal(a.seconds, b.seconds, equal_nan=True) for a, b in zip(first, second))
+
+
+def _refuse_moment(cell: Cell) -> None:
+    raise InputError(f"{str(cell)[:40]!r} is not a date or a time")

@@ -1,0 +1,178 @@
+"""A batch: one case of a model for each row of a file."""
+
+import os
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import to_fraction
+from queuecalc.errors import InputError
+from queuecalc.files.forecasts import names
+from queuecalc.files.forecasts.intervals import describe_intervals, intervals_from_times, length_column
+from queuecalc.files.forecasts.work import Report, period_of_calls, typed_clock_cautions, unit_words
+from queuecalc.files.quantities import SECONDS, Quantity
+from queuecalc.files.tables.names import Column
+from queuecalc.files.tables.options import ReadOptions
+from queuecalc.files.tables.reading import read_table
+from queuecalc.progress import Progress
+from queuecalc.questions.cases import Cases, Row, target_inputs, view_inputs
+from queuecalc.questions.inputs import Input, Texts, Value, flag
+from queuecalc.questions.terms import numbers_of
+from queuecalc.questions.user_tables import Answered, Columns
+
+
+class Batch:
+    """The model's quantities and targets may come from columns or from `texts`, and its views from `texts` alone."""
+
+    def __init__(
+        self, cases: Cases, texts: Texts, path: str | os.PathLike[str], options: ReadOptions, time_unit: str | None
+    ) -> None:
+        self.cases, self.reader, self.time_unit = cases, cases.reader, time_unit
+        self.readable = {x.name: x for x in (*cases.inputs.inputs, *target_inputs(cases.inputs))}
+        every = [*self.readable.values(), *view_inputs(cases.inputs)]
+        self.defaults = {
+            x.name: self.reader.exact_value(x, text) for x in every if (text := texts.get(x.name)) is not None
+        }
+        columns = [_column_of(input) for input in self.readable.values()]
+        beside = [x for x in names.BESIDE_CALLS if "calls" in self.readable and x.name not in self.readable]
+        self.table = read_table(path, columns + beside, options)
+        limits.enforce(len(self.table), limits.TABLE_ROWS, f"rows in {self.table.name}")
+        self.report = Report(self.table, time_unit)
+        self._find(columns)
+
+    def answer(self) -> Answered:
+        values = {name: self._read(input) for name, input in self.readable.items() if name in self.table.used}
+        if "calls" in values:
+            values |= self._beside_calls(values)
+        self._say_what_was_read(values)
+        rows = self._solve(values)
+        for method in self.cases.approximations:
+            self.reader.remark(f"these figures are an approximation: {method}")
+        answers = [{name: x for name, x in row.answers.items() if name not in row.known} for row in rows]
+        return Answered(self.table, _as_columns([row.known for row in rows]), _as_columns(answers))
+
+    def _find(self, columns: Sequence[Column]) -> None:
+        table = self.table
+        for column in columns:
+            if column.name == "interval":
+                length_column(table)
+            elif column.name != "handle_time" or not self.report.has_handle_time_in_parts():
+                table.find(column)
+        self._drop_spare_columns()
+        if not table.used:
+            raise InputError(
+                f"{table.name} has the columns {table.found}, but none of {', '.join(self.readable)}; "
+                "name one with --column NAME=HEADER"
+            )
+
+    def _drop_spare_columns(self) -> None:
+        """A report often has more than the model needs: calls or a carried load beside the offered load."""
+        used, solve_for = self.table.used, (self.cases.wishes.solve_for or "").replace("-", "_")
+        if "load" in used or "arrival_rate" in used:
+            used.pop("calls", None)
+        known = {*used, *self.defaults}
+        if self.cases.inputs.is_of_load and "calls" not in known:
+            used.pop("handle_time", None)
+        if "load" in known:
+            used.pop("carried_load", None)
+        if "carried_load" not in used or solve_for != "servers":  # else the servers say where it was measured
+            used.pop(solve_for, None)
+
+    def _read(self, input: Input) -> list[Value | None]:
+        table, index = self.table, self.table.used[input.name]
+        if input.unit in ("word", "distribution") or input.unit.endswith("list") or self.reader.kind == "symbolic":
+            return table.read(index, lambda cell: self.reader.exact_value(input, str(cell)))
+        scales: set[Fraction] = set()
+        values = table.quantities(index, input.unit, partial(self._accept, input, scales))
+        self.report.units[input.name] = unit_words(scales, input.unit)
+        if input.unit == "time" and input.name != "interval":
+            table.notes += typed_clock_cautions(table, index)
+        return values
+
+    def _accept(self, input: Input, scales: set[Fraction], quantity: Quantity) -> Value:
+        if quantity.scale is None and self.time_unit and input.unit in ("time", "rate"):
+            scale = SECONDS[self.time_unit] ** (1 if input.unit == "time" else -1)
+            quantity = Quantity(quantity.value * scale, scale)
+        if quantity.scale:
+            scales.add(quantity.scale)
+        return self.reader.accept(input, quantity)
+
+    def _beside_calls(self, values: Mapping[str, list[Value | None]]) -> dict[str, list[Value | None]]:
+        """What a planner's report gives in other ways than a column: as for staffing."""
+        table, period = self.table, period_of_calls(self.table)
+        found: dict[str, list[Value | None]] = {}
+        is_in_parts = "handle_time" in self.readable and self.report.has_handle_time_in_parts()
+        if is_in_parts and (measured := self.report.handle_time()):
+            found["handle_time"] = self._in_seconds("handle_time", measured.values)
+        if "interval" not in values and "interval" not in self.defaults:
+            lengths = intervals_from_times(table, default=period)
+            table.notes.append(describe_intervals(lengths))
+            found["interval"] = self._in_seconds("interval", lengths)
+        if period is not None:
+            self.report.units["calls"] = f"per {float(period) / 60:g} minutes"
+            self.reader.accept(self.readable["interval"], Quantity(period, period))  # so the interval needs a unit too
+            cases = (numbers_of(self._case({**values, **found}, row)) for row in range(len(table)))
+            found["calls"] = [
+                x["calls"] * x["interval"] / period if {"calls", "interval"} <= set(x) else None for x in cases
+            ]
+        return found
+
+    def _in_seconds(self, name: str, seconds: np.ndarray) -> list[Value | None]:
+        accept = partial(self.reader.accept, self.readable[name])
+        return [None if x != x else accept(Quantity(to_fraction(round(x, 9)), Fraction(1))) for x in seconds.tolist()]
+
+    def _say_what_was_read(self, read: Mapping[str, object]) -> None:
+        try:
+            in_seconds = self.reader.uses_seconds()
+        except InputError as error:
+            raise InputError(f"{error}; --time-unit gives one to the file's bare numbers") from None
+        notes = [self.table.describe_columns(self.report.units), *self.table.notes]
+        if in_seconds:
+            self.cases.inputs.require_time_scale([*read, *self.defaults])
+            notes.append("times are in seconds and rates per second")
+        notes += [
+            f"{flag(name)} fills only the empty cells of the file's {name}" for name in read if name in self.defaults
+        ]
+        for note in notes:
+            self.reader.remark(note)
+
+    def _case(self, values: Mapping[str, list[Value | None]], row: int) -> dict[str, Value]:
+        return self.defaults | {name: x for name, column in values.items() if (x := column[row]) is not None}
+
+    def _solve(self, values: Mapping[str, list[Value | None]]) -> list[Row]:
+        table, rows = self.table, []
+        with Progress("solving", len(table)) as progress:
+            for row in np.flatnonzero(~table.is_faulty).tolist():
+                case = self._case(values, row)
+                try:
+                    rows.append(self.cases.row(case, values))
+                except InputError as error:
+                    self._blame(row, [name for name in values if name not in case], str(error))
+                progress.advance()
+        table.raise_problems()
+        return rows
+
+    def _blame(self, row: int, empty: list[str], problem: str) -> None:
+        """Name the cell. Where a quantity is lacking because its cell is empty, asking for an option would mislead."""
+        used = self.table.used
+        lacks_one = " needs " in problem
+        if lacks_one and empty:
+            for name in empty:
+                self.table.complain(
+                    [row], used.get(name), f"the cell is empty; fill it in, or give {flag(name)} for such cells"
+                )
+        else:
+            self.table.complain([row], used.get(problem.split()[0]), problem)
+
+
+def _column_of(input: Input) -> Column:
+    synonyms = (f"target {input.name}",) if input.is_target else ()
+    return names.OF_BATCHES.get(input.name, Column(input.name, synonyms=synonyms))
+
+
+def _as_columns(records: Sequence[Mapping[str, Value]]) -> Columns:
+    header = dict.fromkeys(name for record in records for name in record)
+    return {name: [record.get(name) for record in records] for name in header}

@@ -1,0 +1,20 @@
+"""The quantities that staffing takes. They stand apart so that listing them needs no NumPy."""
+
+from queuecalc.questions.cases import WITHIN
+from queuecalc.questions.inputs import Input
+from queuecalc.questions.terms import HANDLE_TIME, INTERVAL
+
+SETTINGS = [
+    Input("service_level", "probability", "Target: the share of calls answered --within a time.", is_target=True),
+    WITHIN,
+    Input("speed_of_answer", "time", "Target: the mean wait of answered calls, at most."),
+    Input("abandonment", "probability", "Target: the share of calls lost, at most.", is_target=True),
+    Input("max_occupancy", "probability", "Target: the share of time that agents are busy, at most."),
+    Input("agents", "number", "In place of a target: the agents on the phones, to see what service results."),
+    Input("patience", "time", "Callers' mean patience, for Erlang A; or 'estimate', from the file's abandoned calls."),
+    Input("join_probability", "probability", "The share who hold when every agent is busy."),
+    Input("shrinkage", "probability", "The share of scheduled time off the phones."),
+    HANDLE_TIME._replace(help="Mean handling time, where the file has none."),
+    INTERVAL._replace(help="The length of an interval, if the file's times do not show it."),
+]
+CALLS = Input("calls", "number list", "In place of a file: the calls in each interval.")
