@@ -327,16 +327,38 @@ class Chain:
         self, reward: object, initial: Initial = None, *, method: str | None = None, digits: int | None = None
     ) -> float | Result:
         """The long-run mean of a function of the state, a vector, a mapping, or a reward or label by its name."""
-        values, start = self._reward(reward), None if initial is None else self._start(initial)
-        rates = self._rates(
-            digits, method, [*(() if isinstance(reward, str) and self._kind is FLOATS else values), *(start or ())]
-        )
-        terms = self._stationary(rates, start)[0] * rates.vector(values)
-        if digits is not None and abs(terms.sum()) < abs(terms).sum() / 10**15:  # gains and costs all but cancel
-            exact = self._rates_in(EXACT)
-            total = (self._stationary(exact, start)[0] * exact.vector(values)).sum()
-            return rates.finish(rates.arithmetic.number(total))
-        return rates.finish(terms.sum())
+        values = self._reward(reward)
+        is_own = isinstance(reward, str) and self._kind is FLOATS
+        return self._long_run([values], () if is_own else values, initial, method, digits)[0]
+
+    def _long_run_of_own(self, initial: Initial, method: str | None, digits: int | None) -> list[float | Result]:
+        """Of each of the chain's rewards, and then of each of its labels."""
+        vectors = [list(values) for values in self.rewards.values()]
+        for members in map(set, self.labels.values()):
+            vectors.append([int(state in members) for state in self.states])
+        also = () if self._kind is FLOATS else [value for vector in vectors for value in vector]
+        return self._long_run(vectors, also, initial, method, digits)
+
+    def _long_run(
+        self,
+        vectors: Sequence[list[Number]],
+        also: Sequence[Number],
+        initial: Initial,
+        method: str | None,
+        digits: int | None,
+    ) -> list[float | Result]:
+        """The mean of each vector, from one solve. `also` are the values that have a say in the kind of number."""
+        start = None if initial is None else self._start(initial)
+        rates = self._rates(digits, method, [*also, *(start or ())])
+        law, means = self._stationary(rates, start)[0], []
+        for values in vectors:
+            terms = law * rates.vector(values)
+            total = terms.sum()
+            if digits is not None and abs(total) < abs(terms).sum() / 10**15:  # gains and costs all but cancel
+                exact = self._rates_in(EXACT)
+                total = rates.arithmetic.number((self._stationary(exact, start)[0] * exact.vector(values)).sum())
+            means.append(rates.finish(total))
+        return list(means)
 
     def flows(
         self, initial: Initial = None, *, method: str | None = None, digits: int | None = None
