@@ -1,6 +1,7 @@
 """The options that several commands share, and where results and notes go."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from queuecalc.files.tables.options import ReadOptions
 
 Given = Mapping[str, Any]  # each option's value, of the type that the option declares
+_OBEYED = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # by a terminal
 _OUTPUTS = ("output", "plot", "records", "trace")
 
 
@@ -21,17 +23,19 @@ def option(name: str, help: str, metavar: str | None = None, **settings: Any) ->
     return click.Option([flag(name), name], help=help, metavar=metavar, **settings)
 
 
-def build_command(name: str, summary: str, examples: Iterable[str], params: list[Any], run: Any) -> click.Command:
+def build_command(
+    name: str, summary: str, examples: Iterable[str], params: Sequence[click.Parameter], run: Callable[[Given], None]
+) -> click.Command:
     """A command whose function takes every option in one mapping."""
     lines = "".join(f"\n  queuecalc {example}" for example in examples)
 
-    def callback(**given: Any) -> None:
-        with declared_outputs({flag(name): given[name] for name in _OUTPUTS if given.get(name)}):
+    def callback(**given: object) -> None:
+        with declared_outputs({flag(name): str(given[name]) for name in _OUTPUTS if given.get(name)}):
             run(given)
 
     return click.Command(
         name,
-        params=params,
+        params=list(params),
         callback=callback,
         help=f"{summary}\n\n\b\nExample:{lines}",
         short_help=summary.split("\n")[0].split(". ")[0].removesuffix("."),
@@ -44,7 +48,9 @@ def output_options(*, plot: bool = True) -> list[click.Option]:
         option("format", "How to write the result.", type=click.Choice(FORMATS)),
         option("output", "Write the result to a .csv, .xlsx, .json, .md or .txt file.", "FILE"),
     ]
-    return options + [option("plot", "Draw a picture: .png, .svg or .pdf.", "FILE")] * plot
+    if plot:
+        options.append(option("plot", "Draw a picture: .png, .svg or .pdf.", "FILE"))
+    return options
 
 
 def number_options() -> list[click.Option]:
@@ -56,7 +62,7 @@ def number_options() -> list[click.Option]:
     ]
 
 
-def kind_of(given: Mapping[str, Any]) -> str:
+def kind_of(given: Given) -> str:
     """The kind of number that the options ask for."""
     kinds = [
         kind for kind in ("exact", "digits", "symbolic") if given.get(kind) is not None and given[kind] is not False
@@ -87,7 +93,7 @@ def file_options(*, columns: bool = True) -> list[click.Option]:
     return options
 
 
-def read_options(given: Mapping[str, Any]) -> "ReadOptions":
+def read_options(given: Given) -> "ReadOptions":
     from queuecalc.files.tables.options import ReadOptions
 
     spelled = {"tab": "\t", "space": " ", "point": ".", "comma": ","}
@@ -107,16 +113,18 @@ def note(*texts: str) -> None:
         click.echo(f"note: {shown(text)}", err=True)
 
 
-def format_of(given: Mapping[str, Any]) -> str:
-    return given["format"] or "table" if given["output"] is None else format_for(given["output"], given["format"])
+def format_of(given: Given) -> str:
+    if given["output"] is None:
+        return str(given["format"] or "table")
+    return format_for(given["output"], given["format"])
 
 
-def is_for_the_eye(given: Mapping[str, Any]) -> bool:
+def is_for_the_eye(given: Given) -> bool:
     """Whether the result is laid out for a reader, and not as one row for each case."""
     return (given["format"] or format_of(given)) in ("table", "markdown")
 
 
-def emit(sheet: Sheet, given: Mapping[str, Any]) -> None:
+def emit(sheet: Sheet, given: Given) -> None:
     if given["output"] is None:
         emit_text(render(sheet, format_of(given)), given)
     else:
@@ -124,9 +132,9 @@ def emit(sheet: Sheet, given: Mapping[str, Any]) -> None:
         note(f"wrote {given['output']}")
 
 
-def emit_text(text: str, given: Mapping[str, Any]) -> None:
+def emit_text(text: str, given: Given) -> None:
     if given["output"] is None:
-        click.echo(text, nl=False)
+        click.echo(_OBEYED.sub(" ", text), nl=False)  # even a pipe may end at a terminal
     else:
         with replacing(given["output"]) as temporary:
             temporary.write_text(text, encoding="utf-8")

@@ -1,13 +1,12 @@
 """State diagrams as text. Names are escaped, so that they stay text."""
 
 import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Hashable, Sequence
 
 from queuecalc.errors import InputError
 
 
-def draw(states: Sequence[Any], transitions: Sequence[tuple[Any, Any, Any]], format: str) -> str:
+def draw(states: Sequence[Hashable], transitions: Sequence[tuple[Hashable, Hashable, object]], format: str) -> str:
     node = {state: f"s{place}" for place, state in enumerate(states)}
     if format == "graphviz":
         lines = [f"{node[state]} [label={_for_graphviz(state)}];" for state in states]
@@ -20,13 +19,20 @@ def draw(states: Sequence[Any], transitions: Sequence[tuple[Any, Any, Any]], for
     raise InputError(f'a diagram is "graphviz" or "mermaid", not {format!r}')
 
 
-def _text(value: Any) -> str:
-    return f"{value:g}" if isinstance(value, float) else " ".join(str(value).split())
+def _text(value: object) -> str:
+    """On one line, and without the control characters that a terminal would obey and SVG cannot hold."""
+    if isinstance(value, float):
+        return f"{value:g}"
+    return " ".join("".join(x if x.isprintable() else " " for x in str(value)).split())
 
 
-def _for_graphviz(value: Any) -> str:
+def _for_graphviz(value: object) -> str:
     return '"' + re.sub(r'["\\]', r"\\\g<0>", _text(value)).replace("&", "&amp;") + '"'
 
 
-def _for_mermaid(value: Any) -> str:
-    return '"' + re.sub(r"[^\w .,()/+-]", lambda character: f"#{ord(character[0])};", _text(value)) + '"'
+def _for_mermaid(value: object) -> str:
+    return (
+        '"'
+        + re.sub(r"[^\w .,()/+-]|(?<![^\W_])_|_(?![^\W_])", lambda character: f"#{ord(character[0])};", _text(value))
+        + '"'
+    )

@@ -1,28 +1,40 @@
 """Pictures of models and chains. Each draws on `ax`, or on new axes, and returns them."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from queuecalc.arithmetic.types import Scalar
 from queuecalc.errors import InputError, UndefinedError, UnstableError
 from queuecalc.markov.chain import Chain
+from queuecalc.markov.ctmc import CTMC
+from queuecalc.markov.dtmc import DTMC
+from queuecalc.markov.types import Initial
+from queuecalc.modelling.base import Model
 from queuecalc.modelling.naming import is_share, measure_of, split_measure
 from queuecalc.plots.axes import as_text, axes_or_new, label_for, legend_beside, log_if_small, whole_ticks
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from queuecalc.simulation.runner import Run
+
+Points = Sequence[tuple[object, object]]
 _MOST_LINES, _MOST_NAMED_STATES = 10, 40
 
 
 def plot_curves(
-    model: Any,
+    model: Model,
     *,
     vary: str,
-    values: Sequence[Any],
-    measure: Any,
-    by: Mapping[str, Sequence[Any]] | None = None,
+    values: Iterable[Scalar],
+    measure: str | tuple[str, Scalar],
+    by: Mapping[str, Iterable[object]] | None = None,
     time_unit: str | None = None,
-    ax: Any = None,
-) -> Any:
+    ax: "Axes | None" = None,
+) -> "Axes":
     """A measure against one parameter, with a curve for each value of another: `by={"servers": [5, 10]}`.
 
     A curve stops where the model is unstable.
@@ -31,7 +43,8 @@ def plot_curves(
     if more or not {vary, other or vary} <= set(model.__dataclass_fields__):
         raise InputError(f"vary, and the one key of by, must be among {', '.join(model.__dataclass_fields__)}")
     name, argument = split_measure(measure)
-    curves: dict[str, list[tuple[float, Any]]] = {}
+    curves: dict[str, list[tuple[object, object]]] = {}
+    values = list(values)
     for level in levels:
         for value in values:
             try:
@@ -43,13 +56,14 @@ def plot_curves(
 
 
 def draw_curves(
-    curves: Mapping[str, Sequence[Any]], x_name: str, y_name: str, title: str, time_unit: str | None, ax: Any
-) -> Any:
+    curves: Mapping[str, Points], x_name: str, y_name: str, title: str, time_unit: str | None, ax: "Axes | None"
+) -> "Axes":
     if not curves:
         raise InputError("there is nothing to draw: the model has no value at any of these points")
     ax, arrays = axes_or_new(ax), [np.array(points, dtype=float) for points in curves.values()]
+    lines = []
     for label, points in zip(curves, arrays):
-        ax.plot(*points.T, marker="o" if len(points) <= 30 else None, markersize=3, label=label)
+        lines += ax.plot(*points.T, marker="o" if len(points) <= 30 else None, markersize=3, label=label)
     ax.set(xlabel=label_for(x_name, time_unit), ylabel=label_for(y_name, time_unit))
     everything = np.concatenate(arrays)
     if is_share(y_name.split("(")[0]) and not y_name.startswith(("service_level", "occupancy")):
@@ -57,50 +71,62 @@ def draw_curves(
     if (everything[:, 0] % 1 == 0).all():
         whole_ticks(ax.xaxis)
     if len(curves) > 1:
-        legend_beside(ax, label_for(title, time_unit) if title else None)
+        legend_beside(ax, label_for(title, time_unit) if title else None, lines)
     return ax
 
 
-def plot_distribution(model: Any, run: Any = None, *, states: Sequence[Any] | None = None, ax: Any = None) -> Any:
+def plot_distribution(
+    model: Model | Chain,
+    run: "Run | None" = None,
+    *,
+    states: Sequence[Hashable] | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
     """The steady-state law of a model or a chain, with a run's estimates and intervals over it."""
-    law: Any = None
-    if isinstance(model, Chain):
-        states = model.states if states is None else states
-        law = model.stationary() if run is None else model.stationary(model.states[run._study.initial])
-        law = [law[model.index(state)] for state in states]
-    elif hasattr(solution := model.solve(), "pmf"):
-        states = range(solution.quantile(1e-5), solution.quantile(1 - 1e-5) + 1) if states is None else states
-        law = solution.pmf(list(states))
-    elif run is None:
-        raise InputError(f"{type(model).__name__} gives no distribution of the number present; draw a simulation's")
-    elif states is None:
-        states = range(next(k for k in range(10**6) if run.estimates["tail", k].value < 1e-4) + 1)
-    assert states is not None
-    ax = draw_distribution(states, law, ax, is_named=isinstance(model, Chain))
-    if run is not None:
-        every = max(1, len(states) // 60)
-        places = np.arange(len(states)) if isinstance(model, Chain) else np.array(states)
-        found = np.array([[x.value, x.low or 0, x.high or 0] for x in map(run.pmf, list(states)[::every])])
-        errors = None if run.confidence is None else np.abs(found[:, 1:].T - found[:, 0])
-        label = "simulated" + ("" if run.confidence is None else f",\n{100 * run.confidence:g}% interval")
-        ax.errorbar(
-            places[::every],
-            found[:, 0],
-            errors,
-            fmt="o",
-            color="black",
-            markersize=3,
-            linewidth=1,
-            capsize=2,
-            label=label,
-        )
-        if law is None:
-            log_if_small(ax, found[:, 0])
-        legend_beside(ax)
+    is_named = isinstance(model, Chain)
+    states, law = _law_of_chain(model, run, states) if isinstance(model, Chain) else _law_of_model(model, run, states)
+    ax = draw_distribution(states, law, ax, is_named=is_named)
+    if run is None:
+        return ax
+    every = max(1, len(states) // 60)
+    places = np.arange(len(states)) if is_named else np.array(states)
+    found = np.array([[x.value, x.low or 0, x.high or 0] for x in map(run.pmf, list(states)[::every])])
+    errors, label = None, "simulated"
+    if run.confidence is not None:
+        errors, label = np.abs(found[:, 1:].T - found[:, 0]), f"simulated,\n{100 * run.confidence:g}% interval"
+    ax.errorbar(places[::every], found[:, 0], errors, fmt="o", color="black", ms=3, linewidth=1, capsize=2, label=label)
+    if law is None:
+        log_if_small(ax, found[:, 0])
+    legend_beside(ax)
     return ax
 
 
-def draw_distribution(states: Sequence[Any], law: Any, ax: Any, *, is_named: bool) -> Any:
+def _law_of_chain(
+    chain: Chain, run: "Run | None", states: Sequence[Hashable] | None
+) -> tuple[Sequence[Hashable], np.ndarray | None]:
+    states = chain.states if states is None else states
+    law = chain.stationary() if run is None else chain.stationary(chain.states[run._study.initial])
+    return states, np.array([law[chain.index(state)] for state in states])
+
+
+def _law_of_model(
+    model: Model, run: "Run | None", states: Sequence[Hashable] | None
+) -> tuple[Sequence[Hashable], np.ndarray | None]:
+    """Without a law, if the model has none and only the run's can be drawn."""
+    solution = model.solve()
+    if hasattr(solution, "pmf") and hasattr(solution, "quantile"):
+        states = range(solution.quantile(1e-5), solution.quantile(1 - 1e-5) + 1) if states is None else states
+        return states, np.array(solution.pmf(list(states)))
+    if run is None:
+        raise InputError(f"{type(model).__name__} gives no distribution of the number present; draw a simulation's")
+    if states is None:
+        states = range(next(k for k in range(10**6) if run.estimates["tail", k].value < 1e-4) + 1)
+    return states, None
+
+
+def draw_distribution(
+    states: Sequence[Hashable], law: ArrayLike | None, ax: "Axes | None", *, is_named: bool
+) -> "Axes":
     ax, places = axes_or_new(ax), np.arange(len(states)) if is_named else np.array(states)
     if law is not None:
         shares = np.array(law, dtype=float)
@@ -110,26 +136,23 @@ def draw_distribution(states: Sequence[Any], law: Any, ax: Any, *, is_named: boo
             ax.fill_between(places, shares, step="mid", color="#9ecae1", label="analytic")
         log_if_small(ax, shares)
     whole_ticks(ax.xaxis)
-    has_names = is_named and len(states) <= _MOST_NAMED_STATES
-    if has_names:
+    ax.set(xlabel="state's place in the chain" if is_named else "number present", ylabel="share of time")
+    if is_named and len(states) <= _MOST_NAMED_STATES:
+        ax.set_xlabel("state")
         names = [as_text(state) for state in states]
-        ax.set_xticks(places, names, rotation=90 * (sum(map(len, names)) > 50))
-    ax.set(
-        xlabel="state" if has_names else "state's place in the chain" if is_named else "number present",
-        ylabel="share of time",
-    )
+        ax.set_xticks(places, names, rotation=90 if sum(map(len, names)) > 50 else 0)
     return ax
 
 
 def plot_transient(
-    chain: Any,
+    chain: CTMC | DTMC,
     *,
-    initial: Any,
-    times: Sequence[Any],
-    states: Sequence[Any] | None = None,
+    initial: Initial,
+    times: Sequence[Scalar],
+    states: Sequence[Hashable] | None = None,
     time_unit: str | None = None,
-    ax: Any = None,
-) -> Any:
+    ax: "Axes | None" = None,
+) -> "Axes":
     """Each state's probability against time, or against steps. Of many states, the likeliest ten are drawn."""
     laws = np.array(chain.transient(initial, list(times)), dtype=float)
     states = chain.states if states is None else states
@@ -137,10 +160,12 @@ def plot_transient(
     return draw_transient(times, {state: laws[:, chain.index(state)] for state in states}, unit, ax)
 
 
-def draw_transient(times: Sequence[Any], by_state: Mapping[Any, Any], time_unit: str | None, ax: Any) -> Any:
-    likeliest = sorted(by_state, key=lambda state: -max(by_state[state]))[:_MOST_LINES]
+def draw_transient(
+    times: Sequence[Scalar], by_state: Mapping[Hashable, np.ndarray], time_unit: str | None, ax: "Axes | None"
+) -> "Axes":
+    likeliest = sorted(by_state, key=lambda state: -by_state[state].max())[:_MOST_LINES]
     curves = {as_text(state): list(zip(times, shares)) for state, shares in by_state.items() if state in likeliest}
     ax = draw_curves(curves, "time", "law", "state", time_unit, ax)
     ax.set(ylabel="probability")
-    log_if_small(ax, [max(by_state[state]) for state in likeliest])
+    log_if_small(ax, [by_state[state].max() for state in likeliest])
     return ax

@@ -3,54 +3,51 @@
 import datetime as dt
 import textwrap
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from queuecalc.errors import InputError
 from queuecalc.plots.axes import as_text, axes_or_new, label_for, legend_beside, whole_ticks
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from queuecalc.planning.staffing import Staffing
+    from queuecalc.simulation.runner import Run
+    from queuecalc.verification.report import Check, Report
+
 _FARTHEST = 3  # a check's distance from the expected value is drawn up to this many allowances
 
 
-def plot_staffing(plan: Any, *, times: Sequence[Any] | None = None, ax: Any = None) -> Any:
+def plot_staffing(
+    plan: "Staffing", *, times: Sequence[dt.datetime] | ArrayLike | None = None, ax: "Axes | None" = None
+) -> "Axes":
     """The agents over the day, with the load that they carry. `times` are the intervals' starts."""
     from matplotlib import dates
 
     ax, count = axes_or_new(ax), np.size(plan.agents)
-    if times is not None and len(times) != count:
+    given = np.arange(count) + 0.5 if times is None else np.asarray(times)
+    if len(given) != count:
         raise InputError(f"times must have one start for each of the {count} intervals")
-    are_dates = times is not None and isinstance(list(times)[0], dt.datetime | np.datetime64)
-    starts = (
-        np.arange(1.0, count + 1) - 0.5
-        if times is None
-        else dates.date2num(times)
-        if are_dates
-        else np.array(times, float)
-    )
-    starts, order = np.unique(starts, return_inverse=True)  # several queues in one interval are added up
-    steps = np.diff(starts)
-    width = steps.min() if len(steps) else 1 / 48 if are_dates else 1
+    are_dates = isinstance(given[0], dt.datetime | np.datetime64)
+    # Several queues in one interval are added up.
+    starts, order = np.unique(dates.date2num(given) if are_dates else given.astype(float), return_inverse=True)
+    steps, lone_width = np.diff(starts), 1 / 48 if are_dates else 1
+    width = steps.min() if len(steps) else lone_width
     # Each interval is a step of its own, and the line drops to 0 across a gap such as the night.
-    edges = np.stack([starts, starts + width], axis=1).ravel()
+    edges = np.maximum.accumulate(np.stack([starts, starts + width], axis=1).ravel())
     is_joined = np.r_[steps < 1.01 * width, True]
-    lines = [("scheduled", plan.scheduled, "tab:orange")] * bool(np.any(plan.scheduled != plan.agents))
-    for label, values, colour in [
-        *lines,
-        ("on the phones", plan.agents, "tab:blue"),
-        ("load (erlangs)", plan.load, "0.75"),
-    ]:
+
+    def stairs(values: ArrayLike) -> np.ndarray:
         heights = np.bincount(order, np.ravel(values))
-        stairs = np.stack([heights, heights * is_joined], axis=1).ravel()[:-1]
-        ax.stairs(
-            stairs,
-            np.maximum.accumulate(edges),
-            color=colour,
-            label=label,
-            fill=colour == "0.75",
-            linewidth=1.4,
-            zorder=1 + (colour != "0.75"),
-        )
+        return np.stack([heights, heights * is_joined], axis=1).ravel()[:-1]
+
+    if np.any(plan.scheduled != plan.agents):
+        ax.stairs(stairs(plan.scheduled), edges, color="tab:orange", label="scheduled", linewidth=1.4, zorder=2)
+    ax.stairs(stairs(plan.agents), edges, color="tab:blue", label="on the phones", linewidth=1.4, zorder=2)
+    ax.stairs(stairs(plan.load), edges, color="0.75", label="load (erlangs)", fill=True, linewidth=1.4, zorder=1)
     if are_dates:
         ax.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=8))
         has_days = starts.max() > 2  # a time of day alone falls in the first days of 1970
@@ -60,13 +57,13 @@ def plot_staffing(plan: Any, *, times: Sequence[Any] | None = None, ax: Any = No
     whole_ticks(ax.yaxis)
     ax.set(
         xlabel="interval" if times is None else "time",
-        ylabel="agents" + ", all queues together" * (len(starts) < count),
+        ylabel="agents, all queues together" if len(starts) < count else "agents",
     )
     legend_beside(ax)
     return ax
 
 
-def plot_port_use(run: Any, *, calls: int = 100, time_unit: str | None = None, ax: Any = None) -> Any:
+def plot_port_use(run: "Run", *, calls: int = 100, time_unit: str | None = None, ax: "Axes | None" = None) -> "Axes":
     """Knott's chart: a line for each of the first calls at the height of its port, and a mark at each arrival."""
     if run.records is None or "port" not in run.records:
         raise InputError("the chart of port use needs a run of OrderedPorts with records=True")
@@ -82,7 +79,7 @@ def plot_port_use(run: Any, *, calls: int = 100, time_unit: str | None = None, a
     return ax
 
 
-def plot_report(report: Any, *, ax: Any = None) -> Any:
+def plot_report(report: "Report", *, ax: "Axes | None" = None) -> "Axes":
     """Each check's distance from its expected value, in units of what chance allows on that side."""
     checks = [check for check in report.checks if check.passed is not None]
     ax = axes_or_new(ax, report_height(report))
@@ -101,11 +98,11 @@ def plot_report(report: Any, *, ax: Any = None) -> Any:
     return ax
 
 
-def report_height(report: Any) -> float:
+def report_height(report: "Report") -> float:
     return 1.8 + 0.22 * len(report.checks)
 
 
-def _distance(check: Any) -> float:
+def _distance(check: "Check") -> float:
     miss, bound = check.observed - check.expected, check.high if check.observed > check.expected else check.low
     allowance = 0 if bound is None else abs(bound - check.expected)
     return float(np.clip(miss / allowance, -_FARTHEST, _FARTHEST) if allowance else _FARTHEST * np.sign(miss))
