@@ -74,6 +74,9 @@ def intervals_from_times(table: Table, default: Fraction | None = None) -> np.nd
 def _from_steps(table: Table, starts: Starts) -> np.ndarray:
     groups = groups_of(_queues(table, starts))
     steps = [_steps(starts, rows) for rows in groups]
+    if all((each > LONGEST_INTERVAL).all() for each in steps):  # no queue has two rows in a run
+        groups = [np.arange(len(table))]
+        steps = [_steps(starts, groups[0])]
     own = [_regular_step(table, each) for each in steps]
     if "start" in table.used and table.counts_hours(table.used["start"]):
         own = _of_hours(starts, own)
@@ -85,12 +88,19 @@ def _from_steps(table: Table, starts: Starts) -> np.ndarray:
     own = [
         x if x in (0, shortest) or (x <= HOUR and not (clock[rows] % x).any()) else 0 for x, rows in zip(own, groups)
     ]
-    lengths = np.empty(len(table))
+    lengths, gaps = np.empty(len(table)), 0
     for rows, step, between in zip(groups, own, steps):
         if not step and (len(set(own) - {0}) > 1 or (between % shortest).any()):
             where = f"the queue on line {table.lines[rows[0]]}"
             raise InputError(f"{table.name}: the times of {where} do not show its interval; {_GIVE_EACH}")
         lengths[rows] = step or shortest
+        gaps += np.count_nonzero((between > (step or shortest)) & (between <= LONGEST_INTERVAL))
+    if (
+        gaps
+        and (note := f"gaps in the times were taken for missing rows, not longer intervals: {gaps:,}")
+        not in table.notes
+    ):
+        table.notes.append(note)
     return lengths
 
 
