@@ -13,7 +13,7 @@ from .errors import (
     UnreachableError as UnreachableError,
     UnstableError as UnstableError,
 )
-from .files.chains import read_chain as read_chain
+from .files.chains.reading import read_chain as read_chain
 from .files.writing import write_columns as write_columns
 from .markov.ctmc import CTMC as CTMC
 from .markov.dtmc import DTMC as DTMC

@@ -1,10 +1,14 @@
 """`--plot`: each command's result as a picture in a file."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from queuecalc.arithmetic.domains import has_symbols
@@ -14,74 +18,81 @@ from queuecalc.errors import InputError
 from queuecalc.files.writing import replacing
 from queuecalc.plots import models, runs
 from queuecalc.plots.axes import as_text
+from queuecalc.questions.cases import Cases
 from queuecalc.questions.combinations import Combinations, key_of
+from queuecalc.questions.inputs import Input
+from queuecalc.questions.user_tables import Columns
+
+if TYPE_CHECKING:
+    from queuecalc.planning.staffing import Staffing
+    from queuecalc.simulation.runner import Run
+    from queuecalc.verification.report import Report
+
+_NOT_NUMBERS = ("word", "distribution")
 
 
 @contextmanager
-def _picture(path: str, height: float = 4.2) -> Iterator[Any]:
-    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf", ".jpg"):
+def _picture(path: str, height: float = 4.2) -> Iterator[Axes]:
+    ending = Path(path).suffix.lower()
+    if ending not in (".png", ".svg", ".pdf", ".jpg"):
         raise InputError(f"cannot tell what kind of picture {path} is; end it with .png, .svg or .pdf")
     figure = Figure(figsize=(8.5, height), layout="constrained")
     yield figure.subplots()
-    with replacing(path) as temporary:
+    with replacing(path) as temporary, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
         figure.savefig(temporary, dpi=130)
+        lacks_letters = any("missing from" in str(each.message) for each in caught)
+        if lacks_letters and ending == ".svg":
+            with matplotlib.rc_context({"svg.fonttype": "none"}):  # the viewer's fonts then draw the text
+                figure.savefig(temporary, dpi=130)
+    if lacks_letters and ending != ".svg":
+        options.note("the picture's font lacks some letters of the names; a .svg file keeps them")
     options.note(f"wrote {path}")
 
 
-def plot_cases(cases: Any, answered: Combinations, path: str) -> None:
+def plot_cases(cases: Cases, answered: Combinations, path: str) -> None:
     """The answer against the input with the most values, or the distribution of a single case."""
     if cases.reader.kind == "symbolic":
         raise InputError("a picture needs numbers; leave --symbolic out")
     rows, varied, in_seconds = answered
+    assert cases.latest_model is not None and cases.headline is not None
+
+    def count_numbers(input: Input) -> int:
+        return 0 if input.unit in _NOT_NUMBERS else len({known[key_of(input, known)] for known, _ in rows})
+
     with _picture(path) as ax:
         if not varied:
             models.plot_distribution(cases.latest_model, ax=ax)
             return
-        across, *others = sorted(
-            varied,
-            key=lambda input: (
-                -len({known[key_of(input, known)] for known, _ in rows}) * (input.unit not in ("word", "distribution"))
-            ),
-        )
-        if across.unit in ("word", "distribution"):
+        across, *others = sorted(varied, key=count_numbers, reverse=True)
+        if across.unit in _NOT_NUMBERS:
             raise InputError("a picture needs a range of numbers, such as --servers 1:20")
-        curves: dict[str, list[Any]] = {}
+        curves: dict[str, list[tuple[object, object]]] = {}
         for known, answers in rows:
             label = ", ".join(as_text(label_of(input, known[key_of(input, known)])) for input in others)
             if cases.headline in answers:
                 curves.setdefault(label, []).append((known[key_of(across, known)], answers[cases.headline]))
         title = ", ".join(input.name for input in others)
         models.draw_curves(curves, across.name, cases.headline, title, "s" if in_seconds else None, ax)
-        if len(curves) > 1 and any(input.is_target for input in others):
-            ax.get_legend().set_title(title.replace("_", " "))
+        if (legend := ax.get_legend()) and any(input.is_target for input in others):
+            legend.set_title(title.replace("_", " "))
 
 
-def plot_chain(rows: Sequence[Mapping[str, Any]], asked: Sequence[str], given: Mapping[str, Any]) -> None:
-    if (
-        list(asked) not in ([], ["time"], ["steps"])
-        or "probability" not in rows[0]
-        or has_symbols(*(row["probability"] for row in rows))
-    ):
+def plot_chain(columns: Columns, question: str, path: str) -> None:
+    is_a_law = question in ("stationary", "time", "steps") and "probability" in columns
+    if not is_a_law or has_symbols(*columns["probability"]):
         raise InputError("--plot draws one stationary law, or the laws for --time or --steps, in numbers")
-    with _picture(given["plot"]) as ax:
-        if not asked:
-            models.draw_distribution(
-                [row["state"] for row in rows], [row["probability"] for row in rows], ax, is_named=True
-            )
-            return
-        by_state: dict[Any, dict[Any, float]] = {}
-        for row in rows:
-            by_state.setdefault(row["state"], {})[row[asked[0]]] = float(row["probability"])
-        times = list(by_state[rows[0]["state"]])
-        models.draw_transient(
-            times,
-            {state: list(law.values()) for state, law in by_state.items()},
-            "steps" if asked[0] == "steps" else None,
-            ax,
-        )
+    states: list[Hashable] = list(dict.fromkeys(columns["state"]))
+    laws = np.array(columns["probability"], dtype=float).reshape(-1, len(states))
+    with _picture(path) as ax:
+        if question == "stationary":
+            models.draw_distribution(states, laws[0], ax, is_named=True)
+        else:
+            times = cast(Sequence[float], columns[question][:: len(states)])
+            models.draw_transient(times, dict(zip(states, laws.T)), "steps" if question == "steps" else None, ax)
 
 
-def plot_run(run: Any, path: str, in_seconds: bool) -> None:
+def plot_run(run: "Run", path: str, in_seconds: bool) -> None:
     with _picture(path) as ax:
         if run.records is not None and "port" in run.records:
             runs.plot_port_use(run, time_unit="s" if in_seconds else None, ax=ax)
@@ -89,11 +100,11 @@ def plot_run(run: Any, path: str, in_seconds: bool) -> None:
             models.plot_distribution(run._study.subject, run, ax=ax)
 
 
-def plot_report(report: Any, path: str) -> None:
+def plot_report(report: "Report", path: str) -> None:
     with _picture(path, runs.report_height(report)) as ax:
         runs.plot_report(report, ax=ax)
 
 
-def plot_plan(plan: Any, starts: Any, path: str) -> None:
+def plot_plan(plan: "Staffing", starts: np.ndarray | None, path: str) -> None:
     with _picture(path) as ax:
-        runs.plot_staffing(plan, times=None if starts is None else starts.tolist(), ax=ax)
+        runs.plot_staffing(plan, times=starts, ax=ax)

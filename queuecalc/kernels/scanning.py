@@ -148,6 +148,35 @@ def find_kinds(
             kinds[cell] = 1 if _is_digit(text[at]) else 2
 
 
+def find_first_bytes(
+    text: cython.p_const_uchar, starts: cython.int[::1], stops: cython.int[::1], firsts: cython.uchar[::1]
+) -> None:
+    cell: cython.Py_ssize_t
+    with cython.nogil:
+        for cell in range(starts.shape[0]):
+            at: cython.int = starts[cell]
+            while at < stops[cell] and text[at] <= SPACE:
+                at += 1
+            firsts[cell] = text[at] if at < stops[cell] else 0
+
+
+def find_byte(
+    text: cython.p_const_uchar,
+    starts: cython.int[::1],
+    stops: cython.int[::1],
+    byte: cython.uchar,
+    places: cython.int[::1],
+) -> None:
+    """The place of its first in each cell, or where the cell stops."""
+    cell: cython.Py_ssize_t
+    with cython.nogil:
+        for cell in range(starts.shape[0]):
+            at: cython.int = starts[cell]
+            while at < stops[cell] and text[at] != byte:
+                at += 1
+            places[cell] = at
+
+
 def read_numbers(
     text: cython.p_const_uchar,
     starts: cython.int[::1],

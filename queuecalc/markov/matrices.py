@@ -1,8 +1,9 @@
 """From a user's matrix to the checked moves of a chain."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,9 @@ from queuecalc.arithmetic.domains import SIGNED, has_symbols, is_symbolic, to_fr
 from queuecalc.arithmetic.kinds import Number, choose
 from queuecalc.errors import InputError, QueueCalcWarning
 
-_NOISE = 1e-12
+_NOISE, _MOST_ROUNDING = 1e-12, 0.0201
+TRANSPOSED = "the matrix looks transposed; give one row for each state left"
+Places = Sequence[int] | np.ndarray
 Entries = dict[tuple[int, int], Number]  # by the places of the source and the target
 
 
@@ -26,11 +29,13 @@ class Moves(NamedTuple):
     terms: sparse.coo_array | None = None  # the floats as given, where some of them were added up for one move
 
     @classmethod
-    def from_entries(cls, size: int, sources: Sequence[int], targets: Sequence[int], values: Any) -> "Moves":
+    def from_entries(
+        cls, size: int, sources: Places, targets: Places, values: Sequence[object] | np.ndarray
+    ) -> "Moves":
         """Entries for the same pair of states add up."""
         limits.enforce(size, limits.CHAIN_STATES, "states in the chain")
         if isinstance(values, np.ndarray) or all(type(value) in (int, float) for value in values):
-            listed = sparse.coo_array((np.array(values, float), (sources, targets)), shape=(size, size))
+            listed = sparse.coo_array((np.asarray(values, float), (sources, targets)), shape=(size, size))
             return cls.from_matrix(listed)
         exact: Entries = {}
         for key, value in zip(zip(sources, targets), values):
@@ -120,15 +125,21 @@ class Moves(NamedTuple):
             return Moves(matrix, self.diagonal * scales)
         if self.is_symbolic:
             return self
-        totals: list[Any] = [0] * len(sums)
+        totals: list[Number] = [0 for _ in sums]
         for (row, _), value in self.exact.items():
             totals[row] += value
         scaled = {key: value / totals[key[0]] if totals[key[0]] != 1 else value for key, value in self.exact.items()}
         return self._replace(exact=None).with_rows_scaled()._replace(exact=scaled)
 
-    def row(self, state: int) -> list[float]:
-        entries = sparse.csr_array(self.matrix[[state]]).data.tolist()
-        return entries + [float(self.diagonal[state])] * bool(self.diagonal[state])
+    def lines(self, axis: int) -> Callable[[int], tuple[float, ...]]:
+        """A function that gives the entries of a row (axis 1) or of a column (axis 0) that are not zero."""
+        matrix = sparse.csr_array(self.matrix if axis == 1 else self.matrix.T)
+
+        def entries(state: int) -> tuple[float, ...]:
+            others = matrix.data[matrix.indptr[state] : matrix.indptr[state + 1]].tolist()
+            return (*others, float(self.diagonal[state])) if self.diagonal[state] else tuple(others)
+
+        return entries
 
 
 def _shadow(value: Any) -> float:
@@ -151,7 +162,7 @@ def _as_array(rows: Any) -> np.ndarray:
     return array.astype(object) if array.dtype.kind == "U" else array
 
 
-def check_signs(moves: Moves, states: Sequence[Any], *, is_discrete: bool) -> None:
+def check_signs(moves: Moves, states: Sequence[Hashable], *, is_discrete: bool) -> None:
     values = moves.matrix.data if sparse.issparse(moves.matrix) else moves.matrix
     what = "probability" if is_discrete else "rate"
     if values.size and not (values.min() >= 0 and values.max() < np.inf):
@@ -162,31 +173,39 @@ def check_signs(moves: Moves, states: Sequence[Any], *, is_discrete: bool) -> No
         raise InputError(f"row {states[i]!r}: the {what} to {states[j]!r} is {value}, but must be finite and 0 or more")
     for i in np.flatnonzero(~np.isfinite(moves.diagonal) | (is_discrete & (moves.diagonal < 0))).tolist():
         if not has_symbols((moves.exact or {}).get((i, i))):
-            hint = "; a matrix with a negative diagonal is a generator, for a CTMC" * bool(moves.diagonal[i] < 0)
+            hint = "; a matrix with a negative diagonal is a generator, for a CTMC" if moves.diagonal[i] < 0 else ""
             raise InputError(f"row {states[i]!r} has {moves.diagonal[i]:g} on the diagonal{hint}")
 
 
-def rows_off(moves: Moves, total: int, *, axis: int = 1) -> tuple[list[int], list[int], Any]:
-    """Some rows that miss the total by more than rounding, those that miss it by rounding alone, and all the sums."""
+class Sums(NamedTuple):
+    wrong: list[int]  # some of the rows that miss the total by more than rounding
+    rounded: list[int]  # if there are none, those that miss it by rounding alone
+    values: Sequence[Number] | np.ndarray
+
+
+def rows_off(moves: Moves, total: int, *, axis: int = 1) -> Sums:
+    """Or columns, with axis 0."""
     if moves.exact is not None and moves.is_symbolic:
         arithmetic = choose(moves.exact.values())
-        sums: Any = [arithmetic.zero] * len(moves.diagonal)
+        working = [arithmetic.zero for _ in moves.diagonal]
         for key, value in moves.exact.items():
-            sums[key[1 - axis]] += arithmetic.number(value)
-        sums = list(map(arithmetic.finish, sums))
-        return [row for row, value in enumerate(sums) if value != total], [], sums
+            working[key[1 - axis]] += arithmetic.number(value)
+        formulas = [arithmetic.finish(value) for value in working]
+        return Sums([row for row, value in enumerate(formulas) if value != total], [], formulas)
     others = np.asarray(moves.matrix.sum(axis=axis))
     sums, scales = others + moves.diagonal, np.maximum(others, np.abs(moves.diagonal)) if total == 0 else 1.0
     misses = np.abs(sums - total) / np.maximum(scales, 1e-300)
-    rounded: list[int] = []
-    for row in np.flatnonzero(misses > _NOISE).tolist():
-        if misses[row] >= 1e-6 and not (axis == 1 and misses[row] < 0.0201 and _is_rounding(moves.row(row), total)):
-            return [row], rounded, sums
-        rounded.append(row)
-    return [], rounded, sums
+    off, wide = np.flatnonzero(misses > _NOISE), np.flatnonzero(misses >= 1e-6)
+    if len(wide):
+        entries = moves.lines(axis) if misses[wide[0]] < _MOST_ROUNDING else None
+        for row in wide.tolist():
+            if not (entries and misses[row] < _MOST_ROUNDING and _is_rounding(entries(row), total)):
+                return Sums([row], [], sums)
+    return Sums([], off.tolist(), sums)
 
 
-def _is_rounding(entries: list[float], total: int) -> bool:
+@lru_cache(maxsize=4096)
+def _is_rounding(entries: tuple[float, ...], total: int) -> bool:
     """Whether half a unit in each entry's last printed place explains the miss. Whole numbers are taken as exact."""
     decimals = [Decimal(repr(entry)).normalize() for entry in entries]
     last_place = min(int(x.as_tuple().exponent) for x in decimals)
@@ -195,10 +214,10 @@ def _is_rounding(entries: list[float], total: int) -> bool:
     return last_place < 0 and digits > 1 and abs(sum(decimals, Decimal(-total))) < slack
 
 
-def check_sums(moves: Moves, states: Sequence[Any], *, is_discrete: bool) -> None:
+def check_sums(moves: Moves, states: Sequence[Hashable], *, is_discrete: bool) -> None:
     total = int(is_discrete)
     wrong, rounded, sums = rows_off(moves, total)
-    if not is_discrete and (wrong or not moves.diagonal.any()) and not rows_off(moves, 1)[0]:
+    if not is_discrete and (wrong or not moves.diagonal.any()) and not rows_off(moves, 1).wrong:
         raise InputError(
             "every row adds up to 1, so this is a matrix of probabilities, for a DTMC; "
             "if they are rates, put minus each row's total on the diagonal"
@@ -208,10 +227,8 @@ def check_sums(moves: Moves, states: Sequence[Any], *, is_discrete: bool) -> Non
     if wrong:
         value = sums[wrong[0]]
         problem = f"row {states[wrong[0]]!r} adds up to {value if is_symbolic(value) else f'{value:.10g}'}, not {total}"
-        if not rows_off(moves, total, axis=0)[0]:
-            raise InputError(
-                f"{problem}, but every column does: the matrix looks transposed; give one row for each state left"
-            )
+        if not rows_off(moves, total, axis=0).wrong:
+            raise InputError(f"{problem}, but every column does: {TRANSPOSED}")
         raise InputError(problem + ("" if is_discrete else "; correct the diagonal, or leave all of it at 0"))
     if rounded:
         mended = "the rows were scaled to 1" if is_discrete else "the diagonal was recomputed"

@@ -118,6 +118,22 @@ class TextCells(Cells):
         scanning.read_numbers(self.data, self.starts, self.stops, ord(mark or "\0"), values, is_read)
         return values, is_read.view(bool)
 
+    def first_bytes(self) -> np.ndarray:
+        """Of each cell, after any spaces; 0 for a blank one."""
+        firsts = np.empty(len(self), np.uint8)
+        scanning.find_first_bytes(self.data, self.starts, self.stops, firsts)
+        return firsts
+
+    def cut_at(self, mark: str, *, keeps_mark: bool = False) -> tuple["TextCells", "TextCells"]:
+        """What stands before the first such character in each cell, and what after it. Without one, all is before."""
+        places = np.empty(len(self), np.intc)
+        scanning.find_byte(self.data, self.starts, self.stops, ord(mark), places)
+        after = places if keeps_mark else np.minimum(places + 1, self.stops)
+        return (
+            TextCells(self.data, self.starts, places, are_raw=self.are_raw),
+            TextCells(self.data, after, self.stops, are_raw=self.are_raw),
+        )
+
     def digit_runs(self, count: int) -> np.ndarray:
         """The value of each cell's first run of digits in one row, of its second in the next, and so on."""
         runs = np.empty((count, len(self)), np.intc)
