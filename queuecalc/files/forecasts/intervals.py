@@ -94,7 +94,7 @@ def _from_steps(table: Table, starts: Starts) -> np.ndarray:
             where = f"the queue on line {table.lines[rows[0]]}"
             raise InputError(f"{table.name}: the times of {where} do not show its interval; {_GIVE_EACH}")
         lengths[rows] = step or shortest
-        gaps += np.count_nonzero((between > (step or shortest)) & (between <= LONGEST_INTERVAL))
+        gaps += int(np.sum((between > (step or shortest)) & (between <= LONGEST_INTERVAL)))
     if (
         gaps
         and (note := f"gaps in the times were taken for missing rows, not longer intervals: {gaps:,}")
