@@ -1,9 +1,11 @@
 """A batch: one case of a model for each row of a file."""
 
+import contextlib
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,16 +14,46 @@ from queuecalc.arithmetic.domains import to_fraction
 from queuecalc.errors import InputError
 from queuecalc.files.forecasts import names
 from queuecalc.files.forecasts.intervals import describe_intervals, intervals_from_times, length_column
-from queuecalc.files.forecasts.work import Report, period_of_calls, typed_clock_cautions, unit_words
+from queuecalc.files.forecasts.work import Report, period_of_calls, unit_words
 from queuecalc.files.quantities import SECONDS, Quantity
+from queuecalc.files.tables.cells import ArrayCells, groups_of
 from queuecalc.files.tables.names import Column
 from queuecalc.files.tables.options import ReadOptions
 from queuecalc.files.tables.reading import read_table
 from queuecalc.progress import Progress
 from queuecalc.questions.cases import Cases, Row, target_inputs, view_inputs
 from queuecalc.questions.inputs import Input, Texts, Value, flag
+from queuecalc.questions.loss_batches import answer_like, can_answer_at_once
 from queuecalc.questions.terms import numbers_of
 from queuecalc.questions.user_tables import Answered, Columns
+
+_EXAMPLES_TRIED = 20
+_Values = Mapping[str, list[Value | None]]  # the quantities that the file gives, with None for an empty cell
+
+
+class _Gathered:
+    """Columns that are filled some rows at a time. They come in the order in which the rows first have them."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._columns: dict[str, np.ndarray] = {}
+        self._firsts: dict[str, tuple[int, int]] = {}
+
+    def put(self, rows: Sequence[int] | np.ndarray, columns: Columns) -> None:
+        for place, (name, values) in enumerate(columns.items()):
+            if name not in self._columns:
+                self._columns[name] = np.full(self._count, None, dtype=object)
+            self._columns[name][rows] = ArrayCells.of(values).array
+            first = int(rows[0]), place
+            self._firsts[name] = min(self._firsts.get(name, first), first)
+
+    def columns(self) -> Columns:
+        return {name: self._columns[name].tolist() for name in sorted(self._firsts, key=self._firsts.__getitem__)}
+
+
+class _Results(NamedTuple):
+    known: _Gathered
+    answers: _Gathered
 
 
 class Batch:
@@ -48,11 +80,10 @@ class Batch:
         if "calls" in values:
             values |= self._beside_calls(values)
         self._say_what_was_read(values)
-        rows = self._solve(values)
+        results = self._solve(values)
         for method in self.cases.approximations:
             self.reader.remark(f"these figures are an approximation: {method}")
-        answers = [{name: x for name, x in row.answers.items() if name not in row.known} for row in rows]
-        return Answered(self.table, _as_columns([row.known for row in rows]), _as_columns(answers))
+        return Answered(self.table, results.known.columns(), results.answers.columns())
 
     def _find(self, columns: Sequence[Column]) -> None:
         table = self.table
@@ -88,8 +119,6 @@ class Batch:
         scales: set[Fraction] = set()
         values = table.quantities(index, input.unit, partial(self._accept, input, scales))
         self.report.units[input.name] = unit_words(scales, input.unit)
-        if input.unit == "time" and input.name != "interval":
-            table.notes += typed_clock_cautions(table, index)
         return values
 
     def _accept(self, input: Input, scales: set[Fraction], quantity: Quantity) -> Value:
@@ -100,7 +129,7 @@ class Batch:
             scales.add(quantity.scale)
         return self.reader.accept(input, quantity)
 
-    def _beside_calls(self, values: Mapping[str, list[Value | None]]) -> dict[str, list[Value | None]]:
+    def _beside_calls(self, values: _Values) -> dict[str, list[Value | None]]:
         """What a planner's report gives in other ways than a column: as for staffing."""
         table, period = self.table, period_of_calls(self.table)
         found: dict[str, list[Value | None]] = {}
@@ -139,40 +168,73 @@ class Batch:
         for note in notes:
             self.reader.remark(note)
 
-    def _case(self, values: Mapping[str, list[Value | None]], row: int) -> dict[str, Value]:
+    def _case(self, values: _Values, row: int) -> dict[str, Value]:
         return self.defaults | {name: x for name, column in values.items() if (x := column[row]) is not None}
 
-    def _solve(self, values: Mapping[str, list[Value | None]]) -> list[Row]:
-        table, rows = self.table, []
-        with Progress("solving", len(table)) as progress:
-            for row in np.flatnonzero(~table.is_faulty).tolist():
-                case = self._case(values, row)
+    def _solve(self, values: _Values) -> _Results:
+        table = self.table
+        results = _Results(_Gathered(len(table)), _Gathered(len(table)))
+        is_open = ~table.is_faulty
+        if can_answer_at_once(self.cases, [*values, *self.defaults]):
+            self._solve_at_once(values, is_open, results)
+        rows_by_case: dict[tuple[tuple[str, Value], ...], list[int]] = {}
+        for row in np.flatnonzero(is_open).tolist():
+            rows_by_case.setdefault(tuple(self._case(values, row).items()), []).append(row)
+        with Progress("solving", len(rows_by_case)) as progress:
+            for case, rows in rows_by_case.items():
                 try:
-                    rows.append(self.cases.row(case, values))
+                    known, answers = self._row(dict(case), values)
                 except InputError as error:
-                    self._blame(row, [name for name in values if name not in case], str(error))
+                    self._blame(rows, [name for name in values if name not in dict(case)], str(error))
+                else:
+                    results.known.put(rows, {name: [value] for name, value in known.items()})
+                    results.answers.put(rows, {name: [value] for name, value in answers.items()})
                 progress.advance()
         table.raise_problems()
-        return rows
+        return results
 
-    def _blame(self, row: int, empty: list[str], problem: str) -> None:
+    def _row(self, case: Mapping[str, Value], from_the_file: Collection[str]) -> Row:
+        known, answers = self.cases.row(case, from_the_file)
+        return Row(known, {name: value for name, value in answers.items() if name not in known})
+
+    def _solve_at_once(self, values: _Values, is_open: np.ndarray, results: _Results) -> None:
+        """The ordinary rows, in groups that have the same cells empty. They are then no longer open."""
+        floats = {name: np.full(len(is_open), value, dtype=float) for name, value in self.defaults.items()}
+        for name, column in values.items():
+            read = np.array(column, dtype=float)
+            floats[name] = np.where(np.isnan(read), floats.get(name, np.nan), read)
+        patterns = np.sum([np.isnan(column) * 2**place for place, column in enumerate(floats.values())], axis=0)
+        for rows in groups_of(patterns):
+            rows = rows[is_open[rows]]
+            if (example := self._example(values, rows)) is None:
+                continue
+            given = {name: column[rows] for name, column in floats.items() if not np.isnan(column[rows[0]])}
+            if (alike := answer_like(example, self.cases, given)) and alike.is_answered.any():
+                results.known.put(rows[alike.is_answered], alike.known)
+                results.answers.put(rows[alike.is_answered], alike.answers)
+                is_open[rows[alike.is_answered]] = False
+
+    def _example(self, values: _Values, rows: np.ndarray) -> Row | None:
+        """Of the first few rows, the one with the most answers: a row with no servers lacks some."""
+        examples = []
+        for row in rows[:_EXAMPLES_TRIED].tolist():
+            with contextlib.suppress(InputError):
+                examples.append(self._row(self._case(values, row), values))
+        return max(examples, key=lambda example: len(example.answers), default=None)
+
+    def _blame(self, rows: list[int], empty: list[str], problem: str) -> None:
         """Name the cell. Where a quantity is lacking because its cell is empty, asking for an option would mislead."""
         used = self.table.used
         lacks_one = " needs " in problem
         if lacks_one and empty:
             for name in empty:
                 self.table.complain(
-                    [row], used.get(name), f"the cell is empty; fill it in, or give {flag(name)} for such cells"
+                    rows, used.get(name), f"the cell is empty; fill it in, or give {flag(name)} for such cells"
                 )
         else:
-            self.table.complain([row], used.get(problem.split()[0]), problem)
+            self.table.complain(rows, used.get(problem.split()[0]), problem)
 
 
 def _column_of(input: Input) -> Column:
     synonyms = (f"target {input.name}",) if input.is_target else ()
     return names.OF_BATCHES.get(input.name, Column(input.name, synonyms=synonyms))
-
-
-def _as_columns(records: Sequence[Mapping[str, Value]]) -> Columns:
-    header = dict.fromkeys(name for record in records for name in record)
-    return {name: [record.get(name) for record in records] for name in header}

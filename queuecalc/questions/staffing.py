@@ -13,10 +13,10 @@ from queuecalc.files.tables.table import Table
 from queuecalc.planning.staffing import Staffing, staff
 from queuecalc.questions.cases import require_within
 from queuecalc.questions.inputs import Note, Texts, flag
-from queuecalc.questions.staffing_file import FileInputs, as_written
+from queuecalc.questions.staffing_file import FileInputs
 from queuecalc.questions.staffing_inputs import CALLS, SETTINGS
 from queuecalc.questions.terms import outlasting
-from queuecalc.questions.user_tables import Columns
+from queuecalc.questions.user_tables import Columns, as_written
 from queuecalc.questions.values import ValueReader
 
 _Setting = float | np.ndarray

@@ -17,6 +17,7 @@ from queuecalc.files.tables.options import ReadOptions
 from queuecalc.files.tables.reading import read_table
 from queuecalc.planning.staffing import DOMAINS, TARGETS, estimate_patience
 from queuecalc.questions.inputs import flag
+from queuecalc.questions.user_tables import as_written
 
 _IDLE = {"handle_time": 0, "agents": 0, "shrinkage": 0, "patience": 1, "interval": 1}  # for empty cells beside no calls
 
@@ -114,11 +115,6 @@ class FileInputs:
                 if (shown != self.settings["interval"]).any():
                     notes.append(f"--interval was used, although {describe_intervals(shown)}")
         return notes
-
-
-def as_written(values: np.ndarray) -> list[float]:
-    """Whole numbers as integers."""
-    return [int(value) if value.is_integer() and abs(value) < 1e15 else value for value in values.tolist()]
 
 
 def _refusal(name: str, value: float) -> str:

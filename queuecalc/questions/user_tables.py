@@ -3,11 +3,18 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
 from queuecalc.files.sheets import Sheet
 from queuecalc.files.tables.table import Table
 from queuecalc.questions.inputs import Note
 
 Columns: TypeAlias = Mapping[str, Sequence[object]]
+
+
+def as_written(values: np.ndarray) -> list[float]:
+    """Whole numbers as integers."""
+    return [int(value) if value.is_integer() and abs(value) < 1e15 else value for value in values.tolist()]
 
 
 class Answered(NamedTuple):
