@@ -214,6 +214,16 @@ def _is_rounding(entries: tuple[float, ...], total: int) -> bool:
     return last_place < 0 and digits > 1 and abs(sum(decimals, Decimal(-total))) < slack
 
 
+def looks_transposed(moves: Moves, total: int) -> bool:
+    """Whether the columns have the total that the rows lack, or come far nearer to it, as digits cut short would."""
+    wrong, _, columns = rows_off(moves, total, axis=0)
+    if not wrong or moves.is_symbolic:
+        return not wrong
+    column_miss = np.abs(np.asarray(columns) - total).max()
+    row_miss = np.abs(np.asarray(rows_off(moves, total).values) - total).max()
+    return bool(column_miss < min(row_miss / 5, _MOST_ROUNDING * max(total, -moves.diagonal.min())))
+
+
 def check_sums(moves: Moves, states: Sequence[Hashable], *, is_discrete: bool) -> None:
     total = int(is_discrete)
     wrong, rounded, sums = rows_off(moves, total)
@@ -227,7 +237,7 @@ def check_sums(moves: Moves, states: Sequence[Hashable], *, is_discrete: bool) -
     if wrong:
         value = sums[wrong[0]]
         problem = f"row {states[wrong[0]]!r} adds up to {value if is_symbolic(value) else f'{value:.10g}'}, not {total}"
-        if not rows_off(moves, total, axis=0).wrong:
+        if looks_transposed(moves, total):
             raise InputError(f"{problem}, but every column does: {TRANSPOSED}")
         raise InputError(problem + ("" if is_discrete else "; correct the diagonal, or leave all of it at 0"))
     if rounded:

@@ -1,3 +1,4 @@
+import tarfile
 from fractions import Fraction as F
 from pathlib import Path
 
@@ -6,6 +7,7 @@ import pytest
 from reference import close
 
 import queuecalc as qc
+from queuecalc.files.chains import lines, reading
 
 # One chain in every form: a cycle left at rates 1/2, 2 and 4.
 LAW = [8 / 11, 2 / 11, 1 / 11]
@@ -36,6 +38,20 @@ FORMS = {
     "prism.matlab.tra": "R = sparse(3,3);\nR(1,2)=0.5;\nR(2,3)=2;\nR(3,1)=4;\n",
     "storm.tra": "ctmc\n0 1 0.5\n1 2 2\n2 0 4\n",
     "storm.drn": DRN,
+    "placeholders.drn": DRN.replace("@reward", "@placeholders\n$0 : (mu)/(4)\n@reward").replace("1/2", "$0"),
+    "mrmc.tra": "STATES 3\nTRANSITIONS 3\n1 2 0.5\n2 3 2\n3 1 4\n",
+    "headerless.tra": "0 1 0.5\n1 2 2\n2 0 4\n",
+    "from-one.tra": "1 2 0.5\n2 3 2\n3 1 4\n",
+    "fortran.mtx": "%%MatrixMarket matrix coordinate real general\n3 3 3\n1 2 5.0D-01\n2 3 2d0\n3 1 0.4D+1\n",
+    "fortran.txt": "0.0D+00 5.0D-01 0.0D+00\n0.0D+00 0.0D+00 2.0D+00\n4.0D+00 0.0D+00 0.0D+00\n",
+    "r.txt": "> Q\n     [,1] [,2] [,3]\n[1,] -0.5  0.5    0\n[2,]  0.0 -2.0    2\n[3,]  4.0  0.0   -4\n",
+    "r-wrapped.txt": "##   [,1] [,2]\n## a -0.5  0.5\n## b  0.0 -2.0\n## c  4.0  0.0\n##   [,3]\n## a 0\n## b 2\n## c -4\n",
+    "r-named.txt": "     a    b\na -0.5  0.5\nb  0.0 -2.0\nc  4.0  0.0\n   c\na  0\nb  2\nc -4\n",
+    "numpy.txt": "[[-5.e-01  5.e-01\n   0.e+00]\n [ 0.  -2.   2. ]\n [ 4.   0.  -4. ]]\n",
+    "repr.txt": ">>> Q\narray([[-0.5,  0.5,  0. ],\n       [ 0. , -2. ,  2. ],\n       [ 4. ,  0. , -4. ]], dtype=float32)\n",
+    "pairs.csv": "from,to,rate\n(0,0),(0,1),0.5\n(0, 1),(1,1),2\n(1,1),(0,0),4\n",
+    "square-brackets.csv": "from,to,rate\n[0],[1],0.5\n[1],[2],2\n[2],[0],4\n",
+    "pairs-matrix.csv": ",[0,0],[0,1],[1,1]\n[0,0],-0.5,0.5,0\n[0,1],0,-2,2\n[1,1],4,0,-4\n",
 }
 
 
@@ -69,6 +85,106 @@ def test_labels_states_and_rewards(shell):
         assert qc.read_chain(name).long_run_reward("up") == close(10 / 11)
     rows = shell.rows("chain s.drn --rewards --exact")
     assert [row["long_run"] for row in rows[:2]] == [10, "4/11"]
+
+
+COST = {  # 11 in state 0, and 3 for each move from 2 to 0, which comes 4/11 times in a unit of time
+    "plain": ("m.srew", '# Reward structure "cost"\n3 1\n0 11\n', "m.trew", '# Reward structure "cost"\n3 1\n2 0 3\n'),
+    "numbered": ("m2.srew", '# Reward structure "cost"\n3 1\n0 11\n', "m2.trew", "3 1\n0\n1\n2 3:0\n"),
+    "storm": ("m.cost.state.rew", "0 11\n", "m.cost.trans.rew", "2 0 3\n"),
+    "matlab": ("m.srew", "c1 = sparse(3,1);\nc1(1)=11;\n", "m.trew", "C1 = sparse(3,3);\nC1(3,1)=3;\n"),
+}
+
+
+@pytest.mark.parametrize("form", COST)
+def test_rewards_of_states_and_of_moves_add_up(shell, form):
+    Path("m.tra").write_text(FORMS["prism.tra"])
+    for name, text in zip(COST[form][::2], COST[form][1::2]):
+        Path(name).write_text(text)
+    for name, text in (("m7.tra", FORMS["prism.tra"]), ("m7.srew", "0 1\n")):  # another model's
+        Path(name).write_text(text)
+    name = "reward" if form == "matlab" else "cost"
+    assert shell.rows("chain m.tra --rewards --exact") == [{"name": name, "long_run": "100/11", "kind": "reward"}]
+
+
+def test_faulty_rewards(shell):
+    Path("m.tra").write_text(FORMS["prism.tra"])
+    for text, message in (
+        ("3 1\n0 2 1\n", "a move the chain lacks"),
+        ("3 2\n0 1 1\n", "cut short"),
+        ("4 0\n", "4 states"),
+    ):
+        Path("m.trew").write_text(text)
+        assert message in shell.error("chain m.tra")
+
+
+def test_all_in_one_file_or_all_for_matlab(shell):
+    Path("m.pexp").write_text(
+        FORMS["prism.tra"] + '# States\n(n)\n0:(5)\n1:(6)\n2:(7)\n# Labels\n0="up"\n0: 0\n1: 0\n'
+        '# Reward structure "up"\n# State rewards\n3 0\n\n# Reward structure "up"\n# Transition rewards\n3 1\n1 1 11\n'
+    )
+    assert shell.rows("chain m.pexp --rewards") == [
+        {"name": "up", "long_run": close(14), "kind": "reward"},  # a move from a state to itself earns too
+        {"name": "up", "long_run": close(10 / 11), "kind": "label"},
+    ]
+    Path("n.tra").write_text(FORMS["prism.matlab.tra"])
+    Path("n.sta").write_text("% (n,on)\nstates=[\n0,true\n1,true\n1,false\n];\n")
+    Path("n.lab").write_text("l_init=sparse(3,1);\nl_down=sparse(3,1);\n\nl_init(1)=1;\nl_down(3)=1;\n")
+    assert qc.read_chain("n.tra").labels == {"init": [(0, True)], "down": [(1, False)]}
+    assert shell.rows("chain n.tra --passage-to '[1, false]'")[0]["mean_time"] == close(2.5)
+
+
+@pytest.mark.parametrize(("declared", "names"), [(" moves ", ["reward", "moves"]), ("cost  ", ["cost", "reward"])])
+def test_a_packed_drn_with_an_unnamed_reward(tmp_path, declared, names):
+    (tmp_path / "m.drn").write_text(DRN.replace("cost moves", declared))
+    with tarfile.open(tmp_path / "m.drn.gz", "w:gz") as archive:
+        archive.add(tmp_path / "m.drn", "m.drn")
+    chain = qc.read_chain(tmp_path / "m.drn.gz")
+    assert [chain.long_run_reward(name) for name in names] == close([10, 4 / 11])
+
+
+def test_rewards_need_one_solve(shell, monkeypatch):
+    solves, solve = [], qc.CTMC._stationary
+    monkeypatch.setattr(qc.CTMC, "_stationary", lambda *arguments: solves.append(1) or solve(*arguments))
+    Path("m.drn").write_text(DRN)
+    assert len(shell.rows("chain m.drn --rewards")) == 4 and len(solves) == 1
+
+
+@pytest.mark.parametrize("name", ["storm.drn", "prism.tra", "prism.rows.tra", "listed.mtx", "list.csv", "matlab.m"])
+def test_a_large_file_is_read_in_pieces_and_in_floats(tmp_path, monkeypatch, name):
+    monkeypatch.setattr(lines, "_PIECE_BYTES", 5)
+    monkeypatch.setattr(reading, "_SMALL_BYTES", 0)
+    (tmp_path / name).write_text(FORMS[name].replace("1/2", "1/3").replace("1 / 2", "1/3"))
+    chain, first = qc.read_chain(tmp_path / name, values={"mu": 2}), F(4, 5) if "1/2" in FORMS[name] else F(8, 11)
+    assert chain.stationary()[0] == close(float(first))
+    assert abs(F(str(chain.stationary(digits=30)[0])) - first) < 1e-29
+
+
+@pytest.mark.parametrize(
+    ("text", "law"),
+    [
+        ("0,0.25,1\n0.5,0,0\n0.5,0.75,0\n", [8 / 19, 4 / 19, 7 / 19]),
+        ("0.5,0.333\n0.5,0.667\n", [333 / 833, 500 / 833]),
+        ("-1,3\n1,-3\n", [0.75, 0.25]),
+    ],
+)
+def test_a_transposed_matrix(shell, text, law):
+    Path("q.csv").write_text(text)
+    assert "looks transposed" in (message := shell.error("chain q.csv")) and "--transposed" in message
+    assert [row["probability"] for row in shell.rows("chain q.csv --transposed")] == close(law)
+
+
+@pytest.mark.parametrize("text", ["0.5,0.33\n0.5,0.66\n", "0,0.25,0.333\n0.5,0,0.666\n0.5,0.75,0\n"])
+def test_columns_that_were_cut_short(shell, text):
+    Path("q.csv").write_text(text)
+    assert "looks transposed" in shell.error("chain q.csv")
+
+
+def test_states_without_moves_absorb(shell):
+    Path("p.txt").write_text("  a   b\na 0.75 0.25\nb 0 0\n")
+    assert shell.rows("chain p.txt --passage-to b")[0]["mean_time"] == close(4)
+    assert "a state that absorbs: 'b'" in shell("chain p.txt").stderr
+    Path("p.tra").write_text("0 1 0.25\n0 2 0.75\n")
+    assert shell.rows("chain p.tra --steps 2 --initial 0")[1]["probability"] == 0.25
 
 
 def test_the_command(shell):
@@ -115,6 +231,10 @@ def test_names_stay_text_in_diagrams():
         ("q.tra", "2 1\n0 2 1\n", "line 2: there is no state 2"),
         ("q.tra", "mdp\n0 0 1 1\n", "MDP"),
         ("q.mtx", "%%MatrixMarket matrix array real general\n9000000 9000000\n1\n", "past the limit"),
+        ("q.tra", "2 2 2\n0 0 1 1\n1 0 0 1\n", "MDP"),
+        ("q.txt", "[[0.5 ... 0.1]\n ...\n [0.5 ... 0.1]]", "save it whole"),
+        ("q.drn", DRN.replace("\t\t2 : 2", "\t\t2 : 2\n\taction 1\n\t\t0 : 1"), "MDP"),
+        ("q.drn", DRN.replace("!4", "!5"), "cut short"),
         ("q.drn", DRN[:-30], "cannot read|cut short"),
     ],
 )

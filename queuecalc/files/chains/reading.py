@@ -27,7 +27,7 @@ from queuecalc.files.tables.options import ReadOptions
 from queuecalc.files.tables.reading import Source
 from queuecalc.markov.ctmc import CTMC
 from queuecalc.markov.dtmc import DTMC
-from queuecalc.markov.matrices import TRANSPOSED, Moves, rows_off
+from queuecalc.markov.matrices import TRANSPOSED, Moves, looks_transposed, rows_off
 
 _SMALL_BYTES = 500_000
 _OPENING_BYTES = 20_000
@@ -113,6 +113,8 @@ def _listing(source: Source, ending: str, options: ChainOptions) -> Listing:
     if not (source.is_text and _read_text(listing, source, ending)):
         if source.is_text:
             source.data = tabular.with_states_quoted(source.data)
+            if not source.options.delimiter and not any(mark in source.data for mark in b",;|\t"):
+                source.options = replace(source.options, delimiter=" ")
         tabular.read_grid(listing, source.grid(), source.options)
     if listing.size == 0:
         raise InputError(f"{listing.name} holds no states")
@@ -184,7 +186,7 @@ def _guess_kind(listing: Listing, moves: Moves) -> str:
         if moves.diagonal.any():
             sums = np.asarray(moves.matrix.sum(axis=1)) + moves.diagonal
             holds_probabilities = listing.is_matrix or (np.mean(np.abs(sums - 1) < 1e-6) >= 0.5 and sums.max() < 2)
-        elif listing.is_matrix and not rows_off(moves, 1, axis=0).wrong:
+        elif listing.is_matrix and looks_transposed(moves, 1):
             raise InputError(
                 f"every column adds up to 1 and the rows do not, so unless these are rates (--kind ctmc), {TRANSPOSED}"
             )

@@ -134,7 +134,7 @@ def _of_hours(starts: Starts, steps: list[float]) -> list[float]:
 def _queues(table: Table, starts: Starts) -> np.ndarray:
     """A number for each row's queue, from the columns that name one or that tell apart rows of the same time."""
     named = table.candidates(QUEUE)
-    queues = reduce(_refined, (table.labels(index).places for index in named), np.zeros(len(table), int))
+    queues = reduce(_refined, (_labels_filled_down(table, index) for index in named), np.zeros(len(table), int))
     if "queue" in table.options.columns:
         table.find(QUEUE, required=True)
         return queues
@@ -160,7 +160,10 @@ def _queues(table: Table, starts: Starts) -> np.ndarray:
 def _labels_filled_down(table: Table, index: int) -> np.ndarray:
     """A report may name a queue only beside its first row."""
     labels = table.labels(index)
-    return labels.places[np.maximum.accumulate(np.where(labels.where(is_missing), 0, np.arange(len(table))))]
+    is_empty = labels.where(is_missing)
+    if is_empty[0]:
+        return labels.places
+    return labels.places[np.maximum.accumulate(np.where(is_empty, 0, np.arange(len(table))))]
 
 
 def _refined(groups: np.ndarray, places: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 from queuecalc.errors import InputError
 from queuecalc.files.forecasts import names
 from queuecalc.files.quantities import ERLANGS, SECONDS
-from queuecalc.files.tables.amounts import Numbers, clock_seconds
+from queuecalc.files.tables.amounts import Numbers
 from queuecalc.files.tables.names import SYNONYM, Column, header_period, split_header, squeezed, words_of
 from queuecalc.files.tables.table import Table
 
@@ -48,19 +48,6 @@ def period_of_calls(table: Table) -> Fraction | None:
             "name it 'calls', or like 'calls/h' if it is a rate"
         )
     return header_period(header)
-
-
-def typed_clock_cautions(table: Table, index: int) -> list[str]:
-    """A spreadsheet stores a typed 3:00 as three hours."""
-    seconds = [each for each in map(clock_seconds, table.sample(index, 200)) if each]
-    is_settled = table.options.durations or split_header(table.header[index])[1] in ("mm:ss", "h:mm")
-    if is_settled or not seconds or any(each % 60 for each in seconds) or max(seconds) < 1800:
-        return []
-    hours, minutes = divmod(int(max(seconds)) // 60, 60)
-    return [
-        f"{table.title(index)} holds times such as {hours}:{minutes:02}, which the workbook stores as hours and "
-        "minutes; if minutes and seconds were meant, add --durations mm:ss"
-    ]
 
 
 class Report:
@@ -198,8 +185,6 @@ class Report:
             numbers = numbers.with_unit(scale)
             self.units[name] = unit_words(numbers.scales, "time")
             times[name] = Measured(numbers.values, indices[name])
-            if name != "interval":
-                table.notes += typed_clock_cautions(table, indices[name])
         return times
 
     def _bare_unit(self, read: dict[str, Numbers]) -> Fraction:

@@ -23,6 +23,7 @@ from queuecalc.files.tables.values import Cell, Percentage, refuse_unsaved
 _SECOND = Fraction(1)
 _DAYS_AND_CLOCK = re.compile(r"(\d{1,9}) days?,? (\d+:\d\d:\d\d.*)")
 _LONG_CLOCK = re.compile(r"\s*[0-9]{1,6}:[0-9]{2}:[0-9]{2}(?:\.([0-9]{1,9}))?\s*")
+_PLAIN = re.compile(r"([0-9]{1,20})(?:\.([0-9]{1,30}))?")
 _MOST_SHAPES = 100
 _SPREADSHEET_DAY_ZERO = dt.datetime(1899, 12, 31)
 
@@ -46,7 +47,13 @@ class NumberFormat:
     scale: Fraction | None  # of the header's unit
     mark: str | None  # the decimal mark, if it is known
     point_is_decimal: bool  # settles 1.234 where the mark is not known
-    durations: str | None  # "mm:ss" or "h:mm", if it is known what 3:00 is
+    clocks_show_hours: bool  # the text 3:00 is three hours, not three minutes
+    hours_are_minutes: bool  # a workbook's 3:00:00 was typed as 3:00, for three minutes
+
+    @property
+    def usual_mark(self) -> str | None:
+        """The decimal mark with which a number needs no second thought."""
+        return self.mark or ("." if self.point_is_decimal else None)
 
     def read(self, cell: Cell) -> Quantity:
         quantity = self._as_written(cell)
@@ -55,14 +62,15 @@ class NumberFormat:
     def _as_written(self, cell: Cell) -> Quantity:
         refuse_unsaved(cell)
         if isinstance(cell, str):
+            if (plain := _PLAIN.fullmatch(cell)) and (not plain[2] or self.usual_mark == "."):
+                return Quantity(Fraction(int(plain[1] + (plain[2] or "")), 10 ** len(plain[2] or "")))
             return self._from_text(unicodedata.normalize("NFKC", cell).strip().removeprefix("'"))
         if isinstance(cell, Percentage):
             return Quantity(to_fraction(cell), Fraction(1, 100))
         if type(cell) in (int, float) and abs(cell) <= 1e300:  # type: ignore[arg-type]
             return Quantity(to_fraction(cell))
         if self.unit == "time" and (seconds := clock_seconds(cell)) is not None:
-            # A spreadsheet stores a typed 3:00 as three hours.
-            return Quantity(to_fraction(seconds) / (60 if self.durations == "mm:ss" else 1), _SECOND)
+            return Quantity(to_fraction(seconds) / (60 if self.hours_are_minutes else 1), _SECOND)
         raise InputError(f"{cell} is not a number")
 
     def _from_text(self, text: str) -> Quantity:
@@ -71,7 +79,7 @@ class NumberFormat:
                 return Quantity(86_400 * int(long[1]) + self._from_text(long[2]).value, _SECOND)
             if text.startswith(":"):
                 text = f"0{text}"
-            elif self.durations == "h:mm" and text.count(":") == 1:
+            elif self.clocks_show_hours and text.count(":") == 1:
                 text += ":00"
         return read_quantity(text, self.unit, self._numeral)
 
@@ -80,7 +88,7 @@ class NumberFormat:
 
     def read_usual(self, cells: Cells) -> tuple[Numbers, np.ndarray]:
         """The cells that can be read at once, and the rows of the others."""
-        values, is_read = cells.plain_numbers(self.mark or ("." if self.point_is_decimal else None))
+        values, is_read = cells.plain_numbers(self.usual_mark)
         numbers = Numbers(values, ~np.isnan(values), frozenset())
         if self.scale:
             numbers = numbers.with_unit(self.scale)
@@ -100,6 +108,12 @@ def clock_seconds(cell: Cell) -> float | None:
     if isinstance(cell, dt.datetime) and cell.year == 1900 and cell.month == 1 and cell.tzinfo is None:
         return (cell - _SPREADSHEET_DAY_ZERO).total_seconds()  # 24 hours or more, formatted as a time
     return cell.total_seconds() if isinstance(cell, dt.timedelta) else None
+
+
+def longest_typed_clock(cells: Cells) -> float:
+    """A spreadsheet stores a typed 3:00 as three hours. If all its times could be such, the longest; and else 0."""
+    seconds = [each for each in map(clock_seconds, cells.sample(1000)) if each]
+    return 0 if any(each % 60 for each in seconds) else max(seconds, default=0)
 
 
 def decimal_mark_of(cells: Cells) -> str | None:

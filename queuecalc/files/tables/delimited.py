@@ -48,6 +48,8 @@ def _sniff(sample: str) -> str:
     """The delimiter that gives the most rows the same number of cells. Spaces count only where nothing else does."""
     best = max(DELIMITERS[:-1], key=lambda delimiter: _agreement(sample, delimiter))
     lines = [line for line in sample.split("\n", 100)[:100] if line.strip()]
+    if lines and best not in lines[0] and _agreement(sample, ",") == len(lines[:100]):
+        return ","  # every row is alike, the header too, so the others are only in the cells
     if 2 * _agreement(sample, best) >= min(len(lines), 6):
         return best
     has_dated_times = re.search(r"\d[-/.]\d+ +\d+:\d\d|\d:\d\d +[AaPp][Mm]", sample)

@@ -104,15 +104,19 @@ def _is_lower_row(names: list[str], cells: list[Cell], data: list[Cell]) -> bool
 
 
 def _is_upper_row(above: list[str], names: list[str], data: list[Cell], is_wanted: IsWanted) -> bool:
-    """Groups over repeated names, or the names of columns that the row below leaves blank. A title is neither."""
+    """Groups over repeated names, the first words of names, or names that the row below lacks. A title is none."""
+    if any(kind_of(text) == FIGURE for text in above) and len(set(names)) == len(names):
+        return False
     filled = [name for name in names if name]
     if len(set(filled)) < len(filled) and len({text for text in above if text}) > 1:
         return True
     is_title = _count_filled(above) == 1
-    return any(
-        upper and not lower and not is_blank(value) and (is_wanted(upper) or not is_title)
-        for upper, lower, value in zip(above, names, data)
-    )
+    if not is_title and any(upper and lower and is_wanted(f"{upper} {lower}") for upper, lower in zip(above, names)):
+        return True
+    gaps = [upper for upper, lower, value in zip(above, names, data) if upper and not lower and not is_blank(value)]
+    if is_title:
+        return any(map(is_wanted, gaps)) and count_wanted(names, is_wanted) > 0
+    return bool(gaps)
 
 
 def _joined(upper: list[str], lower: list[str], row: int) -> Header:

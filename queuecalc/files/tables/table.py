@@ -12,11 +12,11 @@ import numpy as np
 
 from queuecalc.errors import InputError
 from queuecalc.files.quantities import Quantity
-from queuecalc.files.tables.amounts import NumberFormat, Numbers, decimal_mark_of
+from queuecalc.files.tables.amounts import NumberFormat, Numbers, decimal_mark_of, longest_typed_clock
 from queuecalc.files.tables.cells import BLANK, Cells, Labels, Rows
 from queuecalc.files.tables.grid import Grid
 from queuecalc.files.tables.headers import Header
-from queuecalc.files.tables.moments import DAY, Moments, is_dated, read_moments
+from queuecalc.files.tables.moments import DAY, HOUR, Moments, is_dated, read_moments
 from queuecalc.files.tables.names import CLOCK_UNITS, Column, header_scale, split_header, squeezed
 from queuecalc.files.tables.numerals import decimal_mark_in
 from queuecalc.files.tables.options import ReadOptions
@@ -26,6 +26,7 @@ _Read = TypeVar("_Read")
 _MOST_PROBLEMS_SHOWN = 20
 _MOST_PROBLEMS_SOUGHT = 1000  # of one kind in one column
 _MOST_UNUSED_SHOWN = 12
+_LEAST_DOUBTFUL_CLOCK = 600  # seconds; a typed 0:10
 
 
 class Table:
@@ -204,10 +205,25 @@ class Table:
                 "workbook does not say; save it as .xlsx or CSV"
             )
         mark = self.options.decimal or decimal_mark_of(cells) or self.decimal_mark
-        durations = self.options.durations or (named if named in ("mm:ss", "h:mm") else None)
-        if durations == "mm:ss" and not self.options.durations and not _are_whole_minutes(cells):
-            durations = None  # the header tells how true durations are shown
-        return NumberFormat(unit, scale, mark, (self.grid.delimiter or ",") in ", ", durations)
+        shows_hours = (self.options.durations or named) == "h:mm"
+        are_minutes = unit == "time" and index != self.used.get("interval") and self._hours_are_minutes(index, cells)
+        return NumberFormat(unit, scale, mark, (self.grid.delimiter or ",") in ", ", shows_hours, are_minutes)
+
+    def _hours_are_minutes(self, index: int, cells: Cells) -> bool:
+        """Whether a workbook's durations were typed as minutes and seconds. It is said either way, if in doubt."""
+        longest, named = longest_typed_clock(cells), split_header(self.header[index])[1]
+        if not longest or self.options.durations == "h:mm":
+            return False
+        example = f"{self.title(index)} holds times such as {longest // HOUR:.0f}:{longest % HOUR // 60:02.0f}"
+        if self.options.durations or (named == "mm:ss" and longest >= HOUR):
+            self.notes.append(f"{example}, which were read as minutes and seconds")
+            return True
+        doubt = f"{example}, which the workbook stores as hours and minutes"
+        if named == "mm:ss" and longest >= _LEAST_DOUBTFUL_CLOCK:
+            raise InputError(f"{self.name}: {doubt}; settle it with --durations h:mm or mm:ss")
+        if named != "h:mm" and longest >= _LEAST_DOUBTFUL_CLOCK:
+            self.notes.append(f"{doubt}; if minutes and seconds were meant, add --durations mm:ss")
+        return False
 
     @cached_property
     def decimal_mark(self) -> str | None:
@@ -280,10 +296,6 @@ class Table:
 def _are_at_most_one(cells: Cells) -> bool:
     values = cells.plain_numbers(".")[0]
     return bool((values > 0).any() and not (values > 1).any())
-
-
-def _are_whole_minutes(cells: Cells) -> bool:
-    return not any(getattr(cell, "second", 0) or getattr(cell, "seconds", 0) % 60 for cell in cells.sample(1000))
 
 
 def _dates_in(moments: Moments) -> np.ndarray:
