@@ -1,5 +1,6 @@
 """What a check finds: a comparison of something observed with what the model expects."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self, TypeAlias
@@ -25,6 +26,7 @@ class Comparison:
     is_decisive: bool = False  # if it fails, every other failure is taken for its symptom
     is_output: bool = False  # a long-run average, which any other failure would upset
     causes: tuple[Cause, ...] = ()
+    case: str = ""  # of the evidence
     check: Callable[..., object] | None = None  # the one that made it
 
     def following(self, *causes: Cause) -> Self:
@@ -33,13 +35,20 @@ class Comparison:
         return self
 
     def follows_from(self, other: "Comparison") -> bool:
-        return other is not self and (self.is_output or other in self.causes or other.check in self.causes)
+        if other is self or other.case != self.case:
+            return False
+        return self.is_output or other in self.causes or other.check in self.causes
 
 
 def of_logic(name: str, breaches: int, finding: str, *, is_decisive: bool = False) -> Comparison:
     """A rule that one breach refutes."""
     p_value = 0.0 if breaches else 1.0
     return Comparison(name, 0, breaches, p_value, finding, lambda _: (0, 0), is_logical=True, is_decisive=is_decisive)
+
+
+def left_out(name: str, why: str) -> Comparison:
+    """Stands for a figure that has nothing to be compared with."""
+    return Comparison(name, math.nan, math.nan, None, "", hindrance=why)
 
 
 def following(causes: Iterable[Cause], *comparisons: Comparison | None) -> list[Comparison]:

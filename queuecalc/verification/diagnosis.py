@@ -7,50 +7,68 @@ from typing import NamedTuple
 from scipy.special import ndtri
 
 from queuecalc.verification.comparisons import Comparison, failures, level_of_each
-from queuecalc.verification.evidence.base import Evidence
+from queuecalc.verification.evidence.base import Amount, Evidence
 from queuecalc.verification.explanations import explain
 from queuecalc.verification.report import Check, Report
+from queuecalc.verification.wording import counted
 
 POWER = 0.9  # an error counts as caught if it would be this often
 
 
 class Strength(NamedTuple):
-    """The relative error that the evidence would have caught, and the part of it that more data would not shrink."""
+    """The relative error that the evidence would have caught, and the comparison that sets it."""
 
     error: float
-    blur: float
-    hindrance: str | None
+    comparison: Comparison
 
 
 def diagnose(
     evidence: Evidence, comparisons: Sequence[Comparison], *, level: float, tolerance: float, notes: list[str]
 ) -> Report:
     own_level, failed = level_of_each(comparisons, level), failures(comparisons, level)
-    strength, needed = _strength(comparisons, own_level), None
+    strength, needed = _strength(evidence, comparisons, own_level), None
+    about, amount = evidence.about, evidence.amount
+    if strength is not None and evidence.rests_on_the_strongest:
+        about = _with_case(strength.comparison.name, strength.comparison)
+        amount = next(part.amount for part in evidence.parts() if part.case == strength.comparison.case)
     if failed:
         verdict, lines = "inconsistent", _causes(evidence, failed, level)
+    elif evidence.subject.model is None:
+        verdict, lines = _of_logic_alone(comparisons)
     elif strength is not None and strength.error <= tolerance:
-        size, unit = evidence.amount
         line = (
             f"nothing was rejected at the {100 * level:g}% level; "
-            f"{size:,.0f} {unit} would have shown an error of {strength.error:.1%} in {evidence.about}"
+            f"{amount.size:,.0f} {amount.unit} would have shown an error of {strength.error:.1%} in {about}"
         )
         verdict, lines = "consistent", [line]
     else:
-        lack, needed = _what_is_lacking(evidence, comparisons, strength, tolerance)
+        lack, needed = _what_is_lacking(about, amount, comparisons, strength, tolerance)
         verdict, lines = "inconclusive", [f"nothing was rejected, but {lack}"]
-    checks = [_as_check(comparison, own_level) for comparison in comparisons]
-    return Report(verdict, lines, checks, level, None if strength is None else strength.error, needed, notes)
+    checks = [_as_check(each, own_level) for each in comparisons if not math.isnan(each.expected)]
+    unjudged = [f"left out {each.name}: {each.hindrance}" for each in comparisons if math.isnan(each.expected)]
+    error = None if strength is None else strength.error
+    return Report(verdict, lines, checks, level, error, needed, [*notes, *dict.fromkeys(unjudged)])
 
 
-def _strength(comparisons: Sequence[Comparison], own_level: float) -> Strength | None:
+def _with_case(text: str, comparison: Comparison) -> str:
+    return f"{text} ({comparison.case})" if comparison.case else text
+
+
+def _of_logic_alone(comparisons: Sequence[Comparison]) -> tuple[str, list[str]]:
+    if comparisons:
+        return "consistent", ["what must hold in any queue does; no model was tested"]
+    return "inconclusive", ["nothing here can be checked without a model; name the one that the data should follow"]
+
+
+def _strength(evidence: Evidence, comparisons: Sequence[Comparison], own_level: float) -> Strength | None:
     """That of the weakest comparison that counts. Outputs count only where nothing else does."""
     measured = [each for each in comparisons if each.spread is not None]
-    counted = [each for each in measured if not each.is_output] or measured
+    counting = [each for each in measured if not each.is_output] or measured
     reach = float(ndtri(POWER) - ndtri(own_level / 2))
-    strengths = [Strength(float(reach * (each.spread or 0) + each.blur), each.blur, each.hindrance) for each in counted]
-    weakest = max(strengths, key=lambda strength: strength.error, default=None)
-    return weakest if weakest is not None and math.isfinite(weakest.error) else None
+    strengths = [Strength(float(reach * (each.spread or 0) + each.blur), each) for each in counting]
+    pick = min if evidence.rests_on_the_strongest else max
+    strength = pick(strengths, key=lambda each: each.error, default=None)
+    return strength if strength is not None and math.isfinite(strength.error) else None
 
 
 def _causes(evidence: Evidence, failed: Sequence[Comparison], level: float) -> list[str]:
@@ -59,21 +77,29 @@ def _causes(evidence: Evidence, failed: Sequence[Comparison], level: float) -> l
         if comparison.is_decisive:
             return [comparison.finding]
     roots = [each for each in failed if not any(each.follows_from(other) for other in failed)] or failed
-    return list(dict.fromkeys([*explain(evidence, failed, level), *(each.finding for each in roots)]))
+    cases_by_name: dict[str, list[Comparison]] = {}
+    for comparison in roots:
+        cases_by_name.setdefault(comparison.name, []).append(comparison)
+    findings = [
+        f"{first.finding} ({first.case}, and {counted(len(others), 'more case')})"
+        if others and first.case
+        else _with_case(first.finding, first)
+        for first, *others in cases_by_name.values()
+    ]
+    return list(dict.fromkeys([*explain(evidence, failed, level), *findings]))
 
 
 def _what_is_lacking(
-    evidence: Evidence, comparisons: Sequence[Comparison], strength: Strength | None, tolerance: float
+    about: str, amount: Amount, comparisons: Sequence[Comparison], strength: Strength | None, tolerance: float
 ) -> tuple[str, float | None]:
     """In words, and as how many times as much data would settle it, if any would."""
-    about, (size, unit) = evidence.about, evidence.amount
     if strength is None:
         too_little = f"there is too little here to judge {about}; give a longer run, or more replications"
         return next((each.hindrance for each in comparisons if each.hindrance), too_little), None
-    error, blur, hindrance = strength
+    error, blur, (size, unit) = strength.error, strength.comparison.blur, amount
     if blur > 0.8 * tolerance:
         hidden = f"rounding or short replications could hide an error of {error:.0%} in {about}"
-        return hindrance or f"{hidden}; give more digits, or longer runs", None
+        return strength.comparison.hindrance or f"{hidden}; give more digits, or longer runs", None
     needed = ((error - blur) / (tolerance - blur)) ** 2
     words = (
         f"{size:,.0f} {unit} can show only an error of {error:.0%} in {about}; "
@@ -89,7 +115,8 @@ def _as_check(comparison: Comparison, own_level: float) -> Check:
     if comparison.p_value is not None:
         p_value = min(1.0, float(comparison.p_value))
         passed = p_value >= own_level
-    return Check(comparison.name, float(comparison.expected), float(comparison.observed), low, high, p_value, passed)
+    name = _with_case(comparison.name, comparison)
+    return Check(name, float(comparison.expected), float(comparison.observed), low, high, p_value, passed)
 
 
 def _rounded_up(size: float) -> int:

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from queuecalc.errors import QueueCalcError
-from queuecalc.files.runs import Columns
+from queuecalc.files.runs.observed import Columns
 from queuecalc.modelling.naming import is_share, split_measure
-from queuecalc.verification.checks import arrivals, clock, figures, moves, service
+from queuecalc.verification.checks import arrivals, balances, clock, figures, moves, service
 from queuecalc.verification.checks.order import compare
 from queuecalc.verification.comparisons import Comparison, failures, level_of_each
 from queuecalc.verification.evidence.base import Evidence
@@ -17,6 +17,7 @@ from queuecalc.verification.evidence.figures import Figures
 from queuecalc.verification.evidence.histograms import Histogram
 from queuecalc.verification.evidence.paths import joined
 from queuecalc.verification.evidence.records import Records
+from queuecalc.verification.evidence.summaries import Summary
 from queuecalc.verification.evidence.traces import CountTrace
 from queuecalc.verification.subjects import Key
 
@@ -30,18 +31,23 @@ _MIX_UPS: dict[Key, dict[str, str]] = {
     "occupancy": {"carried_load": "it is not divided by the servers"},
 }
 _RANGE_OF_ERRORS = 100  # a wrong figure is taken to lie anywhere within ten times the right one, either way
+_BALANCES = (balances.littles_law, balances.queue_within_system, balances.flows)  # these go by the stated model
 _SELDOM = 0.1
 
 
 def explain(evidence: Evidence, failed: Sequence[Comparison], level: float) -> list[str]:
+    if isinstance(evidence, Summary):
+        return [*_one_offset(failed), *_common_to_the_cases(evidence, failed, level)]
+    if isinstance(evidence, Records) and (misread := _wait_includes_service(evidence)):
+        return misread
+    if evidence.subject.model is None:
+        return []
     if isinstance(evidence, Figures):
         quick = replace(evidence, may_simulate=False, is_from_file=False)
         return [*_misread_figures(evidence, failed, level), *_slips_that_fit(quick, level)]
     if isinstance(evidence, Histogram):
         return _other_sampling(evidence, level) or _slips_that_fit(evidence, level)
     if isinstance(evidence, CountTrace) and (misread := _misread_trace(evidence, level)):
-        return misread
-    if isinstance(evidence, Records) and (misread := _wait_includes_service(evidence)):
         return misread
     if isinstance(evidence, Records | CountTrace):
         if any(each.is_logical or each.check is clock.ticks for each in failed):
@@ -52,7 +58,7 @@ def explain(evidence: Evidence, failed: Sequence[Comparison], level: float) -> l
 
 def _is_telling_fit(evidence: Evidence, level: float) -> bool:
     """Whether the evidence passes, and by so narrow a gate that data which are simply wrong would seldom do so."""
-    comparisons = compare(evidence)
+    comparisons = [each for each in compare(evidence) if each.check not in _BALANCES]
     if failures(comparisons, level):
         return False
     own_level = level_of_each(comparisons, level)
@@ -69,6 +75,25 @@ def _fits(evidence: Figures | Histogram, level: float, **changes: object) -> boo
 
 def _slips_that_fit(evidence: Figures | Histogram, level: float) -> list[str]:
     return [words for words, other in evidence.subject.mistakes() if _fits(evidence, level, subject=other)]
+
+
+def _common_to_the_cases(summary: Summary, failed: Sequence[Comparison], level: float) -> list[str]:
+    """What explains the first case that failed and the last. Any one alone might fit by chance."""
+    cases = [case for case in summary.cases if any(each.case == case.case for each in failed)]
+    first, *last = (
+        explain(case, [each for each in failed if each.case == case.case], level)
+        for case in [cases[0], *cases[1:][-1:]]
+    )
+    return [line for line in first if all(line in lines for lines in last)]
+
+
+def _one_offset(failed: Sequence[Comparison]) -> Iterator[str]:
+    """A figure that is off by the same amount in many cases."""
+    misses = [each for each in failed if each.check is figures.against_the_model and not each.is_logical]
+    for name in dict.fromkeys(each.name for each in misses):
+        offsets = np.array([each.observed - each.expected for each in misses if each.name == name])
+        if len(offsets) >= 3 and np.ptp(offsets) < 0.2 * abs(middle := np.median(offsets)):
+            yield f"{name} is about {abs(middle):.2g} too {'high' if middle > 0 else 'low'} in {len(offsets)} cases"
 
 
 def _misread_figures(run: Figures, failed: Sequence[Comparison], level: float) -> Iterator[str]:

@@ -1,138 +1,129 @@
-"""The three steps in turn: choosing the form of the evidence, comparing it with the model, and the diagnosis."""
+"""The three steps in turn, for each way in which the data can be read."""
 
+import os
+import shlex
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-import numpy as np
-
-from queuecalc.arithmetic.domains import OPEN_PROBABILITY, POSITIVE_AMOUNT, POSITIVE_TIME, Choice
-from queuecalc.errors import InputError
-from queuecalc.files.quantities import SECONDS
-from queuecalc.files.runs import Columns, Observed, read_run
-from queuecalc.files.tables.options import ReadOptions
+from queuecalc.arithmetic.domains import OPEN_PROBABILITY, POSITIVE_AMOUNT, POSITIVE_COUNT, POSITIVE_TIME
+from queuecalc.errors import ConflictError, InputError
+from queuecalc.files.runs.observed import Observed, Request
+from queuecalc.files.runs.reading import read_run
 from queuecalc.markov.chain import Chain
 from queuecalc.modelling.base import Model
 from queuecalc.simulation.runner import Run
+from queuecalc.verification import likeness
 from queuecalc.verification.checks.order import compare
 from queuecalc.verification.diagnosis import diagnose
-from queuecalc.verification.evidence import figures, precision
-from queuecalc.verification.evidence.base import Evidence, History, Length
-from queuecalc.verification.evidence.chain_traces import ChainTrace
-from queuecalc.verification.evidence.histograms import Histogram
-from queuecalc.verification.evidence.records import Records
-from queuecalc.verification.evidence.traces import CountTrace
+from queuecalc.verification.evidence import figures
+from queuecalc.verification.evidence.base import Evidence, Length
+from queuecalc.verification.evidence.forms import Circumstances, evidence_of
 from queuecalc.verification.report import Report
 from queuecalc.verification.subjects import Subject
 
-_COUNTS = ("in_system", "state", "in_queue")
-_TIMES = ("arrival", "start", "end", "wait", "service", "time")
-
 
 class Judge:
+    """With no model, it checks what must hold in any queue. `time_unit` is that of the side that has none."""
+
     def __init__(
         self,
-        model: Model | Chain,
+        model: Model | Chain | None,
         laws: Mapping[str, object],
+        *,
         level: float,
         tolerance: float,
         arrivals: float | None,
         time: float | None,
+        servers: float | None,
+        sampled: str | None,
+        time_unit: str | None,
+        model_in_seconds: bool = False,
     ) -> None:
         self.subject = Subject(model, laws)
+        if model is not None and servers is not None:
+            raise ConflictError("servers is for data without a model; a model has its own")
         self.level = float(OPEN_PROBABILITY.check("level", level))
         self.tolerance = float(POSITIVE_AMOUNT.check("tolerance", tolerance))
-        self.length = Length(
+        length = Length(
             None if arrivals is None else float(POSITIVE_AMOUNT.check("arrivals", arrivals)),
             None if time is None else float(POSITIVE_TIME.check("time", time)),
         )
-        self.notes: list[str] = []
-
-    def _report(self, evidence: Evidence) -> Report:
-        notes = [*self.notes, *evidence.notes]
-        if isinstance(evidence, History) and evidence.slack > 0.02:
-            notes.append(
-                f"times are written in steps of {self.step:.3g}, which blurs the order of events and weakens the checks"
-            )
-        if self.subject.doubt is not None:
-            what = "not judged" if evidence.shows_inputs else "compared with those of queuecalc's own simulator"
-            notes.append(f"the averages are {what}, because {self.subject.doubt}")
-        return diagnose(evidence, compare(evidence), level=self.level, tolerance=self.tolerance, notes=notes)
+        self.known = Circumstances(
+            length=length,
+            sampled=sampled,
+            servers=None if servers is None else int(POSITIVE_COUNT.check("servers", servers)),
+            time_unit=time_unit,
+            model_in_seconds=model_in_seconds,
+        )
 
     def of_figures(self, reported: figures.Reported) -> Report:
-        return self._report(figures.as_reported(self.subject, reported, self.length))
+        return self._report(figures.as_reported(self.subject, reported, self.known.length), [], [])
 
-    def of_data(
-        self,
-        data: object,
-        options: ReadOptions,
-        *,
-        sampled: str | None,
-        node: object,
-        time_unit: str | None,
-        model_in_seconds: bool = False,
-    ) -> Report:
-        """`time_unit` is the unit of whichever of the model and the data has none."""
-        is_run = isinstance(data, Run)
+    def of_data(self, data: object, request: Request, readings: Sequence[Observed] | None = None) -> Report:
+        """`readings` are those of the data, if they have been read already."""
+        known = replace(self.known, is_complete=isinstance(data, Run))
         if isinstance(data, Run) and (data := data.records or data.trace) is None:
             raise InputError("the run kept nothing to check; simulate with records=True or trace=True")
-        observed = read_run(data, options, node=node, named_states=self.subject.is_chain)
-        self.notes += observed.notes
-        parts = observed.replications
-        if observed.form == "histogram":
-            column = next(name for name in _COUNTS if name in parts[0])
-            if column == "in_queue":
-                raise InputError("a histogram must be of the number in the system, not of the queue alone")
-            states, counts = (np.concatenate([part[name] for part in parts]) for name in (column, "count"))
-            return self._report(self._histogram(states, counts, self.length, sampled))
-        unit = float(SECONDS[Choice(*SECONDS).check("time_unit", time_unit or "s")])
-        scale = 1.0
-        if observed.in_seconds != model_in_seconds:
-            scale = unit if model_in_seconds else 1 / unit
-            whose = "the data's times" if model_in_seconds else "the model's times"
-            self.notes.append(f"{whose} are taken to be in {time_unit or 'seconds; --time-unit says otherwise'}")
-        self.step = precision.resolution(observed.written) * scale
-        parts = [_rescaled(rows, scale) for rows in parts]
-        return self._report(self._history(observed, parts, is_complete=is_run))
+        readings = readings or read_run(data, replace(request, named_states=self.subject.is_chain))
+        reports = [
+            self._report(evidence_of(each, self.subject, known), each.notes, _as_typed(data, request, each, readings))
+            for each in readings
+        ]
+        return reports[0] if len(reports) == 1 else _one_of(readings, reports)
 
-    def _histogram(self, states: np.ndarray, counts: np.ndarray, length: Length, sampled: str | None) -> Histogram:
-        if sampled is None and not self.subject.is_chain:
-            raise InputError('say how the histogram was sampled: in "time" or at "arrivals" (--sampled)')
-        at_arrivals = Choice("time", "arrivals").check("sampled", sampled or "time") == "arrivals"
-        return Histogram(self.subject, states, counts, length, at_arrivals)
-
-    def _history(self, observed: Observed, parts: Sequence[Columns], *, is_complete: bool) -> Evidence:
-        subject, system = self.subject, self.subject.system
-        if observed.form == "records":
-            if system is not None and system.has_queue and not observed.shows_waits:
-                raise InputError("the model has a queue, so the records need two of start (or wait), end and service")
-            return Records(subject, parts, self.step, is_complete=is_complete)
-        is_discrete = subject.is_stepwise
-        if "step" in parts[0] and not is_discrete:
-            raise InputError("a continuous chain's trace needs a column time")
-        column = next(name for name in _COUNTS if name in parts[0])
-        if column != "in_queue" and not is_discrete and all(_is_even(rows["time"]) for rows in parts):
-            self.notes.append("the trace has looks at even times, not every change, so it was judged as a histogram")
-            looks = np.concatenate([rows[column] for rows in parts])
-            states, counts = np.unique(looks.astype(str) if looks.dtype == object else looks, return_counts=True)
-            time = float(sum(np.ptp(rows["time"]) for rows in parts))
-            return self._histogram(states, counts, Length(time=time), "time")
-        if system is None:
-            return ChainTrace(subject, [Columns(rows.arrays | {"state": rows[column]}) for rows in parts], self.step)
-        if system.has_orbit and "in_orbit" in parts[0] and column != "in_queue":
-            return ChainTrace(subject, [_with_orbit_states(rows, column) for rows in parts], self.step)
-        return CountTrace(subject, parts, column, self.step)
+    def _report(self, evidence: Evidence, notes: Sequence[str], typed: Sequence[str]) -> Report:
+        """`typed` is how a command would name the data."""
+        notes = [*notes, *evidence.notes]
+        if (doubt := evidence.subject.doubt) is not None:
+            what = "not judged" if evidence.shows_inputs else "compared with those of queuecalc's own simulator"
+            notes.append(f"the averages are {what}, because {doubt}")
+        report = diagnose(evidence, compare(evidence), level=self.level, tolerance=self.tolerance, notes=notes)
+        if self.subject.model is not None:
+            return report
+        lines, like = [*report.diagnosis, *likeness.describe(evidence)], likeness.likeness_of(evidence)
+        if like is None:
+            return replace(report, diagnosis=lines)
+        options = [word for name, text in like.options.items() for word in (f"--{name.replace('_', '-')}", text)]
+        command = shlex.join(["queuecalc", "verify", like.command, *typed[:1], *options, *typed[1:]])
+        return replace(report, diagnosis=[*lines, like.words, f"to test that: {command}"], model=like.model)
 
 
-def _is_even(times: np.ndarray) -> bool:
-    steps = np.diff(times)
-    return len(steps) > 20 and bool(np.ptp(steps) < 1e-6 * steps.mean())
+def _as_typed(data: object, request: Request, reading: Observed, readings: Sequence[Observed]) -> list[str]:
+    """The file, and the options that read it in the same way again."""
+    options = request.options
+    single = {
+        "--node": request.node,
+        "--line": request.line,
+        "--time-unit": request.time_unit,
+        "--sheet": options.sheet,
+        "--encoding": options.encoding,
+        "--delimiter": {"\t": "tab", " ": "space"}.get(options.delimiter or "", options.delimiter),
+        "--decimal": options.decimal,
+        "--date-order": options.date_order,
+        "--durations": options.durations,
+    }
+    words = [os.fspath(data) if isinstance(data, str | os.PathLike) else "FILE"]
+    words += [word for flag, value in single.items() if value is not None for word in (flag, str(value))]
+    for flag, pairs in (("--column", options.columns), ("--outcome", request.outcomes)):
+        words += [word for name, value in pairs.items() for word in (flag, f"{name}={value}")]
+    return words + list(reading.choice) if len(readings) > 1 else words
 
 
-def _with_orbit_states(rows: Columns, column: str) -> Columns:
-    at_station, in_orbit = (rows[column] - rows["in_orbit"]).astype(int), rows["in_orbit"].astype(int)
-    return Columns(rows.arrays | {"state": np.fromiter(zip(at_station.tolist(), in_orbit.tolist()), dtype=object)})
+def _one_of(readings: Sequence[Observed], reports: Sequence[Report]) -> Report:
+    """A name that books use in two ways has whichever meaning fits. Any other readings must agree."""
+    if readings[0].form == "summary":
+        best = min(reports, key=_misfit)
+        return replace(best, notes=[*best.notes, "a name such as W, Q or delay was given the meaning that fits best"])
+    choices = [shlex.join(reading.choice) for reading in readings]
+    if len({report.verdict for report in reports}) > 1:
+        ways = "".join(f"\n  {choice} ({report.verdict})" for choice, report in zip(choices, reports))
+        raise InputError(
+            f"the data can be read in {len(readings)} ways, which get different verdicts; choose one:{ways}"
+        )
+    note = f"the verdict is the same if the data are read with {' or with '.join(choices[1:])}"
+    return replace(reports[0], notes=[*reports[0].notes, note])
 
 
-def _rescaled(rows: Columns, scale: float) -> Columns:
-    if scale == 1:
-        return rows
-    return Columns(rows.arrays | {name: rows[name] * scale for name in _TIMES if name in rows})
+def _misfit(report: Report) -> tuple[int, float]:
+    distance = sum(abs(check.observed / check.expected - 1) for check in report.checks if check.expected)
+    return sum(check.passed is False for check in report.checks), distance

@@ -1,10 +1,11 @@
 """The verdict, and the checks behind it."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import NamedTuple
 
-from queuecalc.files.writing import Sheet, render
+from queuecalc.files.writing import Sheet, render, shown
+from queuecalc.modelling.base import Model
 
 
 class Check(NamedTuple):
@@ -26,6 +27,7 @@ class Report:
     `diagnosis` says why, cause first. `detectable_error` is the relative error, in a rate or a reported figure,
     that this much data would have caught nine times in ten. If the verdict is inconclusive, `needed` is how many
     times as much data would settle it, if any would. `notes` say how the data were read, and what was left out.
+    `model` is the one that the data look like, if none was stated.
     """
 
     verdict: str
@@ -35,9 +37,12 @@ class Report:
     detectable_error: float | None
     needed: float | None
     notes: list[str] = field(default_factory=list)
+    model: Model | None = None
 
     def as_dict(self) -> dict[str, object]:
-        return asdict(self) | {"checks": [check._asdict() for check in self.checks]}
+        plain = asdict(replace(self, model=None))
+        checks = [check._asdict() for check in self.checks]
+        return plain | {"checks": checks, "model": None if self.model is None else repr(self.model)}
 
     def to_json(self) -> str:
         return json.dumps(self.as_dict(), indent=2, allow_nan=False)
@@ -46,7 +51,7 @@ class Report:
         results = {True: "ok", False: "FAILED", None: "not judged"}
         rows = [[c.name, c.expected, c.observed, c.low, c.high, results[c.passed]] for c in self.checks]
         table = render(Sheet(["check", "expected", "observed", "low", "high", "result"], rows), format) if rows else ""
-        return "\n".join([self.verdict, *(f"- {line}" for line in self.diagnosis), "", table]).rstrip()
+        return "\n".join([self.verdict, *(f"- {shown(line)}" for line in self.diagnosis), "", table]).rstrip()
 
     def __repr__(self) -> str:
         return self._text("table")

@@ -91,11 +91,12 @@ def of_chi_square(name: str, statistic: float, freedom: int, finding: str) -> Co
 
 
 def shape_test(
-    name: str, values: np.ndarray, law: Distribution, subject: str, *, step: float, slack: float = 0
+    name: str, values: np.ndarray, law: Distribution, subject: str, *, step: float, slack: float = 0, shift: float = 0
 ) -> Comparison:
     """Counts between quantiles of the law, scaled to the observed mean so that a wrong rate does not show here too.
 
-    Times written in steps are counted between half steps, which is right up to the square of the step.
+    Times written in steps are counted between half steps, which is right up to the square of the step. They may
+    all have been moved by as much as `shift`, either way.
     """
     mean, count, is_smooth = float(law.mean), len(values), not len(law._corners())
     scale = float(values.mean()) / mean if is_smooth and values.max() > 0 else 1.0
@@ -107,9 +108,11 @@ def shape_test(
     edges = scale * grid[places if is_smooth else np.r_[places, places - 1]]
     edges = np.unique((np.floor(edges / step) + 0.5) * step if step else edges)
     counts = np.diff([0, *(np.count_nonzero(values <= edge) for edge in edges), count])
-    below, at, above = (law.cdf(np.maximum(edges + shift, 0) / scale) for shift in (-2 * step, 0, 2 * step))
+    below, at, above = (law.cdf(np.maximum(edges + move, 0) / scale) for move in (-2 * step, 0, 2 * step))
     blur = np.abs(above + below - 2 * at) / 8 if is_smooth else np.maximum(above - at, at - below)
     blur = np.where(edges < 2 * step, (above - at) ** 2 / 8, blur) if is_smooth else blur
+    if shift:
+        blur += law.cdf((edges + shift) / scale) - at
     allowance = count * (np.r_[blur, 0] + np.r_[0, blur] + slack)
     return chi_square_test(
         name,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 
-from queuecalc.errors import InputError, LimitError, QueueCalcError
+from queuecalc.errors import ConflictError, InputError, LimitError, QueueCalcError
 from queuecalc.markov.chain import Chain
 from queuecalc.modelling.base import Model, Solution
 from queuecalc.modelling.markovian import MarkovModel
@@ -17,12 +17,27 @@ Key = str | tuple[str, object]  # a measure: "mean_wait", "pmf(3)" or ("pmf", 3)
 class Subject:
     """`laws` are distributions in place of the model's own, as in `simulate`. A chain has no `system`."""
 
-    def __init__(self, model: Model | Chain, laws: Mapping[str, object]) -> None:
-        if not isinstance(model, Model | Chain):
-            raise InputError(f"the first argument must be a model or a chain, not {type(model).__name__}")
-        self.model = model if isinstance(model, Chain) else model._judged_as()
+    def __init__(self, model: Model | Chain | None, laws: Mapping[str, object]) -> None:
+        if not isinstance(model, Model | Chain | None):
+            way_out = "; for data alone, write data=" if not callable(model) else ""
+            raise InputError(f"the first argument must be a model or a chain, not {type(model).__name__}{way_out}")
+        self.model = model._judged_as() if isinstance(model, Model) else model
         self.laws = {name: law for name, law in laws.items() if law is not None}
-        self.system: System | None = None if isinstance(self.model, Chain) else system_of(self.model, **self.laws)
+        if model is None and self.laws:
+            raise ConflictError(f"{next(iter(self.laws))} replaces a model's own law, so it needs a model")
+        self.system: System | None = system_of(self.model, **self.laws) if isinstance(self.model, Model) else None
+
+    @classmethod
+    def unstated(cls, system: System) -> "Subject":
+        """No model, but what was found out about the queue."""
+        subject = cls(None, {})
+        subject.system = system
+        return subject
+
+    @property
+    def name(self) -> str:
+        """What a finding calls it."""
+        return "the queue" if self.model is None else "the model"
 
     @property
     def is_chain(self) -> bool:
@@ -93,7 +108,7 @@ class Subject:
         system = self.system
         if self.is_overloaded:
             return "the model is overloaded and has no steady state"
-        if system is None:
+        if system is None or self.model is None:
             return None
         played = {"service": system.service, "patience": system.patience, "interarrival": system.gap}
         changed = [name for name, law in played.items() if name in self.laws and law and not law._is_memoryless]

@@ -1,29 +1,32 @@
 """`verify`: is this simulation right, and if not, what is wrong?"""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
 
 from queuecalc.errors import InputError
+from queuecalc.files.runs.observed import Request
 from queuecalc.files.tables.options import ReadOptions
+from queuecalc.markov.chain import Chain
+from queuecalc.modelling.base import Model
+from queuecalc.verification.evidence.figures import Reported
 from queuecalc.verification.judge import Judge
 from queuecalc.verification.report import Report
 
 
 def verify(
-    model: Any,
-    data: Any = None,
+    model: Model | Chain | None = None,
+    data: object = None,
     *,
-    reported: Mapping[Any, Any] | None = None,
-    histogram: Any = None,
+    reported: Reported | None = None,
+    histogram: Iterable[object] | None = None,
     sampled: str | None = None,
     arrivals: float | None = None,
     time: float | None = None,
     level: float = 0.01,
     tolerance: float = 0.2,
-    service: Any = None,
-    patience: Any = None,
-    interarrival: Any = None,
-    node: Any = None,
+    service: object = None,
+    patience: object = None,
+    interarrival: object = None,
+    node: object = None,
     time_unit: str | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
@@ -31,18 +34,25 @@ def verify(
     delimiter: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    durations: str | None = None,
+    servers: int | None = None,
+    line: str | None = None,
+    outcomes: Mapping[str, str] | None = None,
 ) -> Report:
-    """Judge a simulation against a model or a chain.
+    """Judge a simulation against a model or a chain, or with neither against what must hold in any queue.
 
-    Give one of three things. `data` is customer records, a state trace or a histogram: a file, a DataFrame, a
-    mapping of columns, Ciw's records or a run. `reported` maps measures to a figure, or to one figure from each
-    replication. `histogram` maps states to counts or shares, `sampled` in "time" or at "arrivals". The last two need
-    the run's length, as `arrivals` or `time`.
+    Give one of three things. `data` is customer records, a log of events, a state trace, a histogram or a summary: a
+    file, a DataFrame, a mapping of columns, Ciw's records or a run. `reported` maps measures to a figure, or to one
+    figure from each replication. `histogram` maps states to counts or shares, `sampled` in "time" or at "arrivals".
+    The last two need the run's length, as `arrivals` or `time`.
 
     A correct simulation is called inconsistent with probability at most `level`. It is called consistent only if
     an error of `tolerance` would have been caught. `service`, `patience` and `interarrival` are as in `simulate`.
     `time_unit`, such as "min", is the model's, for data with timestamps or units; the default is seconds.
-    `columns` maps our names to the data's, and `node` picks one station of a network.
+    `columns` maps our names to the data's, and `node` picks one station of a network. `line` is a template for a
+    printed log, such as "{time}: job {id} {event}", and `outcomes` maps the data's words for outcomes or events.
+
+    With no model, the number of `servers` is found unless given, and the report's `model` is what the data look like.
 
     >>> from queuecalc import ErlangC
     >>> queue = ErlangC(arrival_rate=2, service_rate=1, servers=3)
@@ -55,15 +65,19 @@ def verify(
         delimiter=delimiter,
         decimal=decimal,
         date_order=date_order,
+        durations=durations,
         columns=columns or {},
     )
     judge = Judge(
         model,
         {"service": service, "patience": patience, "interarrival": interarrival},
-        level,
-        tolerance,
-        arrivals,
-        time,
+        level=level,
+        tolerance=tolerance,
+        arrivals=arrivals,
+        time=time,
+        servers=servers,
+        sampled=sampled,
+        time_unit=time_unit,
     )
     if sum(given is not None for given in (data, reported, histogram)) != 1:
         raise InputError("give one of data (records, a trace or a histogram), reported and histogram")
@@ -72,13 +86,14 @@ def verify(
     if histogram is not None:
         by_state = histogram if isinstance(histogram, Mapping) else dict(enumerate(histogram))
         data = {"state": list(by_state), "count": list(by_state.values())}
-    return judge.of_data(data, options, sampled=sampled, node=node, time_unit=time_unit)
+    request = Request(options=options, node=node, line=line, outcomes=outcomes or {}, time_unit=time_unit)
+    return judge.of_data(data, request)
 
 
-def assert_consistent(model: Any, data: Any = None, **options: Any) -> Report:
+def assert_consistent(model: Model | Chain | None = None, data: object = None, **options: object) -> Report:
     """`verify` for a test: anything but a consistent verdict raises AssertionError, with the report."""
     __tracebackhide__ = True
-    report = verify(model, data, **options)
+    report = verify(model, data, **options)  # type: ignore[arg-type]
     if report.verdict != "consistent":
         raise AssertionError(f"the simulation is {report}")
     return report

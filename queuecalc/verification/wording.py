@@ -3,7 +3,7 @@
 import math
 
 from queuecalc.arithmetic.kinds import FLOATS
-from queuecalc.modelling.distributions import Distribution, HyperExponential
+from queuecalc.modelling.distributions import Distribution, HyperExponential, Mixture
 
 
 def counted(number: int, noun: str) -> str:
@@ -42,6 +42,8 @@ def _scv_as_weighted_sum(law: Distribution) -> float | None:
     """If the law is a mixture, the variance over the squared mean of its parts' draws added with their weights."""
     if isinstance(law, HyperExponential):
         variances = [float(mean) ** 2 for mean in law.means]
+    elif isinstance(law, Mixture):
+        variances = [float(part.mean) ** 2 * float(part._moments(FLOATS)[1]) if part.mean else 0 for part in law.laws]
     else:
         return None
     return sum(float(chance) ** 2 * x for chance, x in zip(law.probabilities, variances)) / float(law.mean) ** 2

@@ -153,12 +153,12 @@ def test_records_as_people_keep_them(tmp_path, frame, options, medium):
 
 
 def test_the_quick_scan_reads_what_python_reads(tmp_path):
-    from queuecalc.files.runs import read_run
-    from queuecalc.files.tables.options import ReadOptions
+    from queuecalc.files.runs.observed import Request
+    from queuecalc.files.runs.reading import read_run
 
     times = np.sort(10 ** np.random.default_rng(1).uniform(-30, 30, 6000))
     (tmp_path / "t.csv").write_text("time,state\n" + "".join(f"{time!r},1\n" for time in times.tolist()))
-    assert read_run(tmp_path / "t.csv", ReadOptions()).replications[0]["time"] == close(times, 5e-16)
+    assert read_run(tmp_path / "t.csv", Request())[0].replications[0]["time"] == close(times, 5e-16)
 
 
 def test_a_decimal_tick_is_told_from_rounding():
@@ -302,7 +302,7 @@ def test_the_command(shell):
         ("arrival,start,end\n1,2,3\n,5,6\n", "line 3, column 'arrival'"),
         ("arrival,start,end,outcome\n1,2,3,eaten\n", "line 2, column 'outcome': 'eaten'"),
         ("arrival,start,end,node\n1,2,3,a\n1,2,3,b\n", "nodes a, b"),
-        ("arrival,end\n1,2\n", "need two of start"),
+        ("arrival,service\n1,2\n", "need an end"),
         ("time,state\n1,2\n2,-1\n", "line 3"),
         ("state,count\n0,5\n1,4\n", "how the histogram was sampled"),
         (f"arrival,start,end\n{dt.datetime(2024, 1, 1)},5,6\n", "some times have units or dates"),

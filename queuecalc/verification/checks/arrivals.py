@@ -29,15 +29,24 @@ def without_memory(run: Records | CountTrace) -> Iterator[Comparison]:
     upsets = [clock.ticks] if stream.is_plain else logic.RULES
     slack, step = (0.0, run.step * rate) if stream.is_plain else (run.slack, 0.0)
 
+    shift = run.tick_bias(1 / rate) * rate if isinstance(run, Records) else 0.0
     finding = wording.wrong_rate("arrivals come", count / expected, rate, count)
-    overall = statistics.rate_test("arrival rate", count, expected, rate, finding, slack=slack + run.edge, gates=True)
+    overall = statistics.rate_test(
+        "arrival rate", count, expected, rate, finding, slack=slack + run.edge + shift, gates=True
+    )
     yield overall.following(*seeded_again, *upsets)
     if stream.entries_only:
         yield _room_is_used(exposure, run.slack)
     if count < statistics.LEAST_SAMPLE:
         return
     shape = statistics.shape_test(
-        "arrival distribution", gaps.times, Exponential(mean=1), gaps.many, step=step, slack=slack + run.edge / 10
+        "arrival distribution",
+        gaps.times,
+        Exponential(mean=1),
+        gaps.many,
+        step=step,
+        slack=slack + run.edge / 10,
+        shift=shift,
     )
     of_gaps = following([*seeded_again, *upsets], shape, *draws.independence(gaps, run.slack))
     yield from of_gaps

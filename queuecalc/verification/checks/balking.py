@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from queuecalc.files.runs import SERVED, TURNED_AWAY, Columns
+from queuecalc.files.runs.observed import SERVED, TURNED_AWAY, Columns
 from queuecalc.verification import statistics
 from queuecalc.verification.checks import logic
 from queuecalc.verification.checks.registry import check

@@ -9,8 +9,6 @@ from queuecalc.verification.checks.registry import check
 from queuecalc.verification.comparisons import Comparison, of_logic
 from queuecalc.verification.evidence.records import Records
 
-_COARSE_TICK = 1 / 50  # of the mean service time
-
 
 @check(Records)
 def ticks(run: Records) -> Iterator[Comparison]:
@@ -23,8 +21,8 @@ def ticks(run: Records) -> Iterator[Comparison]:
         "use a continuous clock"
     )
     if tick > 1.5 * run.written_step:
-        yield of_logic("clock tick", int(tick >= _COARSE_TICK * float(law.mean)), finding)
-    if len(law._corners()) or not service.any():
+        yield of_logic("clock tick", int(not run.has_fine_tick), finding)
+    if run.has_fine_tick or len(law._corners()) or not service.any():
         return
     # Rounding makes the times below half a step zero. Cutting takes twice as many, and rounding up none.
     shares = law.cdf(np.linspace(0, tick * float(law.mean) / service.mean(), 21))

@@ -18,12 +18,14 @@ def mean_and_shape(run: Records, sample: Sample, law: Distribution, verb: str) -
         return []
     has_corners = len(law._corners()) > 0
     finding = wording.wrong_rate(verb, stated / max(times.mean(), 1e-300), 1 / stated, len(times))
-    allowance = run.edge * stated + (run.step if has_corners else 0)
+    allowance = run.edge * stated + run.tick_bias(stated) + (run.step if has_corners else 0)
     mean = statistics.mean_test(f"{sample.name} mean", times, law, finding, allowance=allowance)
     if len(times) < statistics.LEAST_SAMPLE:
         return [mean]
     step = max(run.step, 1e-9 * stated) if has_corners else run.step
-    shape = statistics.shape_test(f"{sample.name} distribution", times, law, sample.many, step=step)
+    shape = statistics.shape_test(
+        f"{sample.name} distribution", times, law, sample.many, step=step, shift=run.tick_bias(stated)
+    )
     if has_corners:  # such a law is not scaled to the observed mean
         shape.following(mean)
     elif abs(mean.observed / mean.expected - 1) < 0.03:

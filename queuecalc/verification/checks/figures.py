@@ -9,10 +9,12 @@ from queuecalc.errors import InputError, UndefinedError
 from queuecalc.modelling.naming import is_share, split_measure
 from queuecalc.verification.checks import averages
 from queuecalc.verification.checks.registry import check
-from queuecalc.verification.comparisons import Comparison, of_logic
+from queuecalc.verification.comparisons import Comparison, left_out, of_logic
 from queuecalc.verification.evidence.figures import Figure, Figures
 from queuecalc.verification.references import Simulator
 from queuecalc.verification.subjects import Key
+
+_OF_CONGESTION = ("mean_wait", "mean_response_time", "mean_in_queue", "mean_in_system")
 
 
 @check(Figures)
@@ -25,9 +27,14 @@ def against_the_model(run: Figures) -> Iterator[Comparison]:
         except InputError as error:
             if _impossible(run, key, figure).any():
                 continue
-            if not run.is_from_file or not run.subject.has_exact(key):
+            if not run.is_from_file:
                 raise
+            if not run.subject.has_exact(key):
+                yield left_out(str(key), str(error))
+                continue
             comparison = averages.only_shown(str(key), run.subject.value(key), figure.mean, str(error))
+        if run.is_from_file and key not in _OF_CONGESTION and set(_OF_CONGESTION) & set(run.figures):
+            comparison.spread = None  # a right utilization would say little of the queue
         yield comparison.following(possible) if _impossible(run, key, figure).any() else comparison
         if len(figure.values) >= 3:
             finding = "every replication gave the same figure: do they all use one seed?"
@@ -60,7 +67,7 @@ def _compare(run: Figures, key: Key, figure: Figure, simulator: Simulator) -> Co
     if is_exact and subject.dynamics is not None and run.length.is_known:
         with suppress(UndefinedError):  # the chain does not give the spread of every measure
             spread = subject.dynamics.of_measure(key).pooled(count)
-            time = run.length.time or subject.dynamics.time_of(run.length.arrivals or 0)
+            time = run.time_in(subject.dynamics)
             return averages.by_fluctuation(name, spread, figure.mean, time * count, figure.rounding)
     if not run.length.is_known and count < 3:
         raise InputError(

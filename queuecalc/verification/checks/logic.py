@@ -4,17 +4,19 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from queuecalc.files.runs import RENEGED, TURNED_AWAY
+from queuecalc.files.runs.observed import RENEGED, TURNED_AWAY, Columns
 from queuecalc.modelling.system import UNLIMITED
 from queuecalc.verification.checks import clock
 from queuecalc.verification.checks.registry import check
 from queuecalc.verification.comparisons import Comparison, of_logic
-from queuecalc.verification.evidence.paths import join_chances
+from queuecalc.verification.evidence.paths import join_chances, joined
 from queuecalc.verification.evidence.records import Records
 from queuecalc.verification.evidence.traces import CountTrace
 from queuecalc.verification.evidence.windows import Window
 from queuecalc.verification.wording import counted
 
+_SPANS = {"wait": ("start", "arrival"), "service": ("end", "start"), "stay": ("end", "arrival")}
+_CALLED = {"wait": "the wait", "service": "the service time", "stay": "the time in the system"}
 _REPLAYED = 20_000  # customers, where a loop in Python has to name a fault
 
 
@@ -36,7 +38,7 @@ def _of_customers(
     return of_logic(name, total, words)
 
 
-@check(Records)
+@check(Records, in_any_queue=True)
 def times_in_order(run: Records) -> Iterator[Comparison]:
     def breaches(window: Window) -> np.ndarray:
         arrival, start, end = (window.replay.rows[name] for name in ("arrival", "start", "end"))
@@ -45,14 +47,26 @@ def times_in_order(run: Records) -> Iterator[Comparison]:
             return backwards
         return (start < arrival - margin) | (end < np.fmax(start, arrival) - margin)
 
-    yield _of_customers(
-        "times in order", run, breaches, lambda _, who: f"{who} starts before arriving, or ends before starting"
-    )
+    words = "starts before arriving, or ends before starting"
+    if run.lacks_starts:
+        servers = counted(run.system.servers, "server")
+        words = f"leaves before its turn with {servers}: there are more, or the order is not first-come-first-served"
+    yield _of_customers("times in order", run, breaches, lambda _, who: f"{who} {words}")
 
 
-@check(Records)
+@check(Records, in_any_queue=True)
+def service_takes_time(run: Records) -> Iterator[Comparison]:
+    served = run.windows[0].replay.served.where(slice(_REPLAYED))
+    is_instant = np.abs(served["end"] - served["start"]) <= run.windows[0].replay.margin
+    waited = served["start"] - served["arrival"] > 2 * run.windows[0].replay.margin
+    if len(waited) >= 3 and is_instant.all() and waited.mean() > 0.9:
+        finding = "the wait includes the service: every customer's lasts until it leaves"
+        yield of_logic("service takes time", len(waited), finding, is_decisive=True)
+
+
+@check(Records, in_any_queue=True)
 def durations_as_written(run: Records) -> Iterator[Comparison]:
-    """A wait or a service time written beside the moments must agree with them."""
+    """A duration that is written beside the moments must agree with them."""
 
     def compare(name: str, later: str, earlier: str) -> Comparison:
         def differs(window: Window, later: str = later, earlier: str = earlier) -> np.ndarray:
@@ -61,28 +75,49 @@ def durations_as_written(run: Records) -> Iterator[Comparison]:
             return window.replay.is_served & (misses > 2 * window.replay.margin)
 
         def finding(window: Window, who: str) -> str:
-            which = (
-                f", first for {who}" if differs(window, "end", "arrival").any() else ": it is the time in the system"
-            )
-            return f"the {name} column is not {later} minus {earlier}{which}"
+            words = f"the {'time in system' if name == 'stay' else name} column is not {later} minus {earlier}"
+            for meaning, moments in _SPANS.items():
+                if not differs(window, *moments).any():
+                    return f"{words}: it is {_CALLED[meaning]}"
+            return f"{words}, first for {who}"
 
         comparison = _of_customers(f"{name} as written", run, differs, finding)
         comparison.is_decisive = True
         return comparison
 
-    for name, later, earlier in (("wait", "start", "arrival"), ("service", "end", "start")):
+    for name, moments in _SPANS.items():
         if name in run.replications[0]:
-            yield compare(name, later, earlier)
+            yield compare(name, *moments)
 
 
-@check(Records)
+@check(Records, in_any_queue=True)
+def gaps_as_written(run: Records) -> Iterator[Comparison]:
+    """A row may have the gap before its arrival or the one after. A longer one may hide someone not on record."""
+
+    def breaches(window: Window) -> np.ndarray:
+        rows, margin = window.replay.rows, 2 * window.replay.margin
+        gaps = np.diff(rows["arrival"])
+        excess = min(
+            (gaps - rows["gap"][1:], gaps - rows["gap"][:-1]), key=lambda x: np.count_nonzero(np.abs(x) > margin)
+        )
+        is_breach = np.abs(excess) > margin
+        if is_breach.mean() < 0.5:
+            is_breach &= (excess < 0) & (gaps > margin) & np.r_[True, gaps[:-1] > margin]  # a tie has no order
+        return np.r_[False, is_breach]
+
+    if "gap" in run.replications[0]:
+        words = "the arrivals are not the running sum of the times between them, first for"
+        yield _of_customers("gap as written", run, breaches, lambda _, who: f"{words} {who}")
+
+
+@check(Records, in_any_queue=True)
 def servers_not_exceeded(run: Records) -> Iterator[Comparison]:
     servers, replays = run.system.servers, [window.replay for window in run.windows]
     if servers == UNLIMITED:
         return
     most = max((replay.most_busy for replay in replays), default=0)
     what = "customers were in service" if max(run.system.sizes) == 1 else "units were in use"
-    finding = f"{most} {what} at once, the model has {counted(servers, 'server')}"
+    finding = f"{most} {what} at once, {run.subject.name} has {counted(servers, 'server')}"
     if most > max(10 * servers, sum(len(replay.busy_peaks) for replay in replays) / 20):
         finding += "; does the arrival column hold moments, and not the gaps between them?"
     breaches = sum(int(np.count_nonzero(replay.busy_peaks > servers)) for replay in replays)
@@ -104,7 +139,7 @@ def room_not_exceeded(run: Records) -> Iterator[Comparison]:
         yield compare("sources", "allow", system.sources)
 
 
-@check(Records)
+@check(Records, in_any_queue=True)
 def no_idle_servers(run: Records) -> Iterator[Comparison]:
     servers = run.system.servers
 
@@ -117,7 +152,8 @@ def no_idle_servers(run: Records) -> Iterator[Comparison]:
     def finding(window: Window, who: str) -> str:
         words, most = f"{who} waited while a server was idle", window.replay.most_busy
         if most < servers:
-            return f"never more than {most} customers were in service at once, the model has {servers} servers: {words}"
+            too_few = f"never more than {most} customers were in service at once"
+            return f"{too_few}, {run.subject.name} has {servers} servers: {words}"
         return words
 
     if run.system.has_orbit:
@@ -205,30 +241,54 @@ def count_within_room(run: CountTrace) -> Iterator[Comparison]:
         yield of_logic("capacity not exceeded", sum(int((path.present > most).sum()) for path in run.paths), finding)
 
 
-@check(CountTrace)
+@check(CountTrace, in_any_queue=True)
 def busy_count(run: CountTrace) -> Iterator[Comparison]:
     servers = run.system.servers
     if "busy" not in run.replications[0] or run.is_queue or run.system.has_orbit:
         return
     lasting = [rows.where(np.r_[np.diff(rows["time"]) > 0, False]) for rows in run.replications]
     busy, present = (np.concatenate([rows[name] for rows in lasting]) for name in ("busy", run.column))
-    finding = f"{busy.max(initial=0):.0f} customers were in service at once, the model has {servers} servers"
+    finding = f"{busy.max(initial=0):.0f} customers were in service at once, {run.subject.name} has {servers} servers"
     yield of_logic("servers not exceeded", int((busy > servers).sum()), finding)
     idle = int((busy < np.minimum(present, servers)).sum())
     yield of_logic("idle servers", idle, "customers waited while a server was idle")
 
 
-@check(CountTrace)
+@check(CountTrace, in_any_queue=True)
 def one_event_at_a_time(run: CountTrace) -> Iterator[Comparison]:
-    if not run.is_markov:
+    system = run.system
+    if run.is_looked_at or system.has_fixed_times or max(system.sizes) > 1 or (system.has_orbit and run.is_queue):
         return
-    jumps = sum(int((np.abs(np.diff(path.present)) > 1).sum()) for path in run.paths)
-    allowed = 5 + 3 * run.slack * run.count  # rounding can give two events one time
+    lines = joined([_jumps(rows, run.column) for rows in run.replications])
+    ties = run.slack * run.count  # how many events rounding gave the time of another
+    keeps_every_row = any((np.diff(rows["time"]) == 0).sum() > max(ties / 10, 1) for rows in run.replications)
+    first = lines[0] if len(lines) else None
+    allowed = 0 if ties < 0.05 or keeps_every_row else 5 + 3 * ties
     finding = (
-        f"the count jumps by more than one at {jumps:,} moments: a ticking clock, batches, "
-        "or events missing from the trace"
+        f"the count jumps by more than one at {counted(len(lines), 'moment')}, first on line {first}: "
+        "a ticking clock, batches, or events missing from the trace"
     )
-    yield of_logic("clock: one event at a time", jumps if jumps > allowed else 0, finding)
+    yield of_logic("clock: one event at a time", len(lines) if len(lines) > allowed else 0, finding)
+
+
+def _jumps(rows: Columns, column: str) -> np.ndarray:
+    """The lines at which the count jumps, both from the row before and from the time before.
+
+    The first and the last row may only say how the run began and that it ended.
+    """
+    rows = rows.where(np.argsort(rows["time"], kind="stable")[1:-1])
+    times, counts = rows["time"], rows[column]
+    before = counts[np.maximum(np.searchsorted(times, times) - 1, 0)]
+    after = counts[np.searchsorted(times, times, "right") - 1]
+    return rows["line"][(np.abs(np.diff(counts, prepend=counts[:1])) > 1) & (np.abs(after - before) > 1)]
+
+
+@check(CountTrace, in_any_queue=True)
+def count_not_negative(run: CountTrace) -> Iterator[Comparison]:
+    lines = joined([rows["line"][rows[run.column] < 0] for rows in run.replications])
+    if len(lines):
+        finding = f"the count falls below 0, first on line {lines[0]}: someone leaves who never came"
+        yield of_logic("count not negative", len(lines), finding, is_decisive=True)
 
 
 RULES = (

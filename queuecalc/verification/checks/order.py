@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from queuecalc.verification.checks import (
     arrivals,
+    balances,
     balking,
     classes,
     clock,
@@ -20,12 +21,30 @@ from queuecalc.verification.checks.registry import run_checks
 from queuecalc.verification.comparisons import Comparison
 from queuecalc.verification.evidence.base import Evidence, History
 
-_SUBJECTS = (clock, logic, arrivals, service, patience, balking, classes, moves, seeds, outputs, figures, histograms)
+_SUBJECTS = (
+    clock,
+    logic,
+    arrivals,
+    service,
+    patience,
+    balking,
+    classes,
+    moves,
+    seeds,
+    outputs,
+    figures,
+    balances,
+    histograms,
+)
 _WORTH_THREADS = 50_000  # customers or moves
 
 
 def compare(evidence: Evidence) -> list[Comparison]:
     """Every comparison that the evidence allows."""
+    return [comparison for part in evidence.parts() for comparison in _compare_part(part)]
+
+
+def _compare_part(evidence: Evidence) -> list[Comparison]:
     if isinstance(evidence, History) and evidence.amount.size > _WORTH_THREADS:
         with ThreadPoolExecutor(2) as pool:
             by_subject = list(pool.map(lambda subject: run_checks(subject, evidence), _SUBJECTS))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from queuecalc.files.runs import RENEGED
+from queuecalc.files.runs.observed import RENEGED
 from queuecalc.modelling.distributions import Distribution
 from queuecalc.verification import statistics, wording
 from queuecalc.verification.checks import clock

@@ -35,6 +35,6 @@ def run_checks(subject: ModuleType, evidence: Evidence) -> list[Comparison]:
         applies = isinstance(evidence, forms) and (evidence.subject.model is not None or function in _IN_ANY_QUEUE)
         if applies and function.__module__ == subject.__name__:
             for comparison in function(evidence):
-                comparison.check = function
+                comparison.check, comparison.case = function, evidence.case
                 comparisons.append(comparison)
     return comparisons

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuecalc.files.runs import Columns
+from queuecalc.files.runs.observed import Columns
 from queuecalc.verification.subjects import Subject
 
 
@@ -37,12 +37,23 @@ class Ratio(NamedTuple):
     below: np.ndarray
 
 
+def blurred(step: float) -> str:
+    return f"times are written in steps of {step:.3g}, which blurs the order of events and weakens the checks"
+
+
 class Evidence:
     subject: Subject
     amount: Amount
     about: str  # what an error would be in
     notes: Sequence[str] = ()  # what was assumed or left out
     shows_inputs = False  # whether the arrivals and the service can be checked by themselves
+    rests_on_the_strongest = False  # of its comparisons, and not on the weakest
+    case = ""  # its name among others of one file
+    beside: Sequence["Evidence"] = ()
+
+    def parts(self) -> Sequence["Evidence"]:
+        """What the checks are run on."""
+        return [self, *self.beside]
 
 
 class History(Evidence):

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from queuecalc.files.runs import Columns
-from queuecalc.verification.evidence.base import Amount, History, Ratio
+from queuecalc.files.runs.observed import Columns
+from queuecalc.verification.evidence.base import Amount, History, Ratio, blurred
 from queuecalc.verification.evidence.traces import settled
 from queuecalc.verification.subjects import Subject
 from queuecalc.verification.variance import places_of
@@ -31,6 +31,7 @@ class ChainTrace(History):
         self.count, self.time = int(self.is_move.sum()), float(self.stays.sum())
         self.amount = Amount(self.count, "moves")
         self.slack = 0.0 if self.chain._is_discrete or not self.time else step * self.count / self.time
+        self.notes = [blurred(step)] if self.slack > 0.02 else []
         self.rates = sparse.csr_array(self.chain._moves.matrix)
         moves = self.sources[self.is_move], self.targets[self.is_move]
         self.counts = sparse.csr_array((np.ones(self.count), moves), shape=self.rates.shape)

@@ -7,11 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from queuecalc.arithmetic.domains import SIGNED, is_array
+from queuecalc.arithmetic.kinds import FLOATS
 from queuecalc.errors import InputError
+from queuecalc.modelling.system import UNLIMITED, System
 from queuecalc.verification.evidence.base import Amount, Evidence, Length
+from queuecalc.verification.evidence.paths import can_refuse
 from queuecalc.verification.evidence.precision import last_place
 from queuecalc.verification.subjects import Key, Subject
+from queuecalc.verification.variance import Dynamics
 
+_UNKNOWN_SCV = 4.0  # a cautious variance over the squared mean, for times whose law is not stated
 Reported = Mapping[str, object] | Mapping[Key, object]  # a number for each measure, or several
 
 
@@ -24,11 +29,81 @@ class Figure(NamedTuple):
         return float(self.values.mean())
 
 
+class Span(NamedTuple):
+    """Where a quantity lies."""
+
+    low: float
+    high: float
+
+    @property
+    def middle(self) -> float:
+        return (self.low + self.high) / 2
+
+    @property
+    def radius(self) -> float:
+        return (self.high - self.low) / 2
+
+
+class Tallies(NamedTuple):
+    """Of one run, or the mean of several."""
+
+    arrived: float | None = None
+    served: float | None = None
+    lost: float | None = None
+    customers: float | None = None  # who may be either of the first two
+    time: float | None = None
+
+    @property
+    def size(self) -> float | None:
+        return self.arrived or self.customers or self.served
+
+
+class Setting(NamedTuple):
+    """What the balances between figures need to know of the queue, as far as it is known."""
+
+    arrival_rate: float | None = None
+    mean_service: float | None = None
+    servers: float | None = None
+    gap_scv: float = _UNKNOWN_SCV
+    service_scv: float = _UNKNOWN_SCV
+    can_refuse: bool = False
+    can_lose: bool = False
+    is_plain: bool = True  # everyone who enters takes one server, and stays until served
+    counts_in_holding_times: bool = False
+
+    @classmethod
+    def of(cls, system: System) -> "Setting":
+        is_stream = system.origin == "stream" and not (system.offspring_rate or system.retry)
+        gap = system.gap if is_stream and not system.counts_in_holding_times else None
+        return cls(
+            arrival_rate=None if gap is None else 1 / float(gap.mean),
+            mean_service=None if system.counts_in_holding_times else float(system.service.mean),
+            servers=system.servers if system.servers < UNLIMITED else None,
+            gap_scv=1.0 if gap is None else float(gap._moments(FLOATS)[1]),
+            service_scv=min(float(system.service._moments(FLOATS)[1]), 1e6),
+            can_refuse=can_refuse(system),
+            can_lose=can_refuse(system) or system.loses_renegers,
+            is_plain=not (system.waits_run_out or system.has_orbit or max(system.sizes) > 1),
+            counts_in_holding_times=system.counts_in_holding_times,
+        )
+
+    @classmethod
+    def listed(cls, parameters: Mapping[str, float]) -> "Setting":
+        """From a file's own parameters."""
+        can_refuse, can_renege = "capacity" in parameters, "renege_rate" in parameters
+        rate, service, servers = (parameters.get(name) for name in ("arrival_rate", "service", "servers"))
+        return cls(
+            rate, service, servers, can_refuse=can_refuse, can_lose=can_refuse or can_renege, is_plain=not can_renege
+        )
+
+
 @dataclass
 class Figures(Evidence):
     subject: Subject
     figures: Mapping[Key, Figure]
     length: Length
+    tallies: Tallies
+    setting: Setting
     is_from_file: bool = False  # if so, a figure that cannot be judged is shown and is no error
     may_simulate: bool = True
 
@@ -42,6 +117,30 @@ class Figures(Evidence):
             if figure.rounding > 0.01 * abs(figure.mean)
         ]
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether all the figures are of the same customers."""
+        reneging = self.span("renege_probability")
+        return self.setting.is_plain and not (reneging and reneging.middle > 0) and not self.subject.is_overloaded
+
+    def span(self, name: str) -> Span | None:
+        figure = self.figures.get(name)
+        return None if figure is None else Span(figure.mean - figure.rounding, figure.mean + figure.rounding)
+
+    def customers(self) -> float | None:
+        """About how many one run had."""
+        throughput = self.span("throughput")
+        rate = self.setting.arrival_rate or (throughput.middle if throughput else 0)
+        count = self.tallies.size or rate * (self.tallies.time or 0)
+        return count if count > 0 else None
+
+    def time_in(self, dynamics: Dynamics) -> float:
+        """Of one run. A file's time may include a warm-up that its tally leaves out, so the shorter counts."""
+        by_count = dynamics.time_of(self.length.arrivals) if self.length.arrivals else np.inf
+        if self.length.time is None:
+            return by_count
+        return min(self.length.time, by_count) if self.is_from_file else self.length.time
+
 
 def as_reported(subject: Subject, reported: Reported, length: Length) -> Figures:
     if not isinstance(reported, Mapping) or not reported:
@@ -53,4 +152,6 @@ def as_reported(subject: Subject, reported: Reported, length: Length) -> Figures
         if not len(values):
             raise InputError("each measure needs at least one figure")
         figures[key] = Figure(values, last_place(listed))
-    return Figures(subject, figures, length)
+    is_balanced = subject.model is None or subject.system is not None
+    setting = Setting(is_plain=is_balanced) if subject.system is None else Setting.of(subject.system)
+    return Figures(subject, figures, length, Tallies(customers=length.arrivals, time=length.time), setting)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuecalc.kernels.histories import expose
-from queuecalc.modelling.system import System
+from queuecalc.modelling.system import UNLIMITED, System
 
 _NO_SPANS = np.zeros(0)
 
@@ -51,6 +51,11 @@ def time_average_terms(paths: Sequence[Path], less: int = 0) -> tuple[np.ndarray
     """For each span, the time that customers beyond the first `less` spent in it, and its length."""
     spans = joined([np.diff(path.times) for path in paths])
     return spans * (joined([path.present[:-1] for path in paths]) - less), spans
+
+
+def can_refuse(system: System) -> bool:
+    is_choosy = system.places < UNLIMITED or system.joins != 1 or system.foresees
+    return system.servers < UNLIMITED and not system.has_orbit and is_choosy
 
 
 def join_chances(system: System, size: int) -> np.ndarray:

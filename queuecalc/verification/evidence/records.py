@@ -6,30 +6,48 @@ from functools import cached_property
 import numpy as np
 
 from queuecalc.errors import InputError
-from queuecalc.files.runs import LEFT_AT_ONCE, RENEGED, SERVED, TURNED_AWAY, UNFINISHED, Columns
+from queuecalc.files.runs.observed import LEFT_AT_ONCE, RENEGED, SERVED, TURNED_AWAY, UNFINISHED, Columns
 from queuecalc.modelling.distributions import Exponential
 from queuecalc.modelling.system import UNLIMITED, System
-from queuecalc.verification.evidence import precision, samples
-from queuecalc.verification.evidence.base import Amount, History, Ratio
-from queuecalc.verification.evidence.paths import Stream, joined, time_average_terms
+from queuecalc.verification.evidence import samples
+from queuecalc.verification.evidence.base import Amount, History, Ratio, blurred
+from queuecalc.verification.evidence.paths import Stream, can_refuse, joined, time_average_terms
+from queuecalc.verification.evidence.precision import Precision, lattice
+from queuecalc.verification.evidence.replay import in_order_of_arrival, with_starts_in_turn
 from queuecalc.verification.evidence.samples import Sample
 from queuecalc.verification.evidence.windows import longest_stay, window_of
 from queuecalc.verification.subjects import Subject
 
+COARSE_TICK = 1 / 50  # of the mean service time
 _POOLED = ("arrival", "start", "end", "outcome", "class", "line")
 
 
 class Records(History):
     """`rows` pools the windows of all replications. `step` is the precision of the times, or the clock's tick."""
 
-    def __init__(self, subject: Subject, replications: Sequence[Columns], step: float, *, is_complete: bool) -> None:
+    def __init__(
+        self,
+        subject: Subject,
+        replications: Sequence[Columns],
+        precision: Precision,
+        *,
+        is_complete: bool,
+        lacks_starts: bool,
+    ) -> None:
         if subject.system is None:
             raise InputError("a chain has no customers; give a trace, with the columns time and state")
         self.subject, self.system, self.replications = subject, subject.system, replications
-        settled = [_with_outcomes_settled(self.system, _with_classes(self.system, rows)) for rows in replications]
-        longest = None if is_complete else longest_stay(self.system, settled)
-        windows = (window_of(self.system, rows, step, longest) for rows in settled)
-        self.windows = [window for window in windows if window is not None]
+        self.lacks_starts = lacks_starts
+        ordered = [rows for rows in map(self._prepared, replications) if len(rows["line"]) > 1]
+        if not ordered:
+            raise InputError("the records have fewer than two customers who finished, so there is nothing to check")
+        longest = None if is_complete else longest_stay(self.system, ordered)
+        self.windows = [
+            window_of(
+                self.system, rows, precision.in_logic, longest, is_alone=len(ordered) == 1, lacks_starts=lacks_starts
+            )
+            for rows in ordered
+        ]
         self.paths = [window.path for window in self.windows]
         self.rows = Columns({name: joined([window.rows[name] for window in self.windows]) for name in _POOLED})
         self.count, self.time = len(self.rows["line"]), sum(path.duration for path in self.paths)
@@ -37,24 +55,39 @@ class Records(History):
         self.is_served = self.rows["outcome"] == SERVED
         self.served = self.rows if self.is_served.all() else self.rows.where(self.is_served)
         self.service = Sample(self.served["end"] - self.served["start"], "service", "service time", "service times")
-        self.written_step, self.tick = step, self._tick()
-        self.step = self.tick if self.tick > 1.5 * step else step
+        self.written_step, self.tick = precision.step, self._tick()
+        self.step = self.tick if self.tick > 1.5 * precision.step else precision.step
+        self.has_fine_tick = 0 < self.tick < COARSE_TICK * float(self.system.service.mean)
         self.slack = self.step * 2 * self.count / self.time if self.time else 0.0
         self.edge = (len(self.windows) - 1) / max(self.count, 1)  # each replication's end can add or drop one event
-        self.entries_only = _can_refuse(self.system) and not (self.rows["outcome"] == TURNED_AWAY).any()
+        self.entries_only = (
+            subject.model is not None and can_refuse(self.system) and not (self.rows["outcome"] == TURNED_AWAY).any()
+        )
         self.notes = self._left_out()
         self.stream: Stream | None = None
         self.gaps: Sample | None = None
-        if self.time > 0:
+        if self.time > 0 and subject.model is not None:
             self._find_arrivals()
+
+    def _prepared(self, rows: Columns) -> Columns:
+        rows = in_order_of_arrival(_with_outcomes_settled(self.system, _with_classes(self.system, rows)))
+        if not self.lacks_starts:
+            return rows
+        if self.system.loses_renegers and not (rows["outcome"] == RENEGED).any():
+            raise InputError("where customers may renege, the records need a start, a wait or an outcome")
+        return with_starts_in_turn(rows, self.system.servers)
+
+    def tick_bias(self, mean: float) -> float:
+        """How far a tick that is too fine to be a fault may shift the mean of some times, if they are cut to it."""
+        return min(self.tick, COARSE_TICK * mean) / 2 if self.has_fine_tick else 0.0
 
     def _tick(self) -> float:
         """The lattice on which times lie that are stated to be continuous, or 0."""
-        if not self.time > 0:
+        if not self.time > 0 or self.subject.model is None:
             return 0.0
-        tick = 0.0 if len(self.system.service._corners()) else precision.lattice(self.service.times)
+        tick = 0.0 if len(self.system.service._corners()) else lattice(self.service.times)
         if not tick and isinstance(self.system.gap, Exponential):
-            tick = precision.lattice(np.diff(self.windows[0].rows["arrival"][:10_000]))
+            tick = lattice(np.diff(self.windows[0].rows["arrival"][:10_000]))
         return tick
 
     def _left_out(self) -> list[str]:
@@ -67,6 +100,10 @@ class Records(History):
                 f"{at_edges:,} customers at the edges of the run, where others may be missing from the file, "
                 "count only in the logic checks"
             )
+        if self.lacks_starts:
+            notes.append("the data show no starts, so they were worked out for first come, first served")
+        if self.slack > 0.02 and self.subject.model is not None:
+            notes.append(blurred(self.step))
         if self.entries_only:
             notes.append(
                 "no customer is recorded as turned away, so only those who entered were compared with the model"
@@ -107,11 +144,6 @@ class Records(History):
         return outputs
 
 
-def _can_refuse(system: System) -> bool:
-    is_choosy = system.places < UNLIMITED or system.joins != 1 or system.foresees
-    return system.servers < UNLIMITED and not system.has_orbit and is_choosy
-
-
 def _with_classes(system: System, rows: Columns) -> Columns:
     classes = len(system.sizes)
     if classes == 1:
@@ -127,5 +159,5 @@ def _with_outcomes_settled(system: System, rows: Columns) -> Columns:
     if not (is_open := outcome == LEFT_AT_ONCE).any():
         return rows
     can_renege = system.waits_run_out
-    settled = np.where(is_open, RENEGED if can_renege and not _can_refuse(system) else TURNED_AWAY, outcome)
+    settled = np.where(is_open, RENEGED if can_renege and not can_refuse(system) else TURNED_AWAY, outcome)
     return Columns(rows.arrays | {"outcome": settled, "may_have_reneged": is_open & can_renege})

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from queuecalc.files.runs import SERVED, TURNED_AWAY, Columns
+from queuecalc.files.runs.observed import SERVED, TURNED_AWAY, UNFINISHED, Columns
 from queuecalc.kernels import histories
 
 _CHOICES = 1000  # that are looked at to name the order of service
@@ -20,6 +20,33 @@ def in_order(times: np.ndarray) -> np.ndarray:
         return times
     ordered = times.copy()
     return ordered if histories.sort_nearly_sorted(ordered) else np.sort(ordered)
+
+
+def in_order_of_arrival(rows: Columns) -> Columns:
+    """Without those who had not finished."""
+    if (rows["outcome"] == UNFINISHED).any():
+        rows = rows.where(rows["outcome"] != UNFINISHED)
+    if (rows["arrival"][1:] < rows["arrival"][:-1]).any():
+        rows = rows.where(np.argsort(rows["arrival"], kind="stable"))
+    return rows
+
+
+def margin_of(rows: Columns, step: float) -> float:
+    """For times that are written in this step, and for the noise of floats."""
+    size = max(abs(rows["arrival"][0]), abs(rows["end"].max()))
+    return float(2 * step + size * (1e-13 if size < 1e8 else 1e-14) + 1e-300)
+
+
+def with_starts_in_turn(rows: Columns, servers: int) -> Columns:
+    """Under first come, first served, the nth customer can start once n - servers have left."""
+    is_served = rows["outcome"] == SERVED
+    ends = rows["end"][is_served]
+    free_at = np.r_[np.full(min(servers, len(ends)), -np.inf), np.sort(ends)]
+    places = np.arange(len(ends))
+    places += free_at[places] >= ends  # no one makes room for itself
+    start = np.full(len(is_served), np.nan)
+    start[is_served] = np.maximum(rows["arrival"][is_served], free_at[places])
+    return Columns(rows.arrays | {"start": start})
 
 
 def count_up_to(ordered: np.ndarray, times: np.ndarray, shift: float) -> np.ndarray:

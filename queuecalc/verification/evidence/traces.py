@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from queuecalc.errors import InputError
-from queuecalc.files.runs import Columns
+from queuecalc.files.runs.observed import Columns
 from queuecalc.modelling.system import UNLIMITED, System
-from queuecalc.verification.evidence.base import Amount, History, Ratio
+from queuecalc.verification.evidence.base import Amount, History, Ratio, blurred
 from queuecalc.verification.evidence.paths import Path, Stream, join_chances, time_average_terms
 from queuecalc.verification.subjects import Subject
 
@@ -31,6 +31,11 @@ def settled(rows: Columns, column: str, *, keep_instants: bool = False) -> tuple
     return times[is_change], states[is_change]
 
 
+def is_looked_at_evenly(rows: Columns) -> bool:
+    steps = np.diff(rows["time"])
+    return len(steps) > 20 and bool(np.ptp(steps) < 1e-6 * steps.mean())
+
+
 class CountTrace(History):
     """The number present, or the number waiting, which shows the state only while it is above 0."""
 
@@ -49,14 +54,17 @@ class CountTrace(History):
         self.size = max(int(path.present.max()) for path in self.paths) + 1
         self.slack = step * self.count / self.time * (2 if self.is_queue else 1) if self.time else 0.0
         has_unseen_state = system.foresees or system.retry or system.has_orbit or max(system.sizes) > 1
-        self.is_markov = system.is_exponential and not has_unseen_state
+        self.is_looked_at = all(map(is_looked_at_evenly, replications))  # and so misses the moves between looks
+        is_stated = subject.model is not None
+        self.is_markov = is_stated and system.is_exponential and not (has_unseen_state or self.is_looked_at)
         self.shows_inputs = self.is_markov
         self.stream = self._stream() if self.is_markov and self.time > 0 else None
+        self.notes = [blurred(step)] if self.slack > 0.02 and not self.is_looked_at else []
         if column == "state":
-            self.notes = [
+            self.notes.append(
                 "the state was taken for the number in the system; if it is the queue's length, "
                 "give --column in_queue=HEADER"
-            ]
+            )
 
     def _path(self, rows: Columns) -> Path:
         # Finely written, two rows of one time are bookkeeping. Coarsely written, they are two events.
@@ -67,7 +75,7 @@ class CountTrace(History):
                 f"a count of {counts.max():.3g} is not a number of customers; "
                 "name the column with --column in_system=HEADER"
             )
-        present = counts.astype(np.intc) + self.hidden
+        present = counts.clip(0).astype(np.intc) + self.hidden  # the logic has its word on a count below 0
         return Path(times, present, np.r_[True, np.diff(present) > 0])
 
     def _stream(self) -> Stream:

@@ -1,15 +1,20 @@
-"""The part of a run in which every customer is on record, and the number present during it."""
+"""The part of a run in which every customer is on record, and the number present during it.
+
+A file may lack those who were still inside at the end, and after a warm-up those who were inside at the beginning.
+Two arguments bound their reach. No one stays in service much longer than the longest on record. And at a moment when
+every server is seen busy, no one who is missing can be in service, which in a queue is nearly always the sharper one.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from queuecalc.files.runs import TURNED_AWAY, UNFINISHED, Columns
+from queuecalc.files.runs.observed import TURNED_AWAY, Columns
 from queuecalc.kernels.histories import merge_events
 from queuecalc.modelling.system import System
 from queuecalc.verification.evidence.paths import Path
-from queuecalc.verification.evidence.replay import Replay
+from queuecalc.verification.evidence.replay import Replay, margin_of
 
 
 @dataclass
@@ -31,30 +36,55 @@ def longest_stay(system: System, replications: Sequence[Columns]) -> float:
     return float(1.3 * (1 + 12 / np.log(count + 1) ** 2) * longest)
 
 
-def window_of(system: System, rows: Columns, step: float, longest: float | None) -> Window | None:
-    """`longest` is None if everyone who came is known to be on record."""
-    if (rows["outcome"] == UNFINISHED).any():
-        rows = rows.where(rows["outcome"] != UNFINISHED)
-    if (rows["arrival"][1:] < rows["arrival"][:-1]).any():
-        rows = rows.where(np.argsort(rows["arrival"], kind="stable"))
-    arrival, start, first, last = rows["arrival"], rows["start"], 0, len(rows["line"])
-    if last < 2:
-        return None
-    judged = np.ones(last, dtype=bool)
-    if longest is not None:
-        # Whoever was still inside at the end may be missing. No one who started a longest stay before it can be.
-        is_safe = np.fmin(start, rows["end"]) <= arrival[-1] - longest
-        is_safe &= ~np.isnan(start) | np.isnan(start).all()
-        last = last - int(is_safe[::-1].argmax()) if is_safe.any() else 0
-        # If a warm-up was cut off, so may those be who were inside at the beginning.
-        lead_in = int(np.searchsorted(arrival, np.nan_to_num(np.fmin.reduce(start)) + longest))
-        first = lead_in if arrival[0] > 20 * (arrival[-1] - arrival[0]) / len(arrival) else 0
-        judged[:lead_in], judged[last:] = False, False
-    size = max(abs(arrival[0]), abs(rows["end"].max()))
+def window_of(
+    system: System, rows: Columns, step: float, longest: float | None, *, is_alone: bool, lacks_starts: bool
+) -> Window:
+    """`rows` are in the order of arrival. `longest` is None if everyone who came is known to be on record.
+
+    Ending the window when all are busy biases it by a customer or so, which matters unless the replication `is_alone`.
+    """
     sizes = np.array(system.sizes)[rows["class"].astype(int)] if max(system.sizes) > 1 else None
-    replay = Replay(rows, 2 * step + size * (1e-13 if size < 1e8 else 1e-14) + 1e-300, sizes)
+    replay = Replay(rows, margin_of(rows, step), sizes)
+    first, last = 0, len(rows["line"])
+    is_judged = np.ones(last, dtype=bool)
+    if longest is not None:
+        lead_in, last = _by_longest_stay(rows, longest)
+        is_judged[:lead_in], is_judged[last:] = False, False
+        can_fill = sizes is None and not system.has_orbit and (system.servers == 1 or not lacks_starts)
+        if can_fill and (full := _while_seen_full(replay, system.servers)) is not None:
+            sure_from, sure_until, is_sure = full
+            is_judged[sure_from:sure_until] |= is_sure
+            if is_alone:
+                lead_in, last = lead_in if lacks_starts else min(lead_in, sure_from), max(last, sure_until)
+        arrival = rows["arrival"]
+        follows_a_warm_up = arrival[0] > 20 * (arrival[-1] - arrival[0]) / len(arrival)
+        first = lead_in if follows_a_warm_up else 0
     path, found = _path(replay, first, last)
-    return Window(replay, judged, rows.where(slice(first, last if last - first >= 2 else first)), path, found)
+    return Window(replay, is_judged, rows.where(slice(first, last if last - first >= 2 else first)), path, found)
+
+
+def _by_longest_stay(rows: Columns, longest: float) -> tuple[int, int]:
+    """From the first who came a longest stay after the first start, up to the last who began as long before the end."""
+    arrival, start = rows["arrival"], rows["start"]
+    is_safe = np.fmin(start, rows["end"]) <= arrival[-1] - longest
+    is_safe &= ~np.isnan(start) | np.isnan(start).all()
+    last = len(arrival) - int(is_safe[::-1].argmax()) if is_safe.any() else 0
+    return int(np.searchsorted(arrival, np.nan_to_num(np.fmin.reduce(start)) + longest)), last
+
+
+def _while_seen_full(replay: Replay, servers: int) -> tuple[int, int, np.ndarray] | None:
+    """The customers from the first moment with every server busy to the last, and which of them began by then."""
+    is_full = replay.busy_peaks >= servers
+    if not is_full.any():
+        return None
+    first_time = replay.busy.starts[is_full.argmax()]
+    last_time = replay.busy.starts[-1 - is_full[::-1].argmax()]
+    has_begun = replay.rows["start"] <= last_time
+    first, last = (
+        int(np.searchsorted(replay.rows["arrival"], first_time)),
+        len(has_begun) - int(has_begun[::-1].argmax()),
+    )
+    return first, last, replay.leaves_queue[first:last] <= last_time
 
 
 def _path(replay: Replay, first: int, last: int) -> tuple[Path, np.ndarray]:

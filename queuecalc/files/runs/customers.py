@@ -1,0 +1,224 @@
+"""A table with a row for each customer.
+
+Some of its columns define the three moments. Any further times are kept beside them, to be checked against them.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from queuecalc.files.runs import groups, outcomes
+from queuecalc.files.runs.identities import Fit, Moments, Roles, Search, moments_from
+from queuecalc.files.runs.names import COLUMNS, find, promises, role_hinted_by
+from queuecalc.files.runs.observed import DURATIONS, RENEGED, SERVED, UNFINISHED, Columns, Observed, Request
+from queuecalc.files.runs.times import is_serial, read_times
+from queuecalc.files.tables.names import SYNONYM
+from queuecalc.files.tables.table import Table
+
+_ROLES = ("arrival", "start", "end", "wait", "service", "stay", "gap")  # in the order in which they are relied on
+_MOST_READINGS = 4
+
+
+class Layout(NamedTuple):
+    defining: Roles
+    beside: Roles
+    is_by_arithmetic: bool = False
+
+
+def hinted_arrivals(table: Table, opening: Mapping[int, np.ndarray]) -> list[int]:
+    return [index for index in opening if role_hinted_by(table.header[index]) == "arrival"]
+
+
+def layouts(table: Table, opening: Mapping[int, np.ndarray]) -> list[Layout]:
+    """The ways to read the table as customers. The names stand unless they are too few, or make no sense."""
+    named = _named(table)
+    defining = _defining(named)
+    chosen = {role: index for role, index in named.items() if role in table.options.columns}
+    hints = {index: role for index, header in enumerate(table.header) if (role := role_hinted_by(header))}
+    hints |= {index: role for role, index in named.items()}
+    search = Search(opening, hints, chosen)
+    by_names = [Layout(defining, _promised(table, opening, hints, defining))] if defining else []
+    if any(index not in search.columns for index in (*defining.values(), *chosen.values())):
+        return by_names  # for reading them to say what is wrong
+    if len(defining) == 3 and search.fit(defining) is not None:
+        has_clock = "arrival" not in defining or defining["arrival"] in search.clocks
+        if has_clock or set(defining) == {"arrival", "start", "end"}:
+            return by_names
+    fits = search.best()[:_MOST_READINGS]
+    if defining and not any(_is_better(fit, search.fit(defining), len(defining)) for fit in fits):
+        return by_names
+    return [_layout_of(fit, table, opening, hints) for fit in fits]
+
+
+def _is_better(fit: Fit, by_names: Fit | None, named: int) -> bool:
+    if by_names is None:
+        return bool(fit.explained) or fit.points > 2
+    return fit.points > by_names.points + (1 if named < 3 else 0.5) and len(fit.defining) == 3
+
+
+def _named(table: Table) -> dict[str, int]:
+    """A name that two columns share is left to the arithmetic, unless the user chose it."""
+    named = {}
+    for role in _ROLES:
+        if len(fitting := table.candidates(COLUMNS[role])) == 1:
+            named[role] = fitting[0]
+        elif role in table.options.columns:
+            table.find(COLUMNS[role])
+    return named
+
+
+def _defining(named: Roles) -> dict[str, int]:
+    """The fewest columns that settle the moments, or as much of them as the file shows. Empty if too few are named."""
+    first = [role for role in ("arrival", "gap") if role in named][:1]
+    starts = [role for role in ("start", "wait") if role in named][:1]
+    ends = [role for role in ("end", "service", "stay") if role in named]
+    if not starts and "service" in ends:
+        roles = [*first, "service", *[role for role in ends if role != "service"][:1]]
+    else:
+        roles = [*first, *starts, *ends[:1]]
+    return {role: named[role] for role in roles} if first and ends else {}
+
+
+def _promised(table: Table, opening: Mapping[int, np.ndarray], hints: Mapping[int, str], defining: Roles) -> Roles:
+    """The further columns whose headers say plainly which duration they are."""
+    promised: dict[str, list[int]] = {}
+    for index, role in hints.items():
+        if role not in DURATIONS or role in defining or index not in opening:
+            continue
+        header = table.header[index]
+        is_plain = role in table.options.columns or COLUMNS[role].rank(header) == SYNONYM or promises(header, role)
+        is_moment = index in [defining.get(moment) for moment in ("arrival", "start", "end")]
+        if is_plain and not is_moment:
+            promised.setdefault(role, []).append(index)
+    if len(defining) < 3:  # with no start, there is nothing to hold these to
+        promised = {role: indices for role, indices in promised.items() if role in ("gap", "stay")}
+    return {role: indices[0] for role, indices in promised.items() if len(indices) == 1}
+
+
+def _layout_of(fit: Fit, table: Table, opening: Mapping[int, np.ndarray], hints: Mapping[int, str]) -> Layout:
+    roles = {**fit.defining, **fit.explained}
+    defining = _defining(roles)
+    beside = {role: index for role, index in roles.items() if role in DURATIONS and role not in defining}
+    for role, index in _promised(table, opening, hints, defining).items():
+        is_stay = role in ("wait", "service") and roles.get("stay") == index
+        if is_stay or index not in roles.values():
+            beside.setdefault(role, index)
+    is_as_named = all(hints.get(index) == role for role, index in roles.items())
+    return Layout(defining, beside, not is_as_named)
+
+
+def read_customers(table: Table, layout: Layout, opening: Mapping[int, np.ndarray], request: Request) -> Observed:
+    exits = {"exit": table.header.index("exit_date")} if "exit_date" in table.header else {}  # Ciw's, of the lost
+    times = read_times(table, layout.defining, request, {**layout.beside, **exits})
+    given = times.values
+    written = {role: given[role] for role in _ROLES if role in given}
+    roles = {**layout.defining, **layout.beside}
+    table.used = {role: roles[role] for role in written}
+    stated = outcomes.stated_outcomes(table, request.outcomes)
+    notes: list[str] = []
+    moments = _moments(given, layout, stated, notes)
+    arrays = outcomes.settle(moments, stated, lists_the_unfinished="outcome" in table.used)
+    _complain_of_gaps(table, arrays)
+    arrays |= {role: given[role] for role in layout.beside if role in given}
+    arrays |= {name: table.numbers(index).values for name, index in _classes_and_ports(table, opening).items()}
+    table.raise_problems()
+    kept, numbers = groups.rows_of_node(table, request.node), groups.stated_replications(table)
+    if numbers is None and (numbers := _numbered_again(table, opening, moments.arrival)) is not None:
+        notes.append(f"the customers' numbers and the clock begin again, so {numbers[-1] + 1} replications were read")
+    rows = Columns(arrays | {"line": table.lines}).where(kept)
+    described = table.describe_columns()
+    if layout.is_by_arithmetic:
+        described += "; the columns were told apart by their arithmetic"
+    observed = Observed(
+        form="records",
+        replications=groups.parted(rows, None if numbers is None else numbers[kept]),
+        written=written,
+        notes=[described, *table.notes, *notes],
+        choice=tuple(
+            word for role, i in layout.defining.items() for word in ("--column", f"{role}={table.columns[i] + 1}")
+        ),
+    )
+    return times.of(observed)
+
+
+def _classes_and_ports(table: Table, opening: Mapping[int, np.ndarray]) -> dict[str, int]:
+    found = find(table, "class", "port")
+    for name in [name for name, index in found.items() if index not in opening]:  # words, which no model numbers
+        del found[name], table.used[name]
+    return found
+
+
+def _moments(given: Mapping[str, np.ndarray], layout: Layout, stated: np.ndarray | None, notes: list[str]) -> Moments:
+    moments = moments_from({role: given[role] for role in layout.defining})
+    arrival, start, end = _without_stand_ins(moments, given, layout.defining, notes)
+    if "exit" in given:
+        end = np.where(np.isnan(end), given["exit"], end)
+    if "wait" in given and np.isnan(end).any():
+        has_given_up = np.zeros(len(end), bool) if stated is None else stated == RENEGED
+        has_given_up |= np.isnan(start) & (given["wait"] > 0)
+        end = np.where(np.isnan(end) & has_given_up, arrival + given["wait"], end)
+    return Moments(arrival, start, end)
+
+
+def _without_stand_ins(moments: Moments, given: Mapping[str, np.ndarray], defining: Roles, notes: list[str]) -> Moments:
+    """A 0 or a -1 may stand for what did not happen. As a moment it does so if it would come before the arrival."""
+    arrival, start, end = moments
+    durations = [given[role] for role in ("wait", "service", "stay") if role in defining]
+    if not (
+        start.min() <= 0
+        or (end <= start).any()
+        or any((each == -1).any() for each in durations)
+        or np.isnan(start.min())
+    ):
+        return moments
+
+    def is_stand_in(role: str) -> np.ndarray:
+        if role not in given:
+            return np.zeros(len(arrival), bool)
+        values = given[role]
+        if role in DURATIONS:  # where it is truly negative, other values are too
+            return (values == -1) & (np.nanmin(values, initial=0, where=values != -1) >= 0)
+        return ((values == 0) | (values == -1)) & (values < arrival)
+
+    no_end = is_stand_in("end") | is_stand_in("stay") | is_stand_in("service")
+    no_start = is_stand_in("start") | is_stand_in("wait") | _took_no_time(moments)
+    if "service" in given:
+        no_start |= no_end & ~(given["service"] > 0)
+    elif "start" not in given:
+        no_start |= no_end
+    if "end" not in defining and "stay" not in defining:
+        no_end |= no_start
+    if count := int((no_start | no_end).sum()):
+        notes.append(f"in {count:,} rows a 0 or a -1 was taken to mean that the service did not happen or did not end")
+    return Moments(arrival, np.where(no_start, np.nan, start), np.where(no_end, np.nan, end))
+
+
+def _took_no_time(moments: Moments) -> np.ndarray:
+    """Those who neither waited nor were served, if they are far more than short services rounded to 0 would be."""
+    service = moments.end - moments.start
+    is_instant, lasting = service == 0, service[service > 0]
+    if len(lasting) and (moments.start == moments.arrival)[is_instant].all():
+        shortest = np.count_nonzero(lasting <= 1.5 * lasting.min())
+        if is_instant.sum() > 3 * shortest or (is_instant.any() and lasting.min() % 1 and shortest == 1):
+            return is_instant
+    return np.zeros(len(service), bool)
+
+
+def _complain_of_gaps(table: Table, arrays: Mapping[str, np.ndarray]) -> None:
+    outcome = arrays["outcome"]
+    for name, is_needed, problem in (
+        ("start", outcome == SERVED, "a served customer needs a start or a wait"),
+        ("end", outcome == RENEGED, "a customer who reneged needs an end or a wait"),
+        ("arrival", outcome != UNFINISHED, "the arrival is missing"),
+    ):
+        table.complain(is_needed & np.isnan(arrays[name]), table.used.get(name), problem)
+
+
+def _numbered_again(table: Table, opening: Mapping[int, np.ndarray], arrival: np.ndarray) -> np.ndarray | None:
+    """Replications that follow one another with nothing but the customers' numbers to tell them apart."""
+    index = next((index for index, values in opening.items() if is_serial(values)), None)
+    if index is None or not (arrival[1:] < arrival[:-1]).any():
+        return None
+    numbers = table.cells(index).plain_numbers(".")[0]
+    return groups.restarts(arrival, numbers == numbers[0])

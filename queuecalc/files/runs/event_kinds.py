@@ -1,0 +1,92 @@
+"""What each of a log's events is: by its words where they are plain, and else by its place in a customer's life."""
+
+from collections.abc import Mapping, Sequence
+from enum import Enum
+
+import numpy as np
+
+from queuecalc.errors import InputError
+from queuecalc.files.runs.names import has_stem
+from queuecalc.files.tables.names import squeezed, words_of
+
+
+class Kind(Enum):
+    ARRIVAL = "arrival"
+    ARRIVAL_AND_START = "arrival and start"
+    START = "start"
+    END = "end"
+    LOSS = "loss"
+    OTHER = "ignored"
+
+
+_MEANINGS = {
+    **dict.fromkeys(["arrival", "arrives"], Kind.ARRIVAL),
+    **dict.fromkeys(["start", "starts"], Kind.START),
+    **dict.fromkeys(["end", "ends", "served", "departure"], Kind.END),
+    **dict.fromkeys(["blocked", "balked", "reneged", "lost"], Kind.LOSS),
+    **dict.fromkeys(["ignore", "ignored"], Kind.OTHER),
+}
+_LOSING = ("block", "balk", "baulk", "reject", "drop", "refus", "lost", "discard", "full", "away", "reneg", "abandon")
+_GIVING_UP = ("gaveup", "givesup", "timedout", "timeout", "withoutserv", "withoutbeing", "impatien")
+_ARRIVING = ("arriv", "generat", "creat", "enqueu", "llega", "chega")
+_STARTING = ("start", "begin", "began", "seiz", "acquir", "dequeu", "waited")
+_ENDING = ("depart", "finish", "complet", "done", "exit", "leav", "left", "releas")
+_QUEUE = ("queue", "wait", "line")
+_MOSTLY = 0.8
+
+
+def kind_by_words(label: str, meanings: Mapping[str, str]) -> Kind | None:
+    for text, meaning in meanings.items():
+        if squeezed(meaning) not in _MEANINGS:
+            raise InputError(f"the event {text!r} must stand for arrival, start, end, lost or ignore, not {meaning!r}")
+        wanted = words_of(str(text))
+        if str(text) == label or (wanted and f" {' '.join(wanted)} " in f" {' '.join(words_of(label))} "):
+            return _MEANINGS[squeezed(meaning)]
+    words = words_of(label)
+    if has_stem(words, _LOSING) or any(phrase in "".join(words) for phrase in _GIVING_UP):
+        return Kind.LOSS
+    # A sentence may go on to tell of the queue or the wait, so its first verb counts.
+    for place, word in enumerate(words):
+        is_of_the_queue = has_stem(words[max(place - 1, 0) : place], _QUEUE) or _is_followed_by_queue(words, place)
+        if word.startswith(_ARRIVING) or words == ["a"]:
+            is_served_at_once = has_stem(words[place:], _STARTING[:3]) and not has_stem(words[place:], _QUEUE[1:])
+            return Kind.ARRIVAL_AND_START if is_served_at_once else Kind.ARRIVAL
+        if word.startswith(_STARTING):
+            if word == "waited":  # said as the service begins, or in looking back at its end
+                return None
+            return Kind.ARRIVAL if is_of_the_queue else Kind.START
+        if word.startswith(_ENDING) or word in ("end", "ends", "ended") or words == ["d"]:
+            return Kind.START if is_of_the_queue else Kind.END
+        if word.startswith(("join", "enter")) and is_of_the_queue:
+            return Kind.ARRIVAL
+    return None
+
+
+def _is_followed_by_queue(words: Sequence[str], place: int) -> bool:
+    """As in "leaves the queue", but not in "leaves, queue length 3" or "starts, wait time 2"."""
+    rest = [word for word in words[place + 1 :] if word not in ("the", "from", "of", "to", "at", "time")]
+    is_a_figure = has_stem(rest[1:2], ("len", "size", "is", "was", "now", "for"))
+    return rest[:1] in (["queue"], ["waiting"], ["line"]) and not is_a_figure
+
+
+def kinds_by_order(known: Sequence[Kind | None], labels: np.ndarray, customers: np.ndarray) -> list[Kind]:
+    """`labels` and `customers` number those of each event, in the order of the log."""
+    order = np.argsort(customers, kind="stable")
+    lives, is_last = labels[order], np.r_[np.diff(customers[order]) != 0, True]
+    totals = np.maximum(np.bincount(lives, minlength=len(known)), 1)
+    firsts = np.bincount(lives[np.r_[True, is_last[:-1]]], minlength=len(known))
+    lasts = np.bincount(lives[is_last], minlength=len(known))
+    kinds = list(known)
+    for label, kind in enumerate(known):
+        if kind is None and firsts[label] >= _MOSTLY * totals[label]:
+            is_all_there_is = lasts[label] >= _MOSTLY * totals[label]
+            kinds[label] = Kind.OTHER if is_all_there_is else Kind.ARRIVAL
+        elif kind is None and lasts[label] >= _MOSTLY * totals[label]:
+            kinds[label] = Kind.END
+    if Kind.START not in kinds:
+        ends_next = np.r_[np.array([kind is Kind.END for kind in kinds])[lives[1:]], False] & ~is_last
+        before_ends = np.bincount(lives[ends_next], minlength=len(known))
+        for label, kind in enumerate(kinds):
+            if kind is None and before_ends[label] >= _MOSTLY * max(totals[label] - lasts[label], 1):
+                kinds[label] = Kind.START
+    return [kind or Kind.OTHER for kind in kinds]

@@ -1,0 +1,66 @@
+"""One node's rows, parted into replications."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from queuecalc.errors import InputError
+from queuecalc.files.runs.names import find
+from queuecalc.files.runs.observed import Columns
+from queuecalc.files.tables.names import squeezed
+from queuecalc.files.tables.table import Table
+
+
+def choose_node(file: str, names: Sequence[object], node: object) -> int:
+    """The place of the node among the names. Part of a name will do, if only one has it."""
+    shown = [re.sub(r"[.,]0+$", "", str(name).strip()) for name in names]
+    if node is None and len(names) == 1:
+        return 0
+    if node is not None:
+        if str(node) in shown:
+            return shown.index(str(node))
+        holding = [place for place, name in enumerate(shown) if squeezed(str(node)) in squeezed(name)]
+        if len(holding) == 1 and not str(node).isdigit():
+            return holding[0]
+    raise InputError(f"{file} holds the nodes {', '.join(shown) or '(none named)'}; choose one of them with --node")
+
+
+def rows_of_node(table: Table, node: object) -> np.ndarray | slice:
+    index = find(table, "node").get("node")
+    if index is None and node is None:
+        return slice(None)
+    names, places = ([], np.zeros(0)) if index is None else table.labels(index)
+    chosen = choose_node(table.name, names, node)
+    if len(names) == 1:
+        return slice(None)
+    table.notes.append(f"left out {int((places != chosen).sum()):,} rows of other nodes")
+    return np.asarray(places == chosen)
+
+
+def stated_replications(table: Table) -> np.ndarray | None:
+    """A number for each row, if a column tells several apart."""
+    index = find(table, "replication").get("replication")
+    if index is None:
+        return None
+    names, places = table.labels(index)
+    return places if len(names) > 1 else None
+
+
+def restarts(times: np.ndarray, may_restart: np.ndarray) -> np.ndarray | None:
+    """A number for each row, if the clock goes back to near its beginning at some of the rows that may restart."""
+    places = np.flatnonzero(may_restart[1:]) + 1
+    if not len(places) or np.isnan(times).all():
+        return None
+    first = np.nanmin(times)
+    places = places[times[places] - first < 0.3 * (times[places - 1] - first)]
+    if not len(places) or np.diff(np.r_[0, places, len(times)]).min() < 5:
+        return None
+    return np.searchsorted(places, np.arange(len(times)), "right")
+
+
+def parted(rows: Columns, numbers: np.ndarray | None) -> list[Columns]:
+    if numbers is None:
+        return [rows]
+    order = np.argsort(numbers, kind="stable")
+    return [rows.where(part) for part in np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1)]

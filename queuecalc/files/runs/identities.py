@@ -1,0 +1,216 @@
+"""Which column holds which of a customer's times, from their arithmetic.
+
+Any two of start, end, wait, service and stay, with the arrivals or their gaps, settle the three moments. Each such
+choice of columns is tried on the first rows, and earns points for what it explains:
+
+- every further column that then turns out to be one of these times;
+- starts that are as in a queue, at the customer's own arrival or at someone else's end;
+- waits that fall to those who find the most present;
+- headers that hint at the same.
+
+The second and third tell a wait from a service time, which the sums cannot.
+"""
+
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from queuecalc.files.runs.times import is_rising, is_serial, is_whole
+
+Roles = Mapping[str, int]  # the column of each time
+_PAIRS = [
+    ("start", "end"),
+    ("start", "service"),
+    ("start", "stay"),
+    ("wait", "end"),
+    ("wait", "service"),
+    ("wait", "stay"),
+    ("service", "end"),
+    ("service", "stay"),
+    ("end",),
+    ("stay",),
+]
+_MOST_COLUMNS = 16
+_MOST_ROWS = 0.6  # the share of them in which an identity must hold
+_NEAR_TIE = 0.4  # points
+
+
+class Moments(NamedTuple):
+    arrival: np.ndarray
+    start: np.ndarray  # the arrival, if nothing shows it
+    end: np.ndarray
+
+    def times(self) -> dict[str, np.ndarray]:
+        arrival, start, end = self
+        durations = {"wait": start - arrival, "service": end - start, "stay": end - arrival}
+        return {**self._asdict(), **durations, "gap": np.r_[np.nan, np.diff(arrival)]}
+
+
+def moments_from(given: Mapping[str, np.ndarray]) -> Moments:
+    arrival = given["arrival"] if "arrival" in given else np.cumsum(np.nan_to_num(given["gap"]))
+    end = given.get("end")
+    if end is None and "stay" in given:
+        end = arrival + given["stay"]
+    if "start" in given:
+        start = given["start"]
+    elif "wait" in given:
+        start = arrival + given["wait"]
+    elif end is not None and "service" in given:
+        start = end - given["service"]
+    else:
+        start = arrival
+    return Moments(arrival, start, start + given["service"] if end is None else end)
+
+
+class Fit(NamedTuple):
+    defining: Roles
+    explained: Roles  # the further columns
+    moments: Moments
+    points: float
+    is_convincing: bool
+
+
+class Search:
+    """`columns` are the first rows of those that hold numbers, and `hints` the roles that their headers suggest."""
+
+    def __init__(self, columns: Mapping[int, np.ndarray], hints: Mapping[int, str], chosen: Roles) -> None:
+        def could_be_a_time(index: int) -> bool:
+            return index in hints or bool(np.nanmax(columns[index]) > 0 and not is_serial(columns[index]))
+
+        self.hints, self.chosen = hints, chosen
+        indices = sorted(filter(could_be_a_time, columns), key=lambda index: index not in hints)[:_MOST_COLUMNS]
+        self.columns = {index: columns[index] for index in indices}
+        self.clocks = [index for index in indices if is_rising(columns[index]) or index in chosen.values()]
+        self.tolerance = _tolerance(list(self.columns.values()))
+
+    def fit(self, defining: Roles) -> Fit | None:
+        """None if the moments would be out of order in many rows."""
+        given = {role: self.columns[index] for role, index in defining.items()}
+        moments = moments_from(given)
+        arrival, start, end = moments
+        is_served = np.isfinite(arrival + start + end) & (end > 0)
+        if "start" in given:
+            is_served &= (start > 0) | (arrival == 0)
+        is_in_order = (start >= arrival - self.tolerance) & (end >= start - self.tolerance)
+        if not is_served.any() or is_in_order[is_served].mean() < 0.7:
+            return None
+        shares = self._explain(moments, is_served, defining)
+        explained = {role: index for role, (index, _) in shares.items()}
+        roles = {**defining, **explained}
+        points = 2 * sum(share for _, share in shares.values()) + sum(map(self._points_for, roles.items()))
+        is_named = all(self.hints.get(index) == role for role, index in defining.items())
+        if len(defining) == 2:  # no start is known
+            is_all_there_is = len(self.columns) == 2 and set(defining) == {"arrival", "end"}
+            is_convincing = is_named or is_all_there_is or ("end" in roles and bool(explained))
+            return Fit(defining, explained, moments, points + 1, is_convincing)
+        served = Moments(*(each[is_served] for each in moments))
+        at_once, handed_over = self._starts(served)
+        as_in_a_queue, is_crowded = (at_once + handed_over) / is_served.sum(), self._waits_follow_crowds(served)
+        has_starts = "start" in roles and at_once > 0
+        points += 3 * as_in_a_queue + (1 if is_crowded else 0) + (2 if has_starts else 0)
+        # Any three durations may add up, as a summary's means do. The arrivals must have a part in it too.
+        adds_up = bool(explained and ({"start", "end"} & set(roles) or {"arrival", "gap"} <= set(roles) or is_crowded))
+        is_a_queue = is_crowded or has_starts or (as_in_a_queue >= 0.9 and handed_over >= 3)
+        return Fit(defining, explained, moments, points, is_named or adds_up or is_a_queue)
+
+    def _points_for(self, choice: tuple[str, int]) -> float:
+        """By its header, and by whether it runs like a clock. Many head the gaps "arrival time"."""
+        role, index = choice
+        hint = self.hints.get(index)
+        if hint == role or (hint, role) == ("arrival", "gap"):
+            return 1
+        is_odd = index in self.clocks and role in ("wait", "stay")  # as in an overloaded queue only
+        return (0 if hint is None else -1.5) + (-1 if is_odd else 0)
+
+    def _waits_follow_crowds(self, moments: Moments) -> bool:
+        """Whether those who wait are those who found more present. That holds even where the starts are wrong."""
+        arrival, start, end = moments
+        waited = start > arrival + self.tolerance
+        if min(waited.sum(), (~waited).sum()) < 3:
+            return False
+        found = np.sort(arrival).searchsorted(arrival) - np.sort(end).searchsorted(arrival, "right")
+        rightly_ranked = np.greater.outer(found[waited], found[~waited]).mean()
+        return bool(rightly_ranked >= 0.85)
+
+    def _explain(self, moments: Moments, is_served: np.ndarray, defining: Roles) -> dict[str, tuple[int, float]]:
+        """For each further time that some column holds, that column and the share of the rows in which it does."""
+        others = [index for index in self.columns if index not in defining.values()]
+        times = {role: values for role, values in moments.times().items() if role not in defining}
+        if len(defining) == 2:
+            times = {role: values for role, values in times.items() if role not in ("start", "wait", "service")}
+        if not others:
+            return {}
+        written = np.array([self.columns[index] for index in others])[:, is_served]
+        found: dict[str, tuple[int, float]] = {}
+        for role, values in times.items():
+            derived = values[is_served]
+            # Rows in which both are 0 would agree with any flag or count.
+            is_telling = np.isfinite(written + derived) & (np.maximum(written, derived) > 2 * self.tolerance)
+            agreeing = (is_telling & (np.abs(written - derived) <= self.tolerance)).sum(axis=1)
+            shares = np.where(agreeing >= 2, agreeing / np.maximum(is_telling.sum(axis=1), 1), 0)
+            shares[[others.index(index) for index, _ in found.values()]] = 0
+            if shares.max() >= _MOST_ROWS:
+                found[role] = others[int(shares.argmax())], float(shares.max())
+        return found
+
+    def _starts(self, moments: Moments) -> tuple[int, int]:
+        """How many start on arrival, and how many of the others at the end of someone else's service."""
+        arrival, start, end = moments
+        waited = start > arrival + self.tolerance
+        ends, starts = np.sort(end), start[waited]
+        near = ends.searchsorted(starts + self.tolerance, "right") - ends.searchsorted(starts - self.tolerance)
+        is_own = end[waited] <= starts + self.tolerance
+        return int((~waited).sum()), int((near > is_own).sum())
+
+    def _choices(self) -> Iterator[Roles]:
+        arrivals = [{"arrival": index} for index in self.clocks]
+        arrivals += [
+            {"gap": index}
+            for index in self.columns
+            if index not in self.clocks and (not self.clocks or self.hints.get(index) in ("gap", "arrival"))
+        ]
+        services = [
+            index
+            for index in self.columns
+            if index not in self.clocks or len(self.columns[index]) < 20 or index == self.chosen.get("service")
+        ]
+        of_role = {"start": self.clocks, "end": self.clocks, "service": services}
+        for first, pair in product(arrivals, _PAIRS):
+            options = [of_role.get(role, list(self.columns)) for role in pair]
+            for indices in product(*options):
+                roles = first | dict(zip(pair, indices))
+                if len(set(roles.values())) == len(roles):
+                    yield roles
+
+    def best(self) -> list[Fit]:
+        """The convincing fit with the most points, and any with nearly as many whose moments differ."""
+        fits = [fit for roles in self._choices() if (fit := self.fit(roles)) and fit.is_convincing]
+        fits = [fit for fit in fits if self.chosen.items() <= {**fit.defining, **fit.explained}.items()]
+        fits.sort(key=lambda fit: -round(fit.points, 6))
+        kept: list[Fit] = []
+        for fit in fits:
+            if fit.points >= fits[0].points - _NEAR_TIE and not any(self._are_alike(fit, other) for other in kept):
+                kept.append(fit)
+        return kept
+
+    def _are_alike(self, one: Fit, other: Fit) -> bool:
+        if {**one.defining, **one.explained} == {**other.defining, **other.explained}:
+            return True
+        differs = np.abs(np.array(one.moments) - np.array(other.moments)) > 3 * self.tolerance
+        return bool(differs.any(axis=0).mean() < 0.05)
+
+
+def _tolerance(columns: list[np.ndarray]) -> float:
+    """How far a sum may miss through rounding. Whole numbers are taken as exact."""
+    values = [column[np.isfinite(column)] for column in columns if not is_whole(column)]
+    if not values:
+        return 1e-9
+    steps = []
+    for column in values:
+        places = next((n for n in range(1, 9) if np.abs(column - column.round(n)).max() < 1e-9), 9)
+        steps.append(10.0**-places)
+    clock = max(float(np.abs(column).max()) for column in values)
+    in_six_digits = 1e-5 * clock if clock < 1e6 else 1e-6  # a timestamp has more
+    return 1.6 * float(np.median(steps)) + in_six_digits

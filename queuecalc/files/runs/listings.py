@@ -1,0 +1,138 @@
+"""Figures that are listed one to a line, as a table: "name: value" lines, and OMNeT++'s scalars.
+
+A name that comes again begins another row, so one file may hold several runs or several customers.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from queuecalc.files.runs import groups
+from queuecalc.files.runs.observed import OtherForm, Request
+from queuecalc.files.runs.summary_names import PARAMETERS, is_theoretical, name_of
+from queuecalc.files.tables.grid import RowGrid
+from queuecalc.files.tables.headers import Header
+from queuecalc.files.tables.table import Table
+from queuecalc.files.tables.values import Row
+
+_FIGURE = r"[-+]?(?:\d+(?:[.,]\d+)*|\.\d+)(?:[eE][-+]?\d+)?"
+_UNIT = r"(?: ?%| ?(?:ms|s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|days?)\b)?"
+_RATE_UNIT = r"(?: ?[a-z]*(?: per |/)(?:s|sec|second|min|minute|h|hr|hour|day)\b)"
+_VALUE = re.compile(rf"(?<![^\s:=|,;\"])({_FIGURE})({_RATE_UNIT}|{_UNIT})(?![\w/])")
+_SIMULATED = re.compile(r"simul|empiric|observ|measured|result", re.I)
+_SCALAR = re.compile(r'(scalar|par|statistic)\s+("[^"]*"|\S+)\s+("[^"]*"|\S+)\s*(\S*)')
+_SETTING = re.compile(rf"(?:config|itervar|attr)\s+(\S+)\s+({_FIGURE}{_UNIT})\s*$")
+_LONGEST_LINE = 500
+
+
+class _Rows:
+    def __init__(self) -> None:
+        self.rows: list[tuple[int, dict[str, str]]] = []
+
+    def begin(self, line: int) -> None:
+        """The parameters stay as they were until they are given again."""
+        earlier = self.rows[-1][1] if self.rows else {}
+        self.rows.append((line, {name: value for name, value in earlier.items() if name_of(name) in PARAMETERS}))
+        self._given: set[str] = set()
+
+    def add(self, line: int, name: str, value: str) -> None:
+        if not self.rows or name in self._given:
+            self.begin(line)
+        self._given.add(name)
+        self.rows[-1][1][name] = value
+
+    def table(self, file: str, request: Request) -> Table:
+        header = list(dict.fromkeys(name for _, values in self.rows for name in values))
+        if not header:
+            raise OtherForm(f"{file} has no lines of a name and a value")
+        rows: list[Row] = [(line, [values.get(name, "") for name in header]) for line, values in self.rows]
+        return Table(RowGrid(file, rows), Header(header, -1), request.options)
+
+
+def table_of_lines(text: str, file: str, request: Request) -> Table:
+    """Figures under a heading such as "Theory", or in a column so headed, are not the simulation's."""
+    rows, is_theory, column = _Rows(), False, 0
+    for number, line in enumerate(text.split("\n"), 1):
+        pairs = list(_pairs(line[:_LONGEST_LINE]))
+        if not pairs:
+            simulated = _SIMULATED.search(line)
+            if simulated and is_theoretical(line):
+                is_theory, column = False, int(is_theoretical(line[: simulated.start()]) and _are_two_heads(line))
+            elif simulated or is_theoretical(line):
+                is_theory, column = is_theoretical(line), 0
+            continue
+        if is_theory:
+            continue
+        if column and len(pairs) > column and not pairs[column][0]:
+            pairs = [(pairs[0][0], pairs[column][1])]
+        for name, value in pairs:
+            if name:
+                rows.add(number, name, value)
+    return rows.table(file, request)
+
+
+def _are_two_heads(line: str) -> bool:
+    return re.search(r"\t|\||  |,", line.strip()) is not None
+
+
+def _pairs(line: str) -> Iterator[tuple[str, str]]:
+    """Each value with the words before it."""
+    end = 0
+    for match in _VALUE.finditer(line):
+        name = re.sub(r"^[^\w(]+|[^\w)\]%]+$", "", line[end : match.start()])
+        unit = re.sub(r"^ ?[a-z]*( per |/)", "/", match[2])
+        yield name, match[1] + unit
+        end = match.end()
+
+
+def is_omnet(opening: str) -> bool:
+    return re.match(r"version \d+\s+run ", opening) is not None
+
+
+def table_of_scalars(text: str, file: str, request: Request) -> Table:
+    """Where two modules give a figure, it is taken from the one that gives the most, or from the chosen node."""
+    rows = _Rows()
+    for number, scalars in _runs(text):
+        modules = [module for module, _ in Counter(module for module, _, _ in scalars if module).most_common()]
+        holders = list(dict.fromkeys(module for module, name, _ in scalars if name_of(name) == "mean_in_queue"))
+        if request.node is not None or len(holders) > 1:  # several stations
+            choices = modules if request.node is not None else holders
+            modules = [choices[groups.choose_node(file, choices, request.node)]]
+        rows.begin(number)
+        taken = set()
+        for wanted in ("", *modules):
+            for module, name, value in scalars:
+                meaning = name_of(name) or name
+                if module == wanted and meaning not in taken:
+                    taken.add(meaning)
+                    rows.add(number, name, value)
+    return rows.table(file, request)
+
+
+def _runs(text: str) -> Iterator[tuple[int, list[tuple[str, str, str]]]]:
+    """Each run's first line, and its modules' names and values. Settings have no module."""
+    runs: list[tuple[int, list[tuple[str, str, str]]]] = []
+    statistic = ("", "")
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.startswith("run "):
+            runs.append((number, []))
+        elif not runs:
+            continue
+        elif match := _SCALAR.match(line):
+            module, name = match[2].strip('"'), match[3].strip('"')
+            statistic = module, name.partition(":")[0]
+            is_a_parameter = match[1] == "par"
+            if re.fullmatch(_FIGURE + _UNIT, match[4]) and (not is_a_parameter or name_of(name) in PARAMETERS):
+                runs[-1][1].append((module, _as_recorded(name), match[4].removesuffix("s")))
+        elif line.startswith("field mean ") and re.fullmatch(_FIGURE, value := line.split()[-1]):
+            runs[-1][1].append((statistic[0], _as_recorded(f"{statistic[1]}:mean"), value))
+        elif (match := _SETTING.match(line)) and name_of(match[1]) in ("run_time", "warmup"):
+            runs[-1][1].append(("", match[1], match[2]))
+    return iter(runs)
+
+
+def _as_recorded(name: str) -> str:
+    """The mean of a count is over the moments at which it changed, which is no time average."""
+    measure = name_of(name)
+    is_of_a_count = measure in ("mean_in_queue", "mean_in_system", "occupancy")
+    return f"{name} over changes" if is_of_a_count and name.endswith(":mean") else name

@@ -1,0 +1,74 @@
+"""A run as it was read, and what a user can say about how to read it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from queuecalc.errors import InputError
+from queuecalc.files.tables.options import ReadOptions
+
+# LEFT_AT_ONCE was turned away, or reneged too quickly for the written times to show. Only a model can say which.
+SERVED, TURNED_AWAY, RENEGED, UNFINISHED, LEFT_AT_ONCE = range(5)
+MOMENTS = ("arrival", "start", "end", "exit", "time")
+DURATIONS = ("gap", "wait", "service", "stay")
+
+
+class OtherForm(InputError):
+    """The file is not of the form that was tried."""
+
+
+class Unclear(OtherForm):
+    """It may be of that form, and the message says what to add. It is shown if no other form fits."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    options: ReadOptions = field(default_factory=ReadOptions)
+    node: object = None
+    line: str | None = None  # a template for the lines of a printed log
+    outcomes: Mapping[str, str] = field(default_factory=dict)  # what the file's words for outcomes or events mean
+    time_unit: str | None = None  # of bare durations beside timestamps
+    named_states: bool = False  # for a chain, whose states need not be numbers
+
+
+@dataclass
+class Columns:
+    """Arrays of one length, by our names for them. `line` is each row's line in the file."""
+
+    arrays: dict[str, np.ndarray]
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.arrays[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.arrays
+
+    def where(self, rows: np.ndarray | slice) -> "Columns":
+        return Columns({name: values[rows] for name, values in self.arrays.items()})
+
+
+@dataclass(kw_only=True)
+class Observed:
+    """One reading of a file. A summary has one of `replications` for each case, with a row for each run of it."""
+
+    form: Literal["records", "trace", "histogram", "summary"]
+    replications: list[Columns]
+    written: dict[str, np.ndarray] = field(default_factory=dict)  # the file's own times, which show its precision
+    worth: dict[str, float] = field(default_factory=dict)  # the seconds in the unit that each was written in
+    in_seconds: bool = False
+    unit: str | None = None  # the one unit of time that the file names
+    notes: list[str] = field(default_factory=list)
+    choice: tuple[str, ...] = ()  # the options that would pick this reading among others
+    counts: list[Columns] = field(default_factory=list)  # a trace that a log of events has beside its customers
+    rounding: dict[str, float] = field(default_factory=dict)  # of a summary's figures
+
+    @property
+    def shows_ends(self) -> bool:
+        return "end" in self.written or "stay" in self.written
+
+    @property
+    def shows_starts(self) -> bool:
+        """If not, each customer's start is given as its arrival."""
+        return "start" in self.written or "wait" in self.written or ("service" in self.written and self.shows_ends)

@@ -1,0 +1,193 @@
+"""A printed log, as a table.
+
+Lines that differ only in their numbers have one shape, and each shape is one kind of event. Among a shape's numbers
+the time is the one that rises through the log, and the id is the whole number that the other shapes have too. A log
+of one shape has a line for each customer or each change, and all its numbers become columns.
+"""
+
+import datetime as dt
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from queuecalc.errors import InputError
+from queuecalc.files.runs.names import COLUMNS
+from queuecalc.files.runs.observed import DURATIONS, MOMENTS, OtherForm
+from queuecalc.files.runs.times import is_rising, is_serial, is_whole
+from queuecalc.files.tables.grid import RowGrid
+from queuecalc.files.tables.headers import Header
+from queuecalc.files.tables.names import words_of
+from queuecalc.files.tables.options import ReadOptions
+from queuecalc.files.tables.table import Table
+from queuecalc.files.tables.values import Row
+
+_STAMP = r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?:[.,]\d+)?"
+_CLOCK = r"\d+:\d\d:\d\d(?:\.\d+)?|\d\d?:\d\d(?![\d.])"
+_NUMBER = r"(?:(?<![\w-])-)?\d+(?:{mark}\d+)?(?:[eE][-+]?\d{{1,3}}(?!\w))?"
+_TIME_WORDS = {"t", "time", "at", "clock", "now", "tiempo", "tempo", "temps", "zeit", "minute", "tick"}
+_LONGEST_LINE = 2000
+_SAMPLE = 200
+
+
+def _figure_pattern(text: str, options: ReadOptions) -> str:
+    opening = text[:20_000]
+    has_commas = options.decimal == "," or (
+        not re.search(r"\d\.\d", opening) and re.search(r" \d+,\d+\b(?!,)", opening)
+    )
+    return "|".join([_STAMP, _CLOCK, _NUMBER.format(mark="," if has_commas else r"\.")])
+
+
+def _numbered_lines(text: str) -> Iterable[tuple[int, str]]:
+    return ((number, line) for number, line in enumerate(text.split("\n"), 1) if 0 < len(line) <= _LONGEST_LINE)
+
+
+def _table(name: str, header: list[str], rows: list[Row], text: str, options: ReadOptions) -> Table:
+    grid = RowGrid(name, rows)
+    if others := sum(bool(line.strip()) for line in text.split("\n")) - len(rows):
+        grid.notes.append(f"left out {others:,} lines that tell of no event")
+    return Table(grid, Header(header, -1), options)
+
+
+def table_by_template(text: str, name: str, template: str, options: ReadOptions) -> Table:
+    """The template is plain text with fields such as {time}. {} stands for anything."""
+    parts = re.split(r"\{(\w*)\}", template.strip())
+    literals = [r"\s*".join(map(re.escape, re.split(r"\s+", part))) for part in parts[::2]]
+    fields = [field_name.strip("_") for field_name in parts[1::2]]
+    named = [field_name for field_name in fields if field_name]
+    if not named or len(set(named)) < len(named) or not set(named) <= set(COLUMNS):
+        raise InputError(
+            f"--line {template!r} must have fields such as {{time}}, {{id}} and {{event}}, each once; "
+            f"choose from {', '.join(COLUMNS)}"
+        )
+    pattern = literals[0]
+    for place, (field_name, literal, typed) in enumerate(zip(fields, literals[1:], parts[2::2])):
+        body = ".+?"
+        if field_name in (*MOMENTS, *DURATIONS):
+            body = _figure_pattern(text, options)
+        if typed.isspace():
+            literal = r"\s+"
+        elif not typed and place == len(fields) - 1 and body == ".+?":
+            literal = "$"
+        group = f"({body})" if field_name else ".*?"
+        pattern += rf"(?>\s*{group}{literal})"  # atomic, so that a line that does not fit is given up at once
+    search = re.compile(pattern).search
+    rows: list[Row] = [
+        (n, list(match.groups())) for n, line in _numbered_lines(text) if (match := search(line.strip()))
+    ]
+    if not rows:
+        example = next((line for _, line in _numbered_lines(text) if re.search(r"\d", line)), "")
+        raise InputError(f"no line of {name} fits --line {template!r}; one of its lines is {example[:80]!r}")
+    return _table(name, named, rows, text, options)
+
+
+@dataclass
+class _Shape:
+    texts: Sequence[str]  # before each number, and after the last
+    rows: list[Row] = field(default_factory=list)
+
+    @cached_property
+    def columns(self) -> list[np.ndarray]:
+        """The first values of each of its numbers."""
+        return list(np.array([[_value(str(cell)) for cell in cells] for _, cells in self.rows[:_SAMPLE]]).T)
+
+    def word_before(self, slot: int) -> str:
+        return "".join(words_of(self.texts[slot])[-1:])
+
+    def time_slot(self) -> int | None:
+        def points(slot: int) -> float:
+            values, word = self.columns[slot], self.word_before(slot)
+            cue = 2.0 if word in _TIME_WORDS or self.texts[slot].endswith("@") else 0
+            if not word and not any(map(words_of, self.texts[:slot])):
+                cue = 1.5
+            rises = is_rising(values) or (len(values) < 4 and cue > 0)
+            is_wall_clock = re.fullmatch(_STAMP, str(self.rows[0][1][slot])) is not None
+            if not rises or (cue == 0 and is_whole(values)):
+                return 0
+            return 0.5 if is_wall_clock else 2 + cue + (not is_whole(values)) - is_serial(values)
+
+        best = max(range(len(self.columns)), key=points)
+        return best if points(best) > 0 else None
+
+    def id_slots(self, time_slot: int) -> list[int]:
+        """Whole numbers that seldom repeat within a stretch of the log."""
+        return [
+            slot
+            for slot, values in enumerate(self.columns)
+            if slot != time_slot and is_whole(values) and len(np.unique(values[:20])) >= 0.9 * len(values[:20])
+        ]
+
+
+def _value(text: str) -> float:
+    with suppress(ValueError):
+        return float(text.replace(",", "."))
+    with suppress(ValueError):
+        return dt.datetime.fromisoformat(text.replace(",", ".")).replace(tzinfo=dt.UTC).timestamp()
+    parts = re.findall(r"[\d.]+", text)[-3:]
+    return sum(float(part) * 60**power for power, part in enumerate(reversed(parts)))
+
+
+def table_of_sentences(text: str, name: str, options: ReadOptions) -> Table:
+    split = re.compile(f"({_figure_pattern(text, options)})").split
+    by_texts: dict[tuple[str, ...], _Shape] = {}
+    for number, line in _numbered_lines(text):
+        if len(parts := split(line)) > 1:
+            texts = tuple(" ".join(part.split()) for part in parts[::2])
+            by_texts.setdefault(texts, _Shape(texts)).rows.append((number, list(parts[1::2])))
+    shapes = sorted(by_texts.values(), key=lambda shape: -len(shape.rows))
+    if not shapes or len(shapes[0].rows) < 3:
+        raise OtherForm(f"{name} has no lines that repeat with other numbers")
+    main = shapes[0]
+    if not any(map(words_of, main.texts)):
+        raise OtherForm(f"{name} has no sentences")
+    if len(main.columns) > 1 and all(len(shape.rows) <= max(2, len(main.rows) / 10) for shape in shapes[1:]):
+        header = [" ".join(words_of(before)[-4:]) or f"column {n}" for n, before in enumerate(main.texts[:-1], 1)]
+        return _table(name, header, main.rows, text, options)
+    return _table_of_events(shapes, name, text, options)
+
+
+def _table_of_events(shapes: Sequence[_Shape], name: str, text: str, options: ReadOptions) -> Table:
+    timed = [(shape, slot) for shape in shapes if (slot := shape.time_slot()) is not None]
+    if len(timed) < 2:
+        raise OtherForm(f"{name} has no lines with a time")
+    ids = _id_slots(timed)
+    rows: list[Row] = []
+    for place, (shape, time_slot) in enumerate(timed):
+        event = " ".join(re.sub(r"[^\w']+", " ", " ".join(shape.texts)).split())
+        if place in ids:
+            rows += [
+                (line, [cells[time_slot], event, int(_value(str(cells[ids[place]])))]) for line, cells in shape.rows
+            ]
+        elif not ids and len(shape.rows) > 1:
+            rows += [(line, [cells[time_slot], event]) for line, cells in shape.rows]
+    if not rows:
+        raise OtherForm(f"{name} has no lines with a time")
+    rows.sort(key=lambda row: row[0])
+    return _table(name, ["time", "event", "id"] if ids else ["time", "event"], rows, text, options)
+
+
+def _id_slots(timed: Sequence[tuple[_Shape, int]]) -> dict[int, int]:
+    """The slot of the id in each shape that has one. It follows the same word, or else holds the same numbers."""
+    best: dict[int, int] = {}
+    most_lines = 0
+    for main, time_slot in timed[:3]:
+        for slot in main.id_slots(time_slot):
+            known = {_value(str(cells[slot])) for _, cells in main.rows}
+            found = {}
+            for place, (shape, own_time) in enumerate(timed):
+                others = [each for each in range(len(shape.columns)) if each != own_time]
+                alike = [each for each in others if shape.word_before(each) == main.word_before(slot)]
+                shared = [
+                    each
+                    for each in shape.id_slots(own_time)
+                    if len(shape.rows) > 2 and np.mean([x in known for x in shape.columns[each]]) > 0.9
+                ]
+                if fitting := [each for each in alike if is_whole(shape.columns[each])] or shared:
+                    found[place] = fitting[0]
+            lines = sum(len(timed[place][0].rows) for place in found)
+            if len(found) > 1 and lines > most_lines:
+                best, most_lines = found, lines
+    return best

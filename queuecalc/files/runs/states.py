@@ -1,0 +1,122 @@
+"""A table with a row for each change of state, or for each state with its count."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from queuecalc.files.runs import groups
+from queuecalc.files.runs.names import COLUMNS, count_hinted_by, find
+from queuecalc.files.runs.observed import Columns, Observed, OtherForm, Request
+from queuecalc.files.runs.times import Times, is_rising, is_serial, is_whole, read_times
+from queuecalc.files.tables.names import words_of
+from queuecalc.files.tables.table import Table
+
+_COUNTS = ("in_system", "state", "in_queue")
+
+
+def named_count(table: Table, opening: Mapping[int, np.ndarray]) -> dict[str, int]:
+    """What `find_count` gives, if the table names any count at all."""
+    return find_count(table, opening) if any(table.candidates(COLUMNS[name]) for name in _COUNTS) else {}
+
+
+def could_be_traced(counts: np.ndarray | None) -> bool:
+    return counts is not None and len(counts) > 1 and bool(np.mean(np.abs(np.diff(counts)) <= 1) >= 0.75)
+
+
+def find_count(table: Table, opening: Mapping[int, np.ndarray]) -> dict[str, int]:
+    """The column of the number present, the state or the number waiting: by its name, or else by a hint."""
+    if named := find(table, "in_system") or find(table, "state"):
+        return named
+    whole = [index for index, values in opening.items() if is_whole(values) and not is_serial(values)]
+    hinted = {
+        name: [i for i in whole if count_hinted_by(table.header[i]) == name] for name in ("in_system", "in_queue")
+    }
+    if len(hinted["in_system"]) == 1 and "in_queue" not in table.options.columns:
+        return {"in_system": hinted["in_system"][0]}
+    return find(table, "in_queue") or ({"in_queue": hinted["in_queue"][0]} if len(hinted["in_queue"]) == 1 else {})
+
+
+def named_clock(table: Table) -> dict[str, int]:
+    """Without its N, which may stand for "number of", N(t) would be taken for t."""
+    clocks = [index for index in table.candidates(COLUMNS["time"]) if not count_hinted_by(table.header[index])]
+    return {"time": clocks[0]} if len(clocks) == 1 else find(table, "time")
+
+
+def find_clock(table: Table, opening: Mapping[int, np.ndarray]) -> dict[str, int]:
+    """By its name, or else the first column that never falls."""
+    if named := named_clock(table):
+        return named
+    clocks = [i for i, values in opening.items() if is_rising(values) and np.mean(np.diff(values) < 0) < 0.05]
+    hinted = [index for index in clocks if {"time", "clock", "t"} & set(words_of(table.header[index]))]
+    others = [index for index in clocks if not is_serial(opening[index])]
+    return {"time": (hinted or others)[0]} if hinted or others else {}
+
+
+def moves_by_one(opening: Mapping[int, np.ndarray]) -> dict[str, int]:
+    """The one column that goes up and down in steps of one, as a count does."""
+
+    def is_a_count(values: np.ndarray) -> bool:
+        steps = np.diff(values)
+        is_lively = len(steps) >= 10 and min(np.mean(steps == 1), np.mean(steps == -1)) > 0.1
+        return bool(is_lively and is_whole(values) and values.max() > 1 and np.mean(np.abs(steps) <= 1) > 0.9)
+
+    counts = [index for index, values in opening.items() if is_a_count(values)]
+    return {"state": counts[0]} if len(counts) == 1 else {}
+
+
+def read_states(
+    table: Table, count: Mapping[str, int], opening: Mapping[int, np.ndarray], request: Request
+) -> Observed:
+    table.used = dict(count)
+    weights = {} if named_clock(table) else find(table, "count")
+    clock = {} if weights else find_clock(table, opening)
+    is_named = request.named_states and "state" in count
+    if is_named and not named_clock(table) or clock.get("time") in count.values():
+        clock = {}
+    if not (clock or weights or request.named_states):
+        raise OtherForm(f"{table.name} has no column of times or of counts")
+    table.used |= clock
+    times = read_times(table, clock, request) if clock else Times()
+    arrays = dict(times.values)
+    if clock:
+        table.complain(np.isnan(arrays["time"]), clock["time"], "the value is missing")
+    elif not weights:  # a DTMC's path, one row for each step
+        arrays["step"] = arrays["time"] = np.arange(len(table), dtype=float)
+    numbers = weights | (find(table, "in_orbit", "busy") if clock else {})
+    if "busy" in numbers and "busy" not in table.options.columns and not _is_a_busy_count(opening.get(numbers["busy"])):
+        del numbers["busy"], table.used["busy"]
+    if is_named:
+        names, places = table.labels(count["state"])
+        arrays["state"] = np.fromiter(names, dtype=object, count=len(names))[places]
+    else:
+        numbers |= count
+    arrays |= {name: _checked(table, name, index) for name, index in numbers.items()}
+    table.raise_problems()
+    kept, runs = groups.rows_of_node(table, request.node), groups.stated_replications(table)
+    rows = Columns(arrays | {"line": table.lines}).where(kept)
+    observed = Observed(
+        form="histogram" if weights else "trace",
+        replications=groups.parted(rows, None if runs is None else runs[kept]),
+        written=times.values,
+        notes=[table.describe_columns(), *table.notes],
+    )
+    return times.of(observed)
+
+
+def _is_a_busy_count(values: np.ndarray | None) -> bool:
+    """A column "server" may as well say which server it was."""
+    return values is not None and bool(
+        np.isfinite(values).all() and np.mean(np.abs(np.diff(values, prepend=0)) <= 1) > 0.9
+    )
+
+
+def _checked(table: Table, name: str, index: int) -> np.ndarray:
+    values = table.numbers(index, "time").values
+    table.complain(np.isnan(values), index, "the value is missing")
+    if name == "count":
+        table.complain(values < 0, index, "it must be 0 or more")
+        return values
+    # A count that steps below 0 is the simulation's fault, and is judged. One that leaps there is no count.
+    leaps_below = (values < 0) & (np.abs(np.diff(values, prepend=0)) > 1)
+    table.complain(leaps_below | (values > np.floor(values)), index, "it must be 0 or more, and whole")
+    return values

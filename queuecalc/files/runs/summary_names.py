@@ -1,0 +1,145 @@
+"""What people call the figures of a summary.
+
+A name is cut down to a set of plain words, so that "Avg. waiting time in queue" and "mean_queue_wait" are one. Every
+word that is left must be known. That keeps out maxima, deviations, theoretical values and the waits of only some.
+"""
+
+import re
+from functools import cache
+
+from queuecalc.files.quantities import SECONDS
+from queuecalc.files.tables.names import words_of
+
+MEASURES = {
+    "mean_wait": ["wq", "tq", "wait", "wait queue", "time queue", "delay queue", "queueing", "queueing delay"],
+    "mean_response_time": [
+        *["ws", "ts", "response", "sojourn", "turnaround", "latency", "time system", "wait system"],
+        *["delay system", "total time system", "total delay", "end to delay", "residence"],
+    ],
+    "mean_in_queue": ["lq", "nq", "number queue", "customers queue", "number wait", "customers wait"],
+    "mean_in_system": ["l", "ls", "number system", "customers system", "system", "mean n", "mean number customers"],
+    "occupancy": ["utilization", "server utilization", "system utilization", "share busy", "share server busy"],
+    "throughput": ["throughput", "effective arrival", "effective arrival rate", "effective lambda", "departure rate"],
+    "blocking": ["share blocked", "blocked rate", "pb", "pblock"],
+    "renege_probability": ["share reneged", "reneged rate"],
+    "all_busy_probability": ["share wait", "share delay", "pw", "pwait"],
+    "empty_probability": ["p0", "share 0", "share empty", "share system empty"],
+}
+LOOSE = {  # books differ on these
+    "w": ("mean_response_time", "mean_wait"),
+    "delay": ("mean_wait", "mean_response_time"),
+    "q": ("mean_in_queue", "mean_in_system"),
+}
+TALLIES = {
+    "arrived": ["arrived", "number arrived", "total arrived", "total number arrived"],
+    "served": ["served", "number served", "total served", "total number served"],
+    "blocked": ["blocked", "number blocked", "total blocked", "total number blocked"],
+    "reneged": ["reneged", "number reneged", "total reneged", "total number reneged"],
+    "customers": ["customers", "number customers", "total customers", "total number customers"],
+    "run_time": [
+        *["simulation time", "total simulation time", "time simulation ended", "simulation ended"],
+        *["simulation duration", "simulation length", "horizon", "simulation time limit"],
+        *["clock", "simulation clock", "end time", "simulation end time", "elapsed simulation time"],
+    ],
+    "warmup": ["warmup", "warm up", "warmup period", "warm up period"],
+}
+PARAMETERS = {
+    "arrival_rate": ["lambda", "arrival rate", "arrival rate lambda"],
+    "service_rate": ["mu", "service rate", "service rate mu"],
+    "mean_gap": ["interarrival", "inter arrival", "time between arrived"],
+    "mean_service": ["service time", "customers time", "handle time", "handling time", "aht"],
+    "servers": ["c", "servers", "number servers", "number server"],
+    "capacity": ["k", "capacity", "system capacity"],
+    "patience": ["patience", "max wait"],
+    "rho": ["rho", "traffic intensity"],
+}
+_ALIKE = {
+    "mean": ["avg", "average", "averaged", "timeavg", "e"],
+    "number": ["num", "no", "nb", "n", "count", "length", "len", "size"],
+    "customers": [
+        *["customer", "job", "jobs", "packet", "packets", "call", "calls", "client", "clients", "request"],
+        *["requests", "patient", "patients", "users", "entities", "people", "callers", "cust", "custs"],
+    ],
+    "servers": ["agents", "tellers", "channels", "counters", "cashiers", "trunks"],
+    "share": ["p", "pr", "prob", "probability", "fraction", "proportion", "ratio", "percentage"],
+    "wait": ["waiting", "waits", "waited"],
+    "queue": ["q", "line"],
+    "queueing": ["queuing"],
+    "system": ["sys"],
+    "time": ["times"],
+    "simulation": ["sim"],
+    "utilization": ["utilisation", "util", "occupancy"],
+    "effective": ["eff"],
+    "arrived": ["arrivals", "generated", "offered"],
+    "served": ["completed", "departures", "departed", "processed", "serviced", "answered"],
+    "blocked": ["blocking", "block", "loss", "lost", "drop", "dropped", "rejected", "rejection", "refused"],
+    "reneged": ["abandoned", "abandon", "abandonment", "reneging", "renege"],
+    "lambda": ["\N{GREEK SMALL LETTER LAMDA}", "lam", "lamda", "lmbda"],
+    "mu": ["\N{GREEK SMALL LETTER MU}"],
+    "rho": ["\N{GREEK SMALL LETTER RHO}"],
+}
+_PLAIN = {word: plain for plain, words in _ALIKE.items() for word in words}
+_FILLERS = {
+    *["of", "in", "the", "a", "per", "is", "was", "that", "spent", "spends", "spend", "value", "overall", "%"],
+    *["simulated", "empirical", "emp", "observed", "measured", "estimated", "est", "actual", "hat", "percent", "pct"],
+}
+_MAY_BE_LEFT_OUT = ("mean", "simulation", "customers", "time")  # tried in this order
+_NOT_SIMULATED = re.compile(r"theor?|analy|expect|exact|formula|predict", re.I)
+_NOT_A_MEAN = re.compile(r"\b(max|min(?!\))|std|dev|var|err|ci\b|conf|half|median|percentile)", re.I)
+
+
+def _plain_words(text: str) -> frozenset[str]:
+    words = words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text) if len(text) > 3 else text)
+    if len(words) > 1 and words[-1] in SECONDS and len(words[-1]) > 1 and words[-1] != "time":
+        words = words[:-1]
+    if len(words) == 2 and words[0] in ("w", "l", "n", "t") and words[1] in ("q", "s"):
+        words = ["".join(words)]
+    words = [word for word in words if word not in _FILLERS]
+    if [word for word in words if _PLAIN.get(word, word) != "mean"] in (["q"], ["n"]):  # a symbol, not an abbreviation
+        return frozenset("mean" if word not in ("q", "n") else word for word in words)
+    return frozenset(_PLAIN.get(word, word) for word in words)
+
+
+@cache
+def _known() -> dict[frozenset[str], str]:
+    phrases = MEASURES | TALLIES | PARAMETERS | {name: [name] for name in LOOSE}
+    known = {_plain_words(phrase): name for name, its_phrases in phrases.items() for phrase in its_phrases}
+    return known | {frozenset({"queue"}): "mean_in_queue"}
+
+
+def is_theoretical(text: str) -> bool:
+    return _NOT_SIMULATED.search(text) is not None
+
+
+def is_averaged(text: str) -> bool:
+    """Whether the name could not be that of one customer's time, or of the count at one moment."""
+    name = name_of(text)
+    is_marked = "mean" in _plain_words(text) or len("".join(words_of(text))) <= 2
+    return (name in MEASURES or name in LOOSE) and (is_marked or not str(name).startswith(("mean", "delay")))
+
+
+def name_of(text: str) -> str | None:
+    """Our name for the figure. A symbol or a unit in brackets may stand beside its words."""
+    if text in MEASURES:
+        return text
+    if is_theoretical(text):
+        return None
+    outside = re.sub(r"[(\[][^()]*[)\]]", " ", text)
+    inside = re.findall(r"\(([^()]*)\)", text)
+    found = _by_words(text) or _by_words(outside)
+    if found is None and not _NOT_A_MEAN.search(outside.replace("_", " ")):
+        found = next(filter(None, map(_by_words, inside)), None)
+    if any(_NOT_A_MEAN.search(f"{part})") for part in inside):
+        return None
+    return found
+
+
+def _by_words(text: str) -> str | None:
+    words = _plain_words(text)
+    if "blocking" in words_of(text) and words == {"blocked"}:
+        return "blocking"
+    for spare in (None, *_MAY_BE_LEFT_OUT):
+        words = words - {spare}
+        if words in _known():
+            return _known()[words]
+    return None

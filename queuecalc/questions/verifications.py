@@ -1,0 +1,120 @@
+"""Whether a simulation is right, as it is asked: of a model, of a chain, or of no model at all."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from queuecalc.arithmetic.domains import read_decimal
+from queuecalc.errors import InputError
+from queuecalc.modelling.base import Model, allowing_overload
+from queuecalc.modelling.naming import unit_of
+from queuecalc.questions.inputs import Input, Texts
+from queuecalc.questions.lists import split_list
+from queuecalc.questions.simulations import read_laws
+from queuecalc.questions.terms import ModelInputs
+from queuecalc.questions.values import ValueReader
+
+if TYPE_CHECKING:
+    from queuecalc.files.runs.observed import Observed, Request
+    from queuecalc.markov.chain import Chain
+    from queuecalc.verification.report import Report
+
+SETTINGS = [
+    Input("arrivals", "number", "The run's length in arrivals or moves, for figures or a histogram."),
+    Input("time", "time", "The run's length in time, for figures or a histogram."),
+    Input("level", "probability", "The chance of a false alarm; 1% if left out.", is_target=True),
+    Input("tolerance", "probability", "The error that must be detectable for 'consistent'; 20% if left out.", True),
+]
+SERVERS = Input("servers", "number", "The number of servers; found from the data if left out.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Output:
+    """What the simulation gave: a file and how to read it, or else the typed figures of some measures."""
+
+    file: str | None
+    request: "Request"
+    reported: Mapping[str, str] = field(default_factory=dict)
+    sampled: str | None = None
+
+    def __post_init__(self) -> None:
+        if (self.file is None) == (not self.reported):
+            raise InputError(
+                "give a FILE, or a figure such as --reported mean_wait=0.52 --arrivals 10000, but not both"
+            )
+
+
+def verify_model(inputs: ModelInputs, texts: Texts, output: Output) -> "Report":
+    """The model may be overloaded, and a summary's rows may give parameters that were left out."""
+    reader, readings = ValueReader(), None
+    case = {x.name: reader.exact_value(x, text) for x in inputs.inputs if (text := texts.get(x.name)) is not None}
+    fields = inputs.to_fields(case)
+    if inputs.missing(fields) and output.file is not None:
+        readings, listed = _parameters_in(output, inputs, texts)
+        fields |= {name: listed[name] for name in inputs.missing(fields) if name in listed}
+        if "capacity" in inputs.fields and "capacity" in listed:
+            fields.setdefault("capacity", listed["capacity"])
+    inputs.require(fields)
+    with allowing_overload():
+        model = inputs.model(**{name: reader.convert(value) for name, value in fields.items()})
+    return _judged(model, read_laws(texts, reader, inputs), texts, output, reader, readings)
+
+
+def verify_chain(chain: "Chain", texts: Texts, output: Output) -> "Report":
+    return _judged(chain, {}, texts, output, ValueReader())
+
+
+def verify_any(texts: Texts, output: Output) -> "Report":
+    return _judged(None, {}, texts, output, ValueReader())
+
+
+def _parameters_in(
+    output: Output, inputs: ModelInputs, texts: Texts
+) -> tuple["list[Observed] | None", Mapping[str, float]]:
+    """The file's readings, and the parameters of its first case if it is a summary."""
+    from queuecalc.files.runs.reading import read_run
+    from queuecalc.files.runs.summaries import parameters_of
+
+    try:
+        readings = read_run(output.file, output.request)
+    except InputError:  # the model's lack is the first thing to mend
+        return None, {}
+    servers = ValueReader().number(SERVERS, texts.get("servers")) if "servers" in inputs.fields else 1
+    return readings, parameters_of(readings[0].replications[0], servers) if readings[0].form == "summary" else {}
+
+
+def _figures(name: str, text: str, reader: ValueReader) -> object:
+    """Plain numbers are passed on as decimals, so that 0.40 keeps its 0. An impossible share is for the verdict."""
+    decimals, unit = [read_decimal(item) for item in split_list(text)], unit_of(name)
+    if None not in decimals and unit == "probability":
+        return decimals
+    values = reader.value(Input("reported", f"{unit} list"), text)
+    return values if None in decimals else decimals
+
+
+def _judged(
+    model: "Model | Chain | None",
+    laws: Mapping[str, object],
+    texts: Texts,
+    output: Output,
+    reader: ValueReader,
+    readings: "list[Observed] | None" = None,
+) -> "Report":
+    from queuecalc.verification.judge import Judge
+
+    arrivals, time, level, tolerance = (reader.number(input, texts.get(input.name)) for input in SETTINGS)
+    typed = {name.replace("-", "_"): text for name, text in output.reported.items()}
+    reported = {name: _figures(name, text, reader) for name, text in typed.items()}
+    judge = Judge(
+        model,
+        laws,
+        level=0.01 if level is None else level,
+        tolerance=0.2 if tolerance is None else tolerance,
+        arrivals=arrivals,
+        time=time,
+        servers=reader.number(SERVERS, texts.get("servers")) if model is None else None,
+        sampled=output.sampled,
+        time_unit=output.request.time_unit,
+        model_in_seconds=reader.uses_seconds(),
+    )
+    return judge.of_figures(reported) if reported else judge.of_data(output.file, output.request, readings)

@@ -1,0 +1,47 @@
+"""What stands in for the model when none is stated: a queue of which only the number of servers is known."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from queuecalc.files.runs.observed import SERVED, Columns
+from queuecalc.modelling.distributions import Exponential
+from queuecalc.modelling.system import UNLIMITED, System
+from queuecalc.verification.evidence.replay import Replay, in_order_of_arrival, margin_of
+from queuecalc.verification.subjects import Subject
+
+
+def _with_servers(servers: int) -> Subject:
+    """Its laws are never compared with anything."""
+    return Subject.unstated(System(service=Exponential(mean=1), servers=servers, places=UNLIMITED))
+
+
+def of_records(replications: Sequence[Columns], step: float, servers: int | None, *, lacks_starts: bool) -> Subject:
+    if servers is not None:
+        return _with_servers(servers)
+    ordered = [rows for rows in map(in_order_of_arrival, replications) if len(rows["line"])]
+    if lacks_starts:
+        return _with_servers(max((_fewest_in_turn(rows, margin_of(rows, step)) for rows in ordered), default=1))
+    replays = [Replay(rows, margin_of(rows, step)) for rows in ordered]
+
+    def breaches(number: int) -> int:
+        too_many = sum(np.count_nonzero(replay.busy_peaks > number) for replay in replays)
+        return int(too_many + sum(replay.waited_beside_an_idle_server(number).sum() for replay in replays))
+
+    # A fault can put one too many in service now and then, so the most that ever were need not be the number meant.
+    most = max([1, *(replay.most_busy for replay in replays)])
+    at_waits = np.concatenate([[most], *(each.busy.at(each.rows["arrival"][each.waited()], 0) for each in replays)])
+    return _with_servers(min([most, max(int(np.median(at_waits)), 1)], key=breaches))
+
+
+def _fewest_in_turn(rows: Columns, margin: float) -> int:
+    """Under first come, first served, all who came before a customer and leave after it are in service beside it."""
+    ends = rows["end"][rows["outcome"] == SERVED]
+    gone = np.searchsorted(np.sort(ends), ends + margin, "right")
+    return int((np.arange(len(ends)) - gone + 2).max(initial=1))
+
+
+def of_trace(replications: Sequence[Columns], column: str, servers: int | None) -> Subject:
+    if servers is None and "busy" in replications[0]:
+        servers = max(int(rows["busy"].max()) for rows in replications)
+    return _with_servers(servers or (1 if column == "in_queue" else UNLIMITED))

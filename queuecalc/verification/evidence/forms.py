@@ -1,0 +1,179 @@
+"""From a reading of a file to evidence: in the model's unit of time, and in the form that the model can judge."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from queuecalc.arithmetic.domains import Choice
+from queuecalc.errors import InputError
+from queuecalc.files.quantities import SECONDS
+from queuecalc.files.runs.observed import DURATIONS, MOMENTS, Columns, Observed
+from queuecalc.modelling.system import System
+from queuecalc.verification.evidence import any_queue, summaries
+from queuecalc.verification.evidence.base import Evidence, Length
+from queuecalc.verification.evidence.chain_traces import ChainTrace
+from queuecalc.verification.evidence.histograms import Histogram
+from queuecalc.verification.evidence.precision import Precision, precision_of
+from queuecalc.verification.evidence.records import Records
+from queuecalc.verification.evidence.traces import CountTrace, is_looked_at_evenly
+from queuecalc.verification.subjects import Subject
+
+_COUNTS = ("in_system", "state", "in_queue")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Circumstances:
+    """What is known of a run beside its data. `time_unit` is that of whichever of the model and the data has none."""
+
+    length: Length
+    sampled: str | None = None
+    servers: int | None = None  # where no model is stated
+    time_unit: str | None = None
+    model_in_seconds: bool = False
+    is_complete: bool = False  # everyone who came is on record
+
+
+def evidence_of(observed: Observed, subject: Subject, known: Circumstances) -> Evidence:
+    if observed.form == "histogram":
+        return _histogram(observed.replications, subject, known)
+    scale, notes = _scale(observed, subject, known)
+    if observed.form == "summary":
+        evidence: Evidence = summaries.of_file(observed, subject, known.length, scale)
+    else:
+        evidence = _history(observed, subject, known, scale)
+    evidence.notes = [*notes, *evidence.notes]
+    return evidence
+
+
+def _seconds_in(unit: str) -> float:
+    return float(SECONDS[Choice(*SECONDS).check("time_unit", unit)])
+
+
+def _scale(observed: Observed, subject: Subject, known: Circumstances) -> tuple[float, list[str]]:
+    """What turns the data's times into the model's."""
+    unit = known.time_unit
+    if observed.in_seconds == known.model_in_seconds:
+        _seconds_in(unit or "s")
+        return 1.0, []
+    if known.model_in_seconds:
+        unit = observed.unit or unit
+    elif unit is None and observed.unit is not None and _suits_the_model(observed, subject.system, observed.unit):
+        unit = observed.unit
+    whose = "the data's times" if known.model_in_seconds else "the model's times"
+    note = f"{whose} are taken to be in {unit or 'seconds; --time-unit says otherwise'}"
+    seconds = _seconds_in(unit or "s")
+    return (seconds if known.model_in_seconds else 1 / seconds), [note]
+
+
+def _suits_the_model(observed: Observed, system: System | None, unit: str) -> bool:
+    """Whether a model without units is nearer to the data in the file's own unit than in seconds."""
+    rows = observed.replications[0]
+    if unit == "s":
+        return False
+    if system is None or system.gap is None or len(rows["line"]) < 2:
+        return True
+    times = rows["arrival" if "arrival" in rows else "time"]
+    gap = (np.nanmax(times) - np.nanmin(times)) / len(times) * max(system.sources, 1)
+    return bool(gap > float(system.gap.mean) * np.sqrt(_seconds_in(unit))) == (_seconds_in(unit) > 1)
+
+
+def _rescaled(rows: Columns, scale: float) -> Columns:
+    if scale == 1:
+        return rows
+    return Columns(rows.arrays | {name: rows[name] * scale for name in (*MOMENTS, *DURATIONS) if name in rows})
+
+
+def _in_unit(system: System | None, scale: float) -> System | None:
+    """The system as the data's clock sees it."""
+    if system is None or scale == 1:
+        return system
+    laws = {"gap": system.gap, "service": system.service, "patience": system.patience}
+    discrete = {name: law for name, law in laws.items() if law is not None and law._is_discrete}
+    try:
+        return replace(system, **{name: law._with_mean(float(law.mean) / scale) for name, law in discrete.items()})  # type: ignore[arg-type]
+    except InputError:  # it cannot be stretched
+        return None
+
+
+def _history(observed: Observed, subject: Subject, known: Circumstances, scale: float) -> Evidence:
+    precision = precision_of(observed, _in_unit(subject.system, scale)).scaled(scale)
+    parts = [_rescaled(rows, scale) for rows in observed.replications]
+    if observed.form == "trace":
+        return _trace(parts, subject, known, precision.step)
+    records = _records(observed, parts, subject, known, precision)
+    if observed.counts:
+        counts = [_rescaled(rows, scale) for rows in observed.counts]
+        column = _count_in(counts[0])
+        records.beside = [CountTrace(any_queue.of_trace(counts, column, None), counts, column, precision.step)]
+    return records
+
+
+def _records(
+    observed: Observed, parts: Sequence[Columns], subject: Subject, known: Circumstances, precision: Precision
+) -> Records:
+    may_queue = subject.model is None or (subject.system is not None and subject.system.has_queue)
+    lacks_starts = may_queue and not observed.shows_starts
+    if lacks_starts and not observed.shows_ends:
+        raise InputError("where customers may queue, the records need an end, or two of start (or wait) and service")
+    if subject.model is None:
+        subject = any_queue.of_records(parts, precision.in_logic, known.servers, lacks_starts=lacks_starts)
+    return Records(subject, parts, precision, is_complete=known.is_complete, lacks_starts=lacks_starts)
+
+
+def _count_in(rows: Columns) -> str:
+    return next(name for name in _COUNTS if name in rows)
+
+
+def _trace(parts: Sequence[Columns], subject: Subject, known: Circumstances, step: float) -> Evidence:
+    column, system = _count_in(parts[0]), subject.system
+    if "step" in parts[0] and not subject.is_stepwise:
+        raise InputError("a continuous chain's trace needs a column time")
+    if not subject.is_chain and _misses_events(parts[0], column):
+        raise InputError(
+            "the trace seems to have rows only at arrivals, or only at departures; write one for each change, "
+            "or give the records"
+        )
+    if subject.model is None:
+        return CountTrace(any_queue.of_trace(parts, column, known.servers), parts, column, step)
+    has_chain = system is None or subject.dynamics is not None
+    if column != "in_queue" and has_chain and not subject.is_stepwise and all(map(is_looked_at_evenly, parts)):
+        looks = np.concatenate([rows[column] for rows in parts])
+        states, counts = np.unique(looks.astype(str) if looks.dtype == object else looks, return_counts=True)
+        time = float(sum(np.ptp(rows["time"]) for rows in parts))
+        histogram = Histogram(subject, states, counts, Length(time=time), at_arrivals=False)
+        histogram.notes = ["the trace has looks at even times, not every change, so it was judged as a histogram"]
+        return histogram
+    if system is None:
+        return ChainTrace(subject, [Columns(rows.arrays | {"state": rows[column]}) for rows in parts], step)
+    if system.has_orbit and "in_orbit" in parts[0] and column != "in_queue":
+        return ChainTrace(subject, [_with_orbit_states(rows, column) for rows in parts], step)
+    return CountTrace(subject, parts, column, step)
+
+
+def _misses_events(rows: Columns, column: str) -> bool:
+    """Then the count often stays as it was, and jumps in one direction only."""
+    counts = rows[column]
+    steps = np.diff(counts)[counts[1:] > 0]
+    if len(steps) < 30 or is_looked_at_evenly(rows) or "in_orbit" in rows:
+        return False
+    fewer, more = sorted([np.mean(steps > 1), np.mean(steps < -1)])
+    return bool(fewer == 0 and more > 0.02 and np.mean(steps == 0) > 0.1)
+
+
+def _with_orbit_states(rows: Columns, column: str) -> Columns:
+    at_station, in_orbit = (rows[column] - rows["in_orbit"]).astype(int), rows["in_orbit"].astype(int)
+    return Columns(rows.arrays | {"state": np.fromiter(zip(at_station.tolist(), in_orbit.tolist()), dtype=object)})
+
+
+def _histogram(parts: Sequence[Columns], subject: Subject, known: Circumstances) -> Histogram:
+    if subject.model is None:
+        raise InputError("a histogram has no logic to check; name the model that it should follow")
+    column = _count_in(parts[0])
+    if column == "in_queue":
+        raise InputError("a histogram must be of the number in the system, not of the queue alone")
+    if known.sampled is None and not subject.is_chain:
+        raise InputError('say how the histogram was sampled: in "time" or at "arrivals" (--sampled)')
+    at_arrivals = Choice("time", "arrivals").check("sampled", known.sampled or "time") == "arrivals"
+    states, counts = (np.concatenate([rows[name] for rows in parts]) for name in (column, "count"))
+    return Histogram(subject, states, counts, known.length, at_arrivals)

@@ -1,0 +1,124 @@
+"""A file of averages: the figures of each case, beside the model with that case's parameters."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from queuecalc.errors import InputError
+from queuecalc.files.runs.observed import Columns, Observed
+from queuecalc.files.runs.summaries import RATES, TIMES, parameters_of
+from queuecalc.files.runs.summary_names import MEASURES
+from queuecalc.modelling.base import Model, allowing_overload
+from queuecalc.modelling.distributions import Distribution
+from queuecalc.modelling.system import UNLIMITED
+from queuecalc.verification.evidence.base import Evidence, Length
+from queuecalc.verification.evidence.figures import Figure, Figures, Setting, Tallies
+from queuecalc.verification.subjects import Key, Subject
+
+
+class Summary(Evidence):
+    """It is as strong as its best-measured average, since a file holds figures that no one chose for a test."""
+
+    def __init__(self, cases: Sequence[Figures]) -> None:
+        self.cases, self.subject, self.amount, self.about = cases, cases[0].subject, cases[0].amount, cases[0].about
+        self.notes = [f"the rows are {len(cases):,} cases, each with its own parameters or length"] if cases[1:] else []
+        if not cases[1:] and (runs := max(len(figure.values) for figure in cases[0].figures.values())) > 1:
+            self.notes = [f"the {runs:,} rows were taken as replications of one model"]
+        self.rests_on_the_strongest = True
+
+    def parts(self) -> Sequence[Evidence]:
+        return self.cases
+
+
+def of_file(observed: Observed, subject: Subject, length: Length, scale: float) -> Summary:
+    if subject.model is not None and not isinstance(subject.model, Model):
+        raise InputError("a chain's averages are its rewards; give them with --reported")
+    factors = dict.fromkeys(TIMES, scale) | dict.fromkeys(RATES, 1 / scale)
+    rounding = {name: value * factors.get(name, 1) for name, value in observed.rounding.items()}
+    cases = [
+        Columns({name: values * factors[name] if name in factors else values for name, values in rows.arrays.items()})
+        for rows in observed.replications
+    ]
+    servers = None if subject.system is None else subject.system.servers
+    parameters = [parameters_of(rows, servers) for rows in cases]
+    varying = {
+        name for each in parameters for name in each if any(other.get(name) != each[name] for other in parameters)
+    }
+    parts = []
+    for rows, its_own in zip(cases, parameters):
+        own_subject = _with_parameters(subject, its_own, varying)
+        setting = Setting.of(own_subject.system) if own_subject.system is not None else Setting.listed(its_own)
+        tallies = _tallies(rows, length)
+        figures = _figures(rows, rounding, own_subject)
+        parts.append(Figures(own_subject, figures, _length(tallies, length), tallies, setting, is_from_file=True))
+        parts[-1].case = f"line {rows['line'][0]}" if cases[1:] else ""
+    return Summary(parts)
+
+
+def _with_parameters(subject: Subject, parameters: Mapping[str, float], varying: set[str]) -> Subject:
+    """What the file says of a parameter counts only where it differs from case to case."""
+    model = subject.model
+    if not isinstance(model, Model) or not varying:
+        return subject
+    stated, changes = model.parameters(), {}
+    for name in varying & set(parameters) & set(model.__dataclass_fields__):
+        if name != "renege_rate" or stated.get(name):
+            changes[name] = _stretched(stated.get(name), parameters[name])
+    means = {"service": "service", "patience": "threshold", "interarrival": "interarrival"}
+    laws = dict(subject.laws)
+    if subject.system is not None and subject.system.counts_in_holding_times and "service" in parameters:
+        laws.setdefault("service", parameters["service"])
+    laws |= {
+        name: _stretched(laws[name], parameters[mean])
+        for name, mean in means.items()
+        if name in laws and mean in varying
+    }
+    with allowing_overload():
+        return Subject(model.replace(**changes), laws)
+
+
+def _stretched(stated: object, value: float) -> object:
+    return stated._with_mean(value) if isinstance(stated, Distribution) else value
+
+
+def _mean(rows: Columns, name: str) -> float | None:
+    values = rows[name][np.isfinite(rows[name])] if name in rows else np.zeros(0)
+    return float(values.mean()) if len(values) else None
+
+
+def _tallies(rows: Columns, length: Length) -> Tallies:
+    time, blocked, reneged = _mean(rows, "run_time"), _mean(rows, "blocked"), _mean(rows, "reneged")
+    if time is not None:
+        time -= _mean(rows, "warmup") or 0
+    return Tallies(
+        arrived=_mean(rows, "arrived"),
+        served=_mean(rows, "served"),
+        lost=None if blocked is None and reneged is None else (blocked or 0) + (reneged or 0),
+        customers=length.arrivals or _mean(rows, "customers"),
+        time=length.time or (time if time is not None and time > 0 else None),
+    )
+
+
+def _length(tallies: Tallies, given: Length) -> Length:
+    return Length(given.arrivals or tallies.size, tallies.time)
+
+
+def _figures(rows: Columns, rounding: Mapping[str, float], subject: Subject) -> dict[Key, Figure]:
+    columns = {name: rows[name] for name in MEASURES if name in rows}
+    arrived = next((rows[name] for name in ("arrived", "customers") if name in rows), None)
+    for tally, share in (("blocked", "blocking"), ("reneged", "renege_probability")):
+        if "arrived" in rows and tally in rows and arrived is not None and (arrived > 0).all() and rows[tally].any():
+            columns.setdefault(share, rows[tally] / arrived)
+    figures: dict[Key, Figure] = {
+        name: Figure(values[np.isfinite(values)], rounding.get(name, 0))
+        for name, values in columns.items()
+        if np.isfinite(values).any()
+    }
+    system = subject.system
+    if system is not None and system.places == UNLIMITED and "blocking" in figures:  # "lost" says not how
+        lost_as = "renege_probability" if system.loses_renegers else "balk_probability"
+        if system.loses_renegers or system.joins != 1 or system.foresees:
+            figures.setdefault(lost_as, figures.pop("blocking"))
+    if system is not None and system.counts_in_holding_times and len(figures) > 1:
+        figures.pop("throughput", None)  # the model's is per holding time
+    return figures

@@ -1,0 +1,210 @@
+"""Which model a run looks like, when none was stated, and the command that would put that to the test.
+
+Each law is the simplest that the times do not reject, fitted by its first two moments.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from queuecalc.arithmetic.kinds import FLOATS
+from queuecalc.errors import QueueCalcError
+from queuecalc.files.runs.observed import RENEGED, TURNED_AWAY
+from queuecalc.modelling import distributions as laws
+from queuecalc.modelling.base import Model, allowing_overload
+from queuecalc.modelling.distributions import Distribution
+from queuecalc.modelling.system import UNLIMITED
+from queuecalc.models import catalog
+from queuecalc.verification import statistics
+from queuecalc.verification.evidence.base import Evidence
+from queuecalc.verification.evidence.paths import joined
+from queuecalc.verification.evidence.records import Records
+from queuecalc.verification.evidence.traces import CountTrace
+from queuecalc.verification.wording import counted
+
+_LEVEL = 0.001  # at which a law is rejected
+_MOST_VALUES = 30  # of a discrete law
+_LEAST_TIMES = 5
+
+
+class Law(NamedTuple):
+    distribution: Distribution
+    typed: str  # as on the command line
+    letter: str  # Kendall's
+    is_rough: bool = False  # no law fitted, and this one has only the right mean and spread
+
+    @property
+    def rate(self) -> float:
+        return float(f"{1 / float(self.distribution.mean):.6g}")
+
+
+class Likeness(NamedTuple):
+    model: Model
+    words: str
+    command: str
+    options: dict[str, str]
+
+
+def describe(evidence: Evidence) -> list[str]:
+    """The servers and the order of service."""
+    if isinstance(evidence, CountTrace) and evidence.is_queue:
+        return [f"a queue's length does not show the servers; {evidence.system.servers} is assumed, or give --servers"]
+    if not isinstance(evidence, Records):
+        return []
+    replays, servers = [window.replay for window in evidence.windows], counted(evidence.system.servers, "server")
+    if evidence.lacks_starts:
+        return [f"if customers are served in order of arrival, there {_are(evidence)} {servers}"]
+    if not any(replay.waited().any() for replay in replays):
+        return [f"no one waited, and {servers} were enough" if evidence.system.servers > 1 else "no one waited"]
+    overtaking = (replay.discipline() for replay in replays if replay.overtaken().any())
+    return [f"there {_are(evidence)} {servers}, and the queue is served {next(overtaking, 'first-come-first-served')}"]
+
+
+def _are(run: Records) -> str:
+    return "is" if run.system.servers == 1 else "are"
+
+
+def likeness_of(evidence: Evidence) -> Likeness | None:
+    """None if the run shows too little."""
+    try:
+        if isinstance(evidence, Records):
+            return _of_records(evidence)
+        return _of_trace(evidence) if isinstance(evidence, CountTrace) else None
+    except QueueCalcError:
+        return None
+
+
+def _short(value: float, count: int) -> float:
+    """With the digits that so many times can support, and one more."""
+    return float(f"{value:.{3 if count < 3000 else 4 if count < 300_000 else 5}g}")
+
+
+def _candidates(times: np.ndarray, step: float) -> Iterator[Law]:
+    count, scv = len(times), statistics.scv_of(times)
+    mean = _short(times.mean(), count)
+    if np.ptp(times) <= 2 * step + 1e-6 * mean and step < 0.2 * mean or np.ptp(times) <= 1e-6 * mean:
+        mean = float(f"{times.mean():.6g}")
+        yield Law(laws.Deterministic(mean=mean), f"fixed({mean:g})", "D")
+        return
+    values, counts = np.unique(times.round(9), return_counts=True)
+    is_discrete = len(values) <= min(_MOST_VALUES, count / 2) and values[0] > 0
+    if not is_discrete or scv > 0.6:
+        inverse = 1 / _short(1 / times.mean(), count)  # so that the rate is the short one
+        yield Law(laws.Exponential(mean=inverse), f"exponential({inverse:.6g})", "M")
+    if is_discrete:
+        shares = np.diff(np.round(np.r_[0, np.cumsum(counts)] / count, 4)).round(4).tolist()
+        listed, chances = (",".join(f"{x:g}" for x in each) for each in (values, shares))
+        typed = f"discrete(values=[{listed}],probabilities=[{chances}])"
+        yield Law(laws.Discrete(values=[float(f"{x:g}") for x in values], probabilities=shares), typed, "G")
+    if 1 < (phases := round(1 / scv)) <= 10:
+        yield Law(laws.Erlang(mean=mean, phases=phases), f"erlang({mean:g},phases={phases})", f"E{phases}")
+    reach = np.ptp(times) / count
+    low, high = _short(max(times.min() - reach, 0), count), _short(times.max() + reach, count)
+    if abs((low + high) / 2 - mean) < 4 * times.std() / np.sqrt(count) and low < high:
+        yield Law(laws.Uniform(low=low, high=high), f"uniform(low={low:g},high={high:g})", "G")
+    scv, sigma = _short(scv, 0), _short(np.sqrt(np.log1p(scv)), 0)
+    if scv > 1:
+        yield Law(laws.HyperExponential(mean=mean, scv=scv), f"hyperexponential({mean:g},scv={scv:g})", "H2")
+    yield Law(laws.Lognormal(mean=mean, sigma=sigma), f"lognormal({mean:g},sigma={sigma:g})", "G")
+    yield Law(laws.Gamma(mean=mean, scv=scv), f"gamma({mean:g},scv={scv:g})", "G")
+
+
+def _fitted(times: np.ndarray, step: float) -> Law:
+    for law in _candidates(times, step):
+        if law.distribution._is_discrete:
+            return law
+        if len(times) < statistics.LEAST_SAMPLE:  # too few for a shape, so the spread decides
+            ratio = statistics.scv_of(times) / float(law.distribution._moments(FLOATS)[1])
+            fits = abs(np.log(ratio)) < 6 / np.sqrt(len(times))
+        else:
+            fits = (statistics.shape_test("", times, law.distribution, "", step=step).p_value or 0) > _LEVEL
+        if fits:
+            return law
+    return law._replace(is_rough=True)
+
+
+def _of_records(run: Records) -> Likeness | None:
+    gaps = joined([np.diff(window.rows["arrival"]) for window in run.windows])
+    if min(len(gaps), len(run.service.times)) < _LEAST_TIMES or not (gaps.mean() > 0 and run.service.times.mean() > 0):
+        return None
+    gap, service = _fitted(gaps, run.step), _fitted(run.service.times, run.step)
+    servers, outcome = run.system.servers, run.rows["outcome"]
+    limits: dict[str, float] = {}
+    if (is_refused := outcome == TURNED_AWAY).any():
+        is_busy, most = run.found >= servers, int(run.found[~is_refused].max()) + 1
+        if np.mean(run.found[is_refused] >= most - (run.slack > 0.001)) > 0.95:
+            limits["capacity"] = max(most, servers)
+        elif is_busy.any():
+            limits["join_probability"] = _short(1 - is_refused[is_busy].mean(), 0)
+    if reneged := int((outcome == RENEGED).sum()):
+        waited = (np.fmin(run.rows["start"], run.rows["end"]) - run.rows["arrival"]).sum()
+        limits["renege_rate"] = _short(reneged / max(waited, 1e-300), reneged)
+    return _likeness(gap, service, servers, limits)
+
+
+def _of_trace(run: CountTrace) -> Likeness | None:
+    """The rate of the moves down stops growing at the number of servers."""
+    time_in, falls = run.time_in, run.departures
+    rises = sum(np.bincount(path.present[:-1], np.diff(path.present) > 0, run.size) for path in run.paths)
+    seen = np.arange(run.size) > (run.hidden if run.is_queue else -1)
+    if run.is_looked_at or falls.sum() < _LEAST_TIMES or not np.sum(rises, where=seen) or not time_in[seen].any():
+        return None
+
+    def exposures(servers: int) -> np.ndarray:
+        return np.where(seen, np.minimum(np.arange(run.size), servers) * time_in, 0)
+
+    def deviance(servers: int) -> float:
+        expected = exposures(servers) * falls.sum() / max(exposures(servers).sum(), 1e-300)
+        return float(2 * special.kl_div(falls, np.maximum(expected, 1e-9)).sum())
+
+    servers = run.system.servers
+    if servers == UNLIMITED:
+        fits = [deviance(number) for number in range(1, min(run.size, 2000))]
+        servers = 1 + next(place for place, fit in enumerate(fits) if fit < min(fits) + 4)
+    limits: dict[str, float] = {}
+    top, pace = run.size - 1, np.sum(rises, where=seen) / time_in[seen].sum()
+    if time_in[top] * pace > 12:  # so long at the top, and never a move up
+        limits["capacity"], seen[top] = top, False
+        pace = np.sum(rises, where=seen) / time_in[seen].sum()
+        seen[top] = True
+    rates = _short(pace, run.count), _short(falls.sum() / exposures(servers).sum(), run.count)
+    gap, service = (Law(laws.Exponential(mean=1 / rate), "", "M") for rate in rates)
+    return _likeness(gap, service, servers, limits)
+
+
+def _likeness(gap: Law, service: Law, servers: int, limits: dict[str, float]) -> Likeness | None:
+    fields: dict[str, float | Law] = {"arrival_rate": gap.rate, "service_rate": service.rate, "servers": servers}
+    in_place: dict[str, Law] = {}
+    if limits or gap.letter == service.letter == "M":
+        command = {(): "erlang-c", ("renege_rate",): "erlang-a"}.get(tuple(limits), "balking")
+        fields |= limits
+        in_place = {
+            name: law for name, law in (("interarrival_law", gap), ("service_law", service)) if law.letter != "M"
+        }
+    elif gap.letter == "M" and servers == 1:
+        command, fields = "mg1", {"arrival_rate": gap.rate, "service": service}
+    else:
+        command, fields = "ggc", {"interarrival": gap, "service": service, "servers": servers}
+    entry = catalog.command_named(command)
+    assert entry is not None
+    with allowing_overload():
+        model = entry.model(**{name: x.distribution if isinstance(x, Law) else x for name, x in fields.items()})
+    notation = f"{gap.letter}/{service.letter}/{servers}"
+    if "capacity" in limits:
+        notation += f"/{limits['capacity']}"
+    extras = {"renege_rate": "customers who renege", "join_probability": "customers who balk"}
+    words = ", ".join(
+        [
+            f"arrival rate {gap.rate:.4g}",
+            f"mean service time {float(service.distribution.mean):.4g}",
+            *(extras[name] for name in limits if name in extras),
+        ]
+    )
+    roughly = "roughly " if gap.is_rough or service.is_rough else ""
+    words = f"the data look {roughly}like {notation} ({words})"
+    if model._overload is not None:
+        words += ", which is overloaded"
+    options = {name: x.typed if isinstance(x, Law) else f"{x:.6g}" for name, x in (fields | in_place).items()}
+    return Likeness(model, words, command, options)
