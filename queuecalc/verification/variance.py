@@ -17,7 +17,7 @@ from queuecalc.markov.float_rates import FloatRates
 from queuecalc.modelling.base import ratio_of
 from queuecalc.modelling.naming import split_measure
 from queuecalc.modelling.system import System
-from queuecalc.verification.evidence.paths import attempt_rates
+from queuecalc.verification.admission import attempt_rates
 
 
 def places_of(chain: Chain, states: np.ndarray) -> np.ndarray:

@@ -48,7 +48,7 @@ def _numbered_lines(text: str) -> Iterable[tuple[int, str]]:
 def _table(name: str, header: list[str], rows: list[Row], text: str, options: ReadOptions) -> Table:
     grid = RowGrid(name, rows)
     if others := sum(bool(line.strip()) for line in text.split("\n")) - len(rows):
-        grid.notes.append(f"left out {others:,} lines that tell of no event")
+        grid.notes.append(f"left out the lines that tell of no event, {others:,} in all")
     return Table(grid, Header(header, -1), options)
 
 

@@ -90,7 +90,7 @@ def find_printed(text: str, name: str) -> tuple[Header, RowGrid] | None:
     rows = _rows(lines, places, split, name)
     grid = RowGrid(name, rows)
     if others := len(lines) - len(rows) - any(names):
-        grid.notes.append(f"left out {others:,} lines around the printed table")
+        grid.notes.append(f"left out the lines around the printed table, {others:,} in all")
     return Header([title or f"column {n}" for n, title in enumerate(names, 1)], -1), grid
 
 

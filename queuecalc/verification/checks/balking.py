@@ -7,10 +7,10 @@ import numpy as np
 
 from queuecalc.files.runs.observed import SERVED, TURNED_AWAY, Columns
 from queuecalc.verification import statistics
+from queuecalc.verification.admission import join_chances
 from queuecalc.verification.checks import logic
 from queuecalc.verification.checks.registry import check
 from queuecalc.verification.comparisons import Comparison, following, of_logic
-from queuecalc.verification.evidence.paths import join_chances
 from queuecalc.verification.evidence.records import Records
 
 

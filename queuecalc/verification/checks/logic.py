@@ -6,10 +6,11 @@ import numpy as np
 
 from queuecalc.files.runs.observed import RENEGED, TURNED_AWAY, Columns
 from queuecalc.modelling.system import UNLIMITED
+from queuecalc.verification.admission import join_chances
 from queuecalc.verification.checks import clock
 from queuecalc.verification.checks.registry import check
 from queuecalc.verification.comparisons import Comparison, of_logic
-from queuecalc.verification.evidence.paths import join_chances, joined
+from queuecalc.verification.evidence.paths import joined
 from queuecalc.verification.evidence.records import Records
 from queuecalc.verification.evidence.traces import CountTrace
 from queuecalc.verification.evidence.windows import Window

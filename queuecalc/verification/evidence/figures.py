@@ -10,8 +10,8 @@ from queuecalc.arithmetic.domains import SIGNED, is_array
 from queuecalc.arithmetic.kinds import FLOATS
 from queuecalc.errors import InputError
 from queuecalc.modelling.system import UNLIMITED, System
+from queuecalc.verification.admission import can_refuse
 from queuecalc.verification.evidence.base import Amount, Evidence, Length
-from queuecalc.verification.evidence.paths import can_refuse
 from queuecalc.verification.evidence.precision import last_place
 from queuecalc.verification.subjects import Key, Subject
 from queuecalc.verification.variance import Dynamics

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from queuecalc.kernels.histories import expose
-from queuecalc.modelling.system import UNLIMITED, System
+from queuecalc.modelling.system import System
+from queuecalc.verification.admission import attempt_rates, join_chances
 
 _NO_SPANS = np.zeros(0)
 
@@ -51,37 +52,6 @@ def time_average_terms(paths: Sequence[Path], less: int = 0) -> tuple[np.ndarray
     """For each span, the time that customers beyond the first `less` spent in it, and its length."""
     spans = joined([np.diff(path.times) for path in paths])
     return spans * (joined([path.present[:-1] for path in paths]) - less), spans
-
-
-def can_refuse(system: System) -> bool:
-    is_choosy = system.places < UNLIMITED or system.joins != 1 or system.foresees
-    return system.servers < UNLIMITED and not system.has_orbit and is_choosy
-
-
-def join_chances(system: System, size: int) -> np.ndarray:
-    """For each number present below `size`, the chance that an arrival enters."""
-    if system.has_orbit:
-        return np.ones(size)
-    chances = np.zeros(size)
-    chances[: system.servers] = 1
-    room = min(size, system.servers + system.places)
-    if not callable(system.joins):
-        chances[system.servers : room] = system.joins
-        return chances
-    for present in range(system.servers, room):
-        chances[present] = system.joins(present - system.servers)
-        if chances[present] == 0:
-            break
-    return chances
-
-
-def attempt_rates(system: System, present: np.ndarray) -> np.ndarray:
-    """The rate of attempts with each number present, or with that many busy when a common source was drawn."""
-    assert system.gap is not None
-    rate = 1 / float(system.gap.mean)
-    if system.origin == "stream":
-        return rate + system.offspring_rate * present
-    return rate * np.maximum(system.sources - present, 0)
 
 
 def _intensities(system: System, path: Path, size: int, *, entries_only: bool) -> tuple[np.ndarray, np.ndarray]:

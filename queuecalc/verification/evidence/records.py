@@ -9,14 +9,16 @@ from queuecalc.errors import InputError
 from queuecalc.files.runs.observed import LEFT_AT_ONCE, RENEGED, SERVED, TURNED_AWAY, UNFINISHED, Columns
 from queuecalc.modelling.distributions import Exponential
 from queuecalc.modelling.system import UNLIMITED, System
+from queuecalc.verification.admission import can_refuse
 from queuecalc.verification.evidence import samples
 from queuecalc.verification.evidence.base import Amount, History, Ratio, blurred
-from queuecalc.verification.evidence.paths import Stream, can_refuse, joined, time_average_terms
+from queuecalc.verification.evidence.paths import Stream, joined, time_average_terms
 from queuecalc.verification.evidence.precision import Precision, lattice
 from queuecalc.verification.evidence.replay import in_order_of_arrival, with_starts_in_turn
 from queuecalc.verification.evidence.samples import Sample
 from queuecalc.verification.evidence.windows import longest_stay, window_of
 from queuecalc.verification.subjects import Subject
+from queuecalc.verification.wording import counted
 
 COARSE_TICK = 1 / 50  # of the mean service time
 _POOLED = ("arrival", "start", "end", "outcome", "class", "line")
@@ -94,11 +96,11 @@ class Records(History):
         notes = []
         unfinished = sum(np.count_nonzero(rows["outcome"] == UNFINISHED) for rows in self.replications)
         if unfinished:
-            notes.append(f"left out {unfinished:,} customers who had not finished")
+            notes.append(f"left out {counted(unfinished, 'customer')} who had not finished")
         if at_edges := sum(len(rows["line"]) for rows in self.replications) - unfinished - self.count:
             notes.append(
-                f"{at_edges:,} customers at the edges of the run, where others may be missing from the file, "
-                "count only in the logic checks"
+                f"only the logic checks use the {counted(at_edges, 'customer')} at the edges of the run, "
+                "where others may be missing from the file"
             )
         if self.lacks_starts:
             notes.append("the data show no starts, so they were worked out for first come, first served")

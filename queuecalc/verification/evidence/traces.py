@@ -9,8 +9,9 @@ import numpy as np
 from queuecalc.errors import InputError
 from queuecalc.files.runs.observed import Columns
 from queuecalc.modelling.system import UNLIMITED, System
+from queuecalc.verification.admission import join_chances
 from queuecalc.verification.evidence.base import Amount, History, Ratio, blurred
-from queuecalc.verification.evidence.paths import Path, Stream, join_chances, time_average_terms
+from queuecalc.verification.evidence.paths import Path, Stream, time_average_terms
 from queuecalc.verification.subjects import Subject
 
 

@@ -1,0 +1,36 @@
+"""Who tries to enter a system, and who gets in, with each number present."""
+
+import numpy as np
+
+from queuecalc.modelling.system import UNLIMITED, System
+
+
+def can_refuse(system: System) -> bool:
+    is_choosy = system.places < UNLIMITED or system.joins != 1 or system.foresees
+    return system.servers < UNLIMITED and not system.has_orbit and is_choosy
+
+
+def join_chances(system: System, size: int) -> np.ndarray:
+    """For each number present below `size`, the chance that an arrival enters."""
+    if system.has_orbit:
+        return np.ones(size)
+    chances = np.zeros(size)
+    chances[: system.servers] = 1
+    room = min(size, system.servers + system.places)
+    if not callable(system.joins):
+        chances[system.servers : room] = system.joins
+        return chances
+    for present in range(system.servers, room):
+        chances[present] = system.joins(present - system.servers)
+        if chances[present] == 0:
+            break
+    return chances
+
+
+def attempt_rates(system: System, present: np.ndarray) -> np.ndarray:
+    """The rate of attempts with each number present, or with that many busy when a common source was drawn."""
+    assert system.gap is not None
+    rate = 1 / float(system.gap.mean)
+    if system.origin == "stream":
+        return rate + system.offspring_rate * present
+    return rate * np.maximum(system.sources - present, 0)
