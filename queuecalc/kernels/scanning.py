@@ -13,7 +13,7 @@ ZERO = cython.declare(cython.uchar, 48)
 MISSING = cython.declare(cython.double, float("nan"))
 MOST_DIGITS = cython.declare(cython.longlong, 10**17)
 EXACT_DIGITS = cython.declare(cython.longlong, 2**53)
-CODE_MASK = cython.declare(cython.longlong, 2**34 - 1)
+CODE_MASK = cython.declare(cython.longlong, 2**52 - 1)
 
 # Each power of ten from -280 to 280 as a float, and what that float lacks.
 POWERS = cython.declare(cython.double[561])
@@ -36,7 +36,7 @@ _fill_powers()
 @cython.nogil
 @cython.exceptval(check=False)
 def _is_digit(byte: cython.uchar) -> cython.bint:
-    return 48 <= byte <= 57
+    return (byte >= 48) & (byte <= 57)
 
 
 @cython.cfunc
@@ -74,41 +74,49 @@ def _scaled(digits: cython.longlong, exponent: cython.int) -> cython.double:
     return product + (lost + (high * POWER_ERRORS[280 + exponent] + low * power))
 
 
-def count_bytes(text: cython.p_const_uchar, size: cython.int, byte: cython.uchar) -> int:
+def count_bytes(text: cython.p_const_uchar, start: cython.int, stop: cython.int, byte: cython.uchar) -> int:
     count: cython.int = 0
-    at: cython.int
+    block: cython.Py_ssize_t
+    at: cython.Py_ssize_t
     with cython.nogil:
-        for at in range(size):
-            count += text[at] == byte
+        for block in range(start, stop, 240):  # a count that fits a byte lets the compiler take many bytes at once
+            within: cython.uchar = 0
+            for at in range(block, min(block + 240, stop)):
+                within += text[at] == byte
+            count += within
     return count
 
 
 def split(
     text: cython.p_const_uchar,
-    size: cython.int,
+    at: cython.Py_ssize_t,
+    size: cython.Py_ssize_t,
     delimiter: cython.uchar,
     bounds: cython.int[::1],
-    firsts: cython.int[::1],
+    ends: cython.int[::1],
     lines: cython.int[::1],
 ) -> int:
-    """Find where each cell starts, each row's first cell and each row's line; `bounds` and `firsts` end with one more.
+    """From `at` up to `size`, find where each cell starts; and for each row, the cells and the lines up to its end.
 
     A space as the delimiter stands for any run of spaces and tabs. The result is the number of rows, or minus the
     line of a quote that is never closed.
     """
-    at: cython.int = 0
     cell: cython.int = 0
     row: cython.int = 0
-    line: cython.int = 1
-    tab: cython.uchar = 9 if delimiter == SPACE else delimiter
+    line: cython.int = 0
+    cells_above: cython.int = 0
+    stops_at = cython.declare(cython.uchar[256])
+    byte: cython.int
+    for byte in range(256):
+        stops_at[byte] = byte in (NEWLINE, delimiter) or (byte == 9 and delimiter == SPACE)
     with cython.nogil:
-        firsts[0], lines[0] = 0, 1
         while at < size:
-            bounds[cell] = at
+            start: cython.Py_ssize_t = at
             while text[at] == SPACE or (delimiter == SPACE and text[at] in (9, 13)):
                 at += 1
-            is_trailing: cython.bint = delimiter == SPACE and text[at] == NEWLINE and cell > firsts[row]
-            cell += not is_trailing
+            if not (delimiter == SPACE and text[at] == NEWLINE and cell > cells_above):  # else spaces end the line
+                bounds[cell] = start
+                cell += 1
             while text[at] == QUOTE:  # a doubled quote closes the text and opens it again
                 at += 1
                 while at < size and text[at] != QUOTE:
@@ -118,15 +126,19 @@ def split(
                     break
                 at += 1
             if at == size:
-                row = -lines[row]
+                row = -1 - (lines[row - 1] if row else 0)
                 break
-            while text[at] != delimiter and text[at] != NEWLINE and text[at] != tab:
+            while at + 3 < size and not (
+                stops_at[text[at]] | stops_at[text[at + 1]] | stops_at[text[at + 2]] | stops_at[text[at + 3]]
+            ):
+                at += 4
+            while not stops_at[text[at]]:
                 at += 1
             if text[at] == NEWLINE:
-                row, line = row + 1, line + 1
-                firsts[row], lines[row] = cell, line
+                line, cells_above = line + 1, cell
+                ends[row], lines[row] = cell, line
+                row += 1
             at += 1
-        bounds[cell] = size
     return row
 
 
@@ -137,7 +149,7 @@ def find_kinds(
     cell: cython.Py_ssize_t
     with cython.nogil:
         for cell in range(starts.shape[0]):
-            at: cython.int = starts[cell]
+            at: cython.Py_ssize_t = starts[cell]
             while at < stops[cell] and _is_padding(text[at]):
                 at += 1
             if at >= stops[cell]:
@@ -154,7 +166,7 @@ def find_first_bytes(
     cell: cython.Py_ssize_t
     with cython.nogil:
         for cell in range(starts.shape[0]):
-            at: cython.int = starts[cell]
+            at: cython.Py_ssize_t = starts[cell]
             while at < stops[cell] and text[at] <= SPACE:
                 at += 1
             firsts[cell] = text[at] if at < stops[cell] else 0
@@ -171,7 +183,7 @@ def find_byte(
     cell: cython.Py_ssize_t
     with cython.nogil:
         for cell in range(starts.shape[0]):
-            at: cython.int = starts[cell]
+            at: cython.Py_ssize_t = starts[cell]
             while at < stops[cell] and text[at] != byte:
                 at += 1
             places[cell] = at
@@ -189,7 +201,7 @@ def read_numbers(
     cell: cython.Py_ssize_t
     with cython.nogil:
         for cell in range(starts.shape[0]):
-            at: cython.int = starts[cell]
+            at: cython.Py_ssize_t = starts[cell]
             stop: cython.int = stops[cell]
             while at < stop and _is_padding(text[at]):
                 at += 1
@@ -198,7 +210,7 @@ def read_numbers(
                 continue
             is_negative: cython.bint = text[at] == 45
             at += is_negative
-            first: cython.int = at
+            first: cython.Py_ssize_t = at
             digits: cython.longlong = 0
             exponent: cython.int = 0
             while _is_digit(text[at]) and digits < MOST_DIGITS:
@@ -227,6 +239,29 @@ def read_numbers(
                 values[cell], is_read[cell] = -value if is_negative else value, True
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _are_alike(
+    text: cython.p_const_uchar,
+    start: cython.Py_ssize_t,
+    length: cython.int,
+    other: cython.Py_ssize_t,
+    other_stop: cython.int,
+    digits_are_alike: cython.bint,
+) -> cython.bint:
+    if other_stop - other != length:
+        return False
+    differs: cython.uchar = 0
+    at: cython.Py_ssize_t
+    for at in range(length):  # without a branch, which costs more than looking at every byte
+        ours: cython.uchar = text[start + at]
+        theirs: cython.uchar = text[other + at]
+        differs |= (ours != theirs) & (1 - (digits_are_alike & _is_digit(ours) & _is_digit(theirs)))
+    return differs == 0
+
+
 def find_distinct(
     text: cython.p_const_uchar,
     starts: cython.int[::1],
@@ -248,23 +283,19 @@ def find_distinct(
         for cell in range(starts.shape[0]):
             start: cython.int = starts[cell]
             length: cython.int = stops[cell] - start
+            if cell and _are_alike(text, start, length, starts[cell - 1], stops[cell - 1], digits_are_alike):
+                places[cell] = places[cell - 1]
+                continue
             code: cython.longlong = 0
             for at in range(start, start + length):
                 byte: cython.uchar = ZERO if digits_are_alike and _is_digit(text[at]) else text[at]
-                code = ((code ^ byte) * 16777619) & CODE_MASK
-            slot: cython.longlong = (code ^ (code >> 17)) & mask
+                code = (code * 131 + byte) & CODE_MASK
+            code = ((code ^ (code >> 26)) & 0x7FFFFFFF) * 1_234_567_891
+            slot: cython.longlong = (code >> 24) & mask
             while slots[slot]:
                 other: cython.int = firsts[slots[slot] - 1]
-                shift: cython.int = starts[other] - start
-                at = start
-                if stops[other] - starts[other] == length:
-                    while at < start + length and (
-                        text[at] == text[at + shift]
-                        or (digits_are_alike and _is_digit(text[at]) and _is_digit(text[at + shift]))
-                    ):
-                        at += 1
-                    if at == start + length:
-                        break
+                if _are_alike(text, start, length, starts[other], stops[other], digits_are_alike):
+                    break
                 slot = (slot + 1) & mask
             if not slots[slot]:
                 firsts[count] = cell
@@ -275,18 +306,18 @@ def find_distinct(
 
 
 def read_digit_runs(
-    text: cython.p_const_uchar, starts: cython.int[::1], stops: cython.int[::1], runs: cython.int[:, ::1]
+    text: cython.p_const_uchar, starts: cython.int[::1], stops: cython.int[::1], runs: cython.int[:, :]
 ) -> None:
     """Read the first, second and later runs of digits in each cell into the rows of `runs`, nine digits at most."""
     cell: cython.Py_ssize_t
     run: cython.Py_ssize_t
     with cython.nogil:
         for cell in range(starts.shape[0]):
-            at: cython.int = starts[cell]
+            at: cython.Py_ssize_t = starts[cell]
             for run in range(runs.shape[0]):
                 while at < stops[cell] and not _is_digit(text[at]):
                     at += 1
-                first: cython.int = at
+                first: cython.Py_ssize_t = at
                 value: cython.int = 0
                 while at < stops[cell] and _is_digit(text[at]):
                     if at < first + 9:

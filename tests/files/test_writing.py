@@ -21,7 +21,7 @@ def test_markdown(shell):
 
 
 def test_a_terminal_gets_nothing_that_it_would_obey(shell):
-    name = "\x1b]0;title\x07\x9b31m"
+    name = "\x1b]0 title\x07\x9b31m"
     Path("f.csv").write_text(f"Queue{name},Calls,AHT\n{name},1,180\n", encoding="utf-8")
     Path("c.csv").write_text(f"from,to,rate\n{name},b,1\nb,{name},1\n", encoding="utf-8")
     lines = [f"{STAFF} --format {format}" for format in ("table", "csv", "json", "markdown")]

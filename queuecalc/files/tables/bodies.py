@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuecalc import limits
-from queuecalc.files.tables.cells import BLANK, FIGURE, WORD
+from queuecalc.files.tables.cells import BLANK, FIGURE, WORD, as_slice
 from queuecalc.files.tables.grid import Grid
 from queuecalc.files.tables.headers import Header, IsWanted, count_wanted
 from queuecalc.files.tables.moments import is_dated, is_time_of_day
@@ -45,10 +45,9 @@ class _Search:
         self.grid, self.header = grid, header
         self.notes: list[str] = []
         self.left_out: dict[str, list[int]] = defaultdict(list)
-        self.rows = np.arange(header.row + 1, len(grid))
+        self.rows = np.arange(header.row + 1, len(grid), dtype=np.intc)
         limits.enforce(len(self.rows) * len(header.names), _MOST_CELLS, f"cells in {grid.name}", "split the file")
-        under = slice(header.row + 1, None)
-        self.kinds = np.array([grid.column(index, under).kinds for index in range(len(header.names))])
+        self.kinds = grid.kinds(len(header.names), header.row + 1)
         self.columns = self._main_block(is_wanted)
         self.names = [header.names[index] for index in self.columns]
         self.kinds = self.kinds[self.columns]
@@ -76,6 +75,9 @@ class _Search:
         self.left_out[what] += self.grid.lines[self.rows[is_left_out]].tolist()
         self._keep(~is_left_out)
 
+    def _count_filled(self) -> np.ndarray:
+        return np.asarray((self.kinds != BLANK).sum(axis=0, dtype=np.intc))
+
     def _cells(self, place: int) -> list[Cell]:
         cells = self.grid.row(self.rows[place])
         return [cells[index] if index < len(cells) else "" for index in self.columns]
@@ -84,7 +86,7 @@ class _Search:
         """Which rows, of those among which to look, have a cell in the column that passes the test."""
         passes = np.zeros(len(self.rows), bool)
         if among.any():
-            passes[among] = self.grid.column(self.columns[column], self.rows[among]).labels().where(test)
+            passes[among] = self.grid.column(self.columns[column], as_slice(self.rows[among])).labels().where(test)
         return passes
 
     def _main_block(self, is_wanted: IsWanted) -> list[int]:
@@ -147,7 +149,7 @@ class _Search:
 
     def _leave_out_wordy_rows(self) -> None:
         """Footers, remarks, repeats of the header and rows of dashes."""
-        is_alone = ((self.kinds != BLANK).sum(axis=0) == 1) & (len(self.columns) > 1)
+        is_alone = (self._count_filled() == 1) & (len(self.columns) > 1)
         end = len(self.rows)
         while end > 1 and is_alone[end - 1] and any(_FOOTER.search(str(cell)) for cell in self._cells(end - 1)):
             end -= 1
@@ -168,7 +170,7 @@ class _Search:
         is_word = self.kinds == WORD
         if not is_word.any():
             return
-        filled = (self.kinds != BLANK).sum(axis=0)
+        filled = self._count_filled()
         is_sparser = filled < np.median(filled[:_TYPICAL_ROWS]).clip(min=filled[0])
         is_total, is_leading = np.zeros(len(self.rows), bool), np.ones(len(self.rows), bool)
         for column in range(len(self.columns)):
@@ -206,7 +208,7 @@ class _Search:
     def _overflowing(self) -> np.ndarray:
         """Cells past an empty one are remarks beside the table. Others show that the row was split wrongly."""
         width = len(self.header.names)
-        wide = np.flatnonzero(self.grid.widths[self.rows] > width)
+        wide = np.flatnonzero(self.grid.widths[as_slice(self.rows)] > width)
         is_adjoining = self.grid.column(width, self.rows[wide]).kinds != BLANK
         further = wide[~is_adjoining & (self.grid.widths[self.rows[wide]] > width + 1)][:_TYPICAL_ROWS]
         if any(not is_blank(cell) for place in further for cell in self.grid.row(self.rows[place])[width:]):

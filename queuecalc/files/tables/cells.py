@@ -12,11 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from queuecalc.files.tables.threads import even_parts, on_threads
 from queuecalc.files.tables.values import Cell
 from queuecalc.kernels import scanning
 
 BLANK, FIGURE, WORD = range(3)  # a figure is what begins as a number, a date or a time does
 Rows = np.ndarray | slice | list[int]
+_LEAST_CELLS = 50_000  # for a thread
 _FIGURE = re.compile(r"\s*['+,.:-]*[0-9]")
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"(.*)', re.DOTALL)
 
@@ -84,6 +86,10 @@ class TextCells(Cells):
     def take(self, rows: Rows) -> "TextCells":
         return TextCells(self.data, self.starts[rows], self.stops[rows], are_raw=self.are_raw)
 
+    def _scan(self, kernel: Callable[[slice, tuple[bytes, np.ndarray, np.ndarray]], None]) -> None:
+        parts = even_parts(len(self), _LEAST_CELLS)
+        on_threads(lambda rows: kernel(rows, (self.data, self.starts[rows], self.stops[rows])), parts)
+
     def texts(self) -> list[str]:
         data = self.data
         texts = [data[start:stop].decode() for start, stop in zip(self.starts.tolist(), self.stops.tolist())]
@@ -98,7 +104,7 @@ class TextCells(Cells):
     @cached_property
     def kinds(self) -> np.ndarray:
         kinds = np.empty(len(self), np.int8)
-        scanning.find_kinds(self.data, self.starts, self.stops, kinds)
+        self._scan(lambda rows, text: scanning.find_kinds(*text, kinds[rows]))
         return kinds
 
     def labels(self) -> Labels:
@@ -115,7 +121,7 @@ class TextCells(Cells):
 
     def plain_numbers(self, mark: str | None) -> tuple[np.ndarray, np.ndarray]:
         values, is_read = np.empty(len(self)), np.empty(len(self), np.uint8)
-        scanning.read_numbers(self.data, self.starts, self.stops, ord(mark or "\0"), values, is_read)
+        self._scan(lambda rows, text: scanning.read_numbers(*text, ord(mark or "\0"), values[rows], is_read[rows]))
         return values, is_read.view(bool)
 
     def first_bytes(self) -> np.ndarray:
@@ -137,7 +143,7 @@ class TextCells(Cells):
     def digit_runs(self, count: int) -> np.ndarray:
         """The value of each cell's first run of digits in one row, of its second in the next, and so on."""
         runs = np.empty((count, len(self)), np.intc)
-        scanning.read_digit_runs(self.data, self.starts, self.stops, runs)
+        self._scan(lambda rows, text: scanning.read_digit_runs(*text, runs[:, rows]))
         return runs
 
     def as_text(self) -> "TextCells":
@@ -210,6 +216,11 @@ def labels_of(cells: Sequence[Cell]) -> Labels:
     codes: dict[tuple[type, Cell], int] = {}
     places = np.array([codes.setdefault((type(cell), cell), len(codes)) for cell in cells], dtype=np.intc)
     return Labels([cell for _, cell in codes], places)
+
+
+def as_slice(rows: np.ndarray) -> Rows:
+    """Rising rows as a slice, if they have no gaps: it is much quicker to take."""
+    return slice(int(rows[0]), int(rows[-1]) + 1) if len(rows) and rows[-1] - rows[0] == len(rows) - 1 else rows
 
 
 def groups_of(places: np.ndarray) -> list[np.ndarray]:

@@ -12,9 +12,11 @@ import numpy as np
 from queuecalc.errors import InputError
 from queuecalc.files.tables.grid import TextGrid
 from queuecalc.files.tables.options import DELIMITERS
+from queuecalc.files.tables.threads import even_parts, on_threads
 from queuecalc.kernels import scanning
 
 _SAMPLE_BYTES = 50_000
+_LEAST_BYTES = 2**20  # for a thread
 
 
 def read_delimited(data: bytes, name: str, delimiter: str | None = None) -> TextGrid:
@@ -31,17 +33,56 @@ def split(data: bytes, name: str, delimiter: str, first_line: int = 1) -> TextGr
     """A space as the delimiter stands for any run of spaces and tabs."""
     if not data.endswith(b"\n"):
         data += b"\n"
-    most_rows = scanning.count_bytes(data, len(data), ord("\n"))
     separators = b" \t" if delimiter == " " else delimiter.encode()
-    most_cells = most_rows + sum(scanning.count_bytes(data, len(data), byte) for byte in separators)
-    bounds = np.empty(most_cells + 1, np.intc)
-    firsts, lines = np.empty(most_rows + 1, np.intc), np.empty(most_rows + 1, np.intc)
-    count = scanning.split(data, len(data), ord(delimiter), bounds, firsts, lines)
-    if count < 0:
-        raise InputError(f"{name}, line {first_line - 1 - count}: a quote is not closed")
-    grid = TextGrid(name, data, bounds, firsts[: count + 1], lines[:count] + (first_line - 1))
+    cuts = [data.index(b"\n", part.stop - 1) + 1 for part in even_parts(len(data), _LEAST_BYTES)]
+    # Parts can be cut at once if every delimiter ends a cell and every newline a row, which is known afterwards.
+    cut = _cut_in_parts(data, cuts, separators) if delimiter != " " and len(cuts) > 1 else None
+    bounds, firsts, lines = cut or _cut_whole(data, name, separators, first_line)
+    grid = TextGrid(name, data, bounds, firsts, lines + first_line)
     grid.delimiter = delimiter
     return grid
+
+
+_Cut = tuple[np.ndarray, np.ndarray, np.ndarray]  # as a `TextGrid` takes them, but with lines from 0
+
+
+def _count(data: bytes, start: int, stop: int, separators: bytes) -> tuple[int, int]:
+    """The most rows and cells that there can be."""
+    rows = scanning.count_bytes(data, start, stop, ord("\n"))
+    return rows, rows + sum(scanning.count_bytes(data, start, stop, byte) for byte in separators)
+
+
+def _cut_whole(data: bytes, name: str, separators: bytes, first_line: int) -> _Cut:
+    rows, cells = _count(data, 0, len(data), separators)
+    bounds, firsts, lines = np.empty(cells + 1, np.intc), np.zeros(rows + 1, np.intc), np.zeros(rows + 1, np.intc)
+    rows = scanning.split(data, 0, len(data), separators[0], bounds, firsts[1:], lines[1:])
+    if rows < 0:
+        raise InputError(f"{name}, line {first_line - 1 - rows}: a quote is not closed")
+    bounds[firsts[rows]] = len(data)
+    return bounds, firsts[: rows + 1], lines[:rows]
+
+
+def _cut_in_parts(data: bytes, stops: list[int], separators: bytes) -> _Cut | None:
+    spans = list(zip([0, *stops], stops))
+    counts = on_threads(lambda span: _count(data, *span, separators), spans)
+    rows, cells = np.cumsum([(0, 0), *counts], axis=0).T.tolist()
+    bounds, firsts, lines = (
+        np.empty(cells[-1] + 1, np.intc),
+        np.zeros(rows[-1] + 1, np.intc),
+        np.empty(rows[-1], np.intc),
+    )
+
+    def is_as_counted(part: int) -> bool:
+        own_bounds, own_rows = bounds[cells[part] : cells[part + 1]], slice(rows[part], rows[part + 1])
+        ends = firsts[1:][own_rows]
+        found = scanning.split(data, *spans[part], separators[0], own_bounds, ends, lines[own_rows])
+        ends += cells[part]
+        return found == len(ends) > 0 and ends[-1] == cells[part + 1]
+
+    if not all(on_threads(is_as_counted, range(len(spans)))):
+        return None
+    bounds[-1] = len(data)
+    return bounds, firsts, np.arange(rows[-1], dtype=np.intc)
 
 
 def _sniff(sample: str) -> str:

@@ -28,6 +28,10 @@ class Grid(ABC):
     @abstractmethod
     def row(self, index: int) -> list[Cell]: ...
 
+    def kinds(self, width: int, first_row: int) -> np.ndarray:
+        """Of the cells from a row on, with a row of the result for each of the first columns."""
+        return np.array([self.column(index, slice(first_row, None)).kinds for index in range(width)])
+
     def filled_rows(self) -> Iterator[tuple[int, list[Cell]]]:
         """The index and the cells of each row that is not blank."""
         for index in range(len(self)):
@@ -46,9 +50,24 @@ class TextGrid(Grid):
     def column(self, index: int, rows: Rows) -> TextCells:
         return self.stretch(index, index + 1, rows)
 
+    def kinds(self, width: int, first_row: int) -> np.ndarray:
+        if first_row >= len(self) or (self.widths[first_row:] != width).any():
+            return super().kinds(width, first_row)
+        bounds = self._bounds[self._firsts[first_row] : self._firsts[-1] + width + 1]  # one pass, in the text's order
+        return np.ascontiguousarray(TextCells(self.data, bounds[:-1], bounds[1:] - 1).kinds.reshape(-1, width).T)
+
     def stretch(self, first: int | np.ndarray, stop: int | None, rows: Rows) -> TextCells:
         """Each row's text from one cell up to another, or to its end, as one cell."""
         firsts, widths = self._firsts[rows], self.widths[rows]
+        if (
+            isinstance(rows, slice)
+            and rows.step is None
+            and stop
+            and len(widths)
+            and stop <= widths.min() == widths.max()
+        ):
+            regular = self._bounds[firsts[0] : firsts[-1] + widths[0] + 1]  # needs no look-up for each row
+            return TextCells(self.data, regular[first : -1 : widths[0]], regular[stop :: widths[0]] - 1)
         starts = self._bounds.take(firsts + np.minimum(widths, first))
         stops = self._bounds.take(firsts + (widths if stop is None else np.minimum(widths, stop))) - 1
         return TextCells(self.data, np.minimum(starts, stops), stops)

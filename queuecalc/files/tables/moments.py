@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from queuecalc.files.tables.cells import BLANK, ArrayCells, Cells, TextCells, groups_of
+from queuecalc.files.tables.cells import BLANK, ArrayCells, Cells, Rows, TextCells, as_slice, groups_of
 from queuecalc.files.tables.spellings import Spelling, spelling_of
 from queuecalc.files.tables.values import Cell, is_missing
 
@@ -80,8 +80,8 @@ def read_moments(cells: Cells, order: str, *, counts_hours: bool = False) -> Mom
     if len(firsts) <= _MOST_ODD_CELLS:
         for example, rows in zip(text.take(firsts).texts(), groups_of(places)):
             if spelling := spelling_of(example):
-                _read_spelled(moments, rows, text.take(rows), spelling, order)
-                is_left[rows] = False
+                _read_spelled(moments, as_slice(rows), text.take(as_slice(rows)), spelling, order)
+                is_left[as_slice(rows)] = False
     if is_left.any():
         left = np.flatnonzero(is_left)
         is_read = _read_bare_numbers(moments, left, cells.take(left), counts_hours)
@@ -105,7 +105,7 @@ def in_half_of(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
     return np.where(starts < HALF_DAY + HOUR, (ends - (ends - starts) % HALF_DAY) % DAY, starts)
 
 
-def _read_spelled(moments: Moments, rows: np.ndarray, cells: TextCells, spelling: Spelling, order: str) -> None:
+def _read_spelled(moments: Moments, rows: Rows, cells: TextCells, spelling: Spelling, order: str) -> None:
     runs = cells.digit_runs(max((spelling.end or spelling).runs.values()) + 1)
     days, clock = _days(runs, spelling, order), _clock(runs, spelling)
     if end := spelling.end:
@@ -150,11 +150,12 @@ def _days(runs: np.ndarray, spelling: Spelling, order: str) -> np.ndarray:
 
 
 def _count_days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
-    months = (12 * (year - 1970) + month - 1).astype(np.int64)
+    months = (12 * (year - 1970) + month - 1).astype(np.intc)
     lowest = months.min()
-    firsts = np.arange(lowest, months.max() + 2).astype("datetime64[M]").astype("datetime64[D]").astype(float)
-    days = firsts[months - lowest] + (day - 1)
-    return np.where((month >= 1) & (month <= 12) & (day >= 1) & (days < firsts[months - lowest + 1]), days, np.nan)
+    firsts = np.arange(lowest, months.max() + 2).astype("datetime64[M]").astype("datetime64[D]").astype(np.intc)
+    months -= lowest
+    exists = (month >= 1) & (month <= 12) & (day >= 1) & (day <= np.diff(firsts).take(months))
+    return np.where(exists, firsts.take(months) + (day - 1), np.nan)
 
 
 def _clock(runs: np.ndarray, spelling: Spelling) -> np.ndarray:

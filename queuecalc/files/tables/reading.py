@@ -83,8 +83,8 @@ def table_in(grid: Grid, wanted: Sequence[Column], options: ReadOptions, header:
         raise InputError(f"{grid.name} has a header and no rows")
     table = Table(grid, header, options, body.rows, body.columns)
     table.notes += body.notes
-    widths = grid.widths[table.rows]
-    table.complain(body.overflowing, None, lambda row: f"{widths[row]} cells under a header of {len(header.names)}")
+    problem = f"cells under a header of {len(header.names)}"
+    table.complain(body.overflowing, None, lambda row: f"{grid.widths[table.rows[row]]} {problem}")
     return table
 
 

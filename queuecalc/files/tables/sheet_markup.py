@@ -6,11 +6,14 @@ import zipfile
 from typing import NamedTuple
 from xml.etree import ElementTree
 
+import numpy as np
+
 from queuecalc import limits
 
 Place = tuple[int, int]  # a row and a column, from 0
 _BUILT_IN_PERCENTAGES = ("9", "10")
-_CHUNK_BYTES = 2**24
+_LEAST_CELL_BYTES = len("<c><v>1</v></c>")
+_CHUNK_BYTES = 2**20
 _PLACE = re.compile(rb'\br="([A-Z]{1,3})(\d+)"')
 _FILLED_CELL = re.compile(rb'<c (?:[^>]* )??r="([A-Z]{1,3})\d+"[^>]*(?<!/)><(?!/)')
 _UNSAVED = re.compile(rb"<c ([^>]*)><f(?: [^>]*)?(?:/>|(?<!/)>[^<]*</f>)(<v ?/>|<v></v>)?</c>")
@@ -70,15 +73,18 @@ class Package:
         return markup
 
     def _read_within_limit(self, path: str) -> bytes:
-        chunks, count = [], 0
+        """A sheet that is large enough to pass the limit is counted first, without being kept."""
+        if self._archive.getinfo(path).file_size < _LEAST_CELL_BYTES * limits.WORKBOOK_CELLS:
+            return self._archive.read(path)
+        count = 0
         with self._archive.open(path) as stream:
             while chunk := stream.read(_CHUNK_BYTES):
-                count += chunk.count(b"c>")  # closes each cell that holds something
+                letters = np.frombuffer(chunk, np.uint8)  # "c>" closes each cell that holds something
+                count += int(np.count_nonzero((letters[:-1] == ord("c")) & (letters[1:] == ord(">"))))
                 if count > limits.WORKBOOK_CELLS:
                     whole = count * self._archive.getinfo(path).file_size // stream.tell()
                     limits.enforce(whole, limits.WORKBOOK_CELLS, f"cells in {self._name}", "save it as CSV")
-                chunks.append(chunk)
-        return b"".join(chunks)
+        return self._archive.read(path)
 
     def _enforce_extent(self, xml: bytes) -> None:
         """One value in a far corner makes a sheet as large as a full one. Cells that are only formatted do not."""

@@ -13,7 +13,7 @@ import numpy as np
 from queuecalc.errors import InputError
 from queuecalc.files.quantities import Quantity
 from queuecalc.files.tables.amounts import NumberFormat, Numbers, decimal_mark_of, longest_typed_clock
-from queuecalc.files.tables.cells import BLANK, Cells, Labels, Rows
+from queuecalc.files.tables.cells import BLANK, Cells, Labels, Rows, as_slice
 from queuecalc.files.tables.grid import Grid
 from queuecalc.files.tables.headers import Header
 from queuecalc.files.tables.moments import DAY, HOUR, Moments, is_dated, read_moments
@@ -41,11 +41,12 @@ class Table:
         columns: Sequence[int] | None = None,
     ) -> None:
         self.grid, self.name, self.notes, self.options = grid, grid.name, grid.notes, options
-        self.rows = np.arange(header.row + 1, len(grid)) if rows is None else rows
+        self.rows = np.arange(header.row + 1, len(grid), dtype=np.intc) if rows is None else rows
         self.columns = list(range(len(header.names)) if columns is None else columns)
         self.header = [header.names[index] for index in self.columns]
         self.header_row = header.row
-        self.lines: np.ndarray = grid.lines[self.rows]
+        self._of_grid = as_slice(self.rows)
+        self.lines: np.ndarray = grid.lines[self._of_grid]
         self.used: dict[str, int] = {}  # the index of each quantity that was found
         self.read_as_numbers: set[int] = set()
         self.is_faulty = np.zeros(len(self.rows), bool)  # the rows that have a problem
@@ -130,19 +131,20 @@ class Table:
     # Typed columns
 
     def cells(self, index: int) -> Cells:
-        is_unbroken = len(self) > 0 and self.rows[-1] - self.rows[0] == len(self) - 1
-        return self.grid.column(
-            self.columns[index], slice(self.rows[0], self.rows[-1] + 1) if is_unbroken else self.rows
-        )
+        return self.grid.column(self.columns[index], self._of_grid)
 
     def labels(self, index: int) -> Labels:
         return self.cells(index).labels()
 
     def sample(self, index: int, count: int = 20) -> list[Cell]:
         """Some cells from all along the column, without the missing ones."""
+        if spread := [cell for cell in self._spread(index, count) if not is_missing(cell)]:
+            return spread
         cells = self.cells(index)
-        spread = [cell for cell in cells.sample(count) if not is_missing(cell)]
-        return spread or [cell for cell in cells.take(cells.kinds != BLANK).sample(count) if not is_missing(cell)]
+        return [cell for cell in cells.take(cells.kinds != BLANK).sample(count) if not is_missing(cell)]
+
+    def _spread(self, index: int, count: int) -> list[Cell]:
+        return self.grid.column(self.columns[index], self.rows[:: max(1, -(-len(self) // count))]).tolist()
 
     def read(self, index: int, reader: Callable[[Cell], _Read]) -> list[_Read | None]:
         """Each cell as the reader gives it. None stands for a missing cell, and for one that is now a problem."""
@@ -229,7 +231,7 @@ class Table:
     def decimal_mark(self) -> str | None:
         """The whole file's, where it shows one."""
         count = max(1, 6000 // len(self.header))
-        cells = (cell for index in range(len(self.header)) for cell in self.cells(index).sample(count))
+        cells = (cell for index in range(len(self.header)) for cell in self._spread(index, count))
         return self.options.decimal or decimal_mark_in(cells)
 
     def holds_dated_moments(self, index: int) -> bool:
@@ -273,7 +275,7 @@ class Table:
 
     def complain(self, rows: Rows, index: int | None, problem: str | Callable[[int], str]) -> None:
         """Note a problem of these rows, given as a mask or by their places. Its words may depend on the row."""
-        if isinstance(rows, np.ndarray) and rows.dtype == bool and not rows.any():
+        if isinstance(rows, np.ndarray) and not (rows.any() if rows.dtype == bool else len(rows)):
             return
         places = np.array(rows, dtype=int) if isinstance(rows, list) else np.arange(len(self))[rows]
         self.is_faulty[places] = True
