@@ -142,10 +142,11 @@ class Moves(NamedTuple):
         return entries
 
 
-def _shadow(value: Any) -> float:
+def _shadow(value: Number) -> float:
     if has_symbols(value):
-        return -1.0 if value.is_negative else 1.0
-    return (-1 if value < 0 else 1) * float(min(max(abs(value), 1e-300), 1e300))
+        return -1.0 if getattr(value, "is_negative", False) else 1.0
+    size = 1e300 if abs(value) > 1e300 else max(float(abs(value)), 1e-300)
+    return -size if value < 0 else size
 
 
 def _as_array(rows: Any) -> np.ndarray:

@@ -76,14 +76,14 @@ def test_a_table_without_a_header(tmp_path):
 
 
 def test_records_with_a_date_beside_bare_times(tmp_path):
-    """Several days, with services that pass midnight."""
+    """Several days, with services that pass midnight. The rows are shuffled, so only the dates order them."""
     queue = qc.ErlangC(arrival_rate=1 / 120, service_rate=1 / 180, servers=2)
     records = qc.simulate(queue, arrivals=5000, seed=1, confidence=None, records=True).records
-    lines = ["date,arrival,start,end"]
+    lines = []
     for row in zip(*(records[name].tolist() for name in ("arrival", "start", "end"))):
         if not np.isnan(row).any():
             moments = [dt.datetime(2024, 3, 1) + dt.timedelta(seconds=seconds) for seconds in row]
             lines.append(",".join([f"{moments[0]:%Y-%m-%d}", *(f"{moment:%H:%M:%S.%f}" for moment in moments)]))
-    (tmp_path / "f.csv").write_text("\n".join(lines))
-    report = qc.verify(queue, tmp_path / "f.csv")
-    assert report.verdict != "inconsistent" and any("date from 'date'" in note for note in report.notes)
+    random.Random(1).shuffle(lines)
+    (tmp_path / "f.csv").write_text("\n".join(["date,arrival,start,end", *lines]))
+    assert qc.verify(queue, tmp_path / "f.csv").verdict == "consistent"

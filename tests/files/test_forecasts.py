@@ -63,6 +63,7 @@ def test_half_hours_as_people_write_them(shell, times):
         ("Offered (per 15 min)", 50),
         ("Calls/5min", 50 / 3),
         ("Hourly calls", 200),
+        ("Anrufe pro Stunde", 200),
         ("Calls per half hour", 100),
         ("Calls per interval", 100),
     ],
@@ -84,6 +85,9 @@ REPORTS = {
     "a date written once": "Date,Time,Calls,AHT\n2024-03-04,08:00,100,180\n,08:30,100,180\n2024-03-05,08:00,100,180\n,08:30,100,180\n2024-03-05,Total,200,180\n",
     "unknown names": "Jour,Tranche,Volume,AHT\n04/03/2024,09:00,100,3:00\n04/03/2024,09:30,100,3:00\n04/03/2024,10:00,100,3:00\n04/03/2024,10:30,100,3:00\n",
     "periods counted beside times": "Period,Klokke,Calls,AHT\n1,09:00,100,180\n2,09:30,100,180\n3,10:00,100,180\n4,10:30,100,180\n",
+    "hours beside minutes": "Hour,Minute,Calls,AHT\n8,0,100,180\n8,30,100,180\n9,0,100,180\n9,30,100,180\n",
+    "bare times under an unknown name": "Tid,Calls,AHT\n800,100,180\n830,100,180\n900,100,180\n930,100,180\nSUMMARY,,\n",
+    "glossed names": "Start,Calls,Average Talk Time (ATT),After-Call Work (ACW)\n08:00,100,150,30\n08:30,100,150,30\n09:00,100,150,30\n09:30,100,150,30\n",
     "starts and ends": "From,To,Calls,AHT\n08:00,08:15,50,180\n08:15,09:15,200,180\n12:30,1:00 PM,100,180\n23:30,00:00,100,180\n",
     "parts": "Start,Calls,Talk Time,Hold Time,Wrap-up\n08:00,100,2:00,:30,30\n08:30,100,150,,30\n09:00,100,180,0,0\n09:30,100,100,40,40\n",
     "holding time beside talk time": "Start,Calls,Avg Talk Time,Avg Holding Time\n08:00,100,155,25\n08:30,100,155,25\n09:00,100,155,25\n09:30,100,155,25\n",
@@ -127,12 +131,17 @@ def test_a_grid_of_days_by_intervals(shell, text):
         ("Start,Calls,Calls,AHT\n08:00,7,100,180\n08:30,7,100,180\n", "by position", "--column calls=C"),
         ("Start,Calls,Avg Talk,Hold Time\n08:00,100,80,100\n08:30,100,80,100\n", "could be a total", "--column hold_time=4"),
         ("Interval length,Calls,AHT\n0:30,100,0:03:00\n0:30,100,0:03:00\n", "--durations", "--durations h:mm"),
+        ("Start,Calls,Handle Time\n08:00,100,18000\n08:30,100,18000\n", "if they are totals", "--column total_handle_time=3"),
+        ("Start,Calls,Total Handle Time\n08:00,100,180\n08:30,100,180\n", "for one call or for all", "--column handle_time=3"),
+        ("Start,Calls,Talk,Agent wrap secs\n08:00,100,150,30\n08:30,100,150,30\n", "part of the handling time", "--column wrap_time=4"),
+        ("Interval,Calls,AHT\n30,100,180\n30,100,180\n", "; put the unit in the header, or give --interval", "--interval 30min"),
+        ("Time,Calls,AHT\n17,100,180\n18,100,180\n", "--interval gives too", "--interval 30min"),
         ("Start,Answered,AHT\n08:00,100,180\n08:30,100,180\n", "--column calls=HEADER", "--column calls=Answered"),
-        ("Start,Calls,AHT\n08:00,100,180\n08:30,100,180\n09:00,1,1\n10:00,1,1\n11:00,1,1\n12:00,1,1\n", "some by 60", "--interval 30min --time-unit s"),
+        ("Start,Calls,AHT\n08:00,100,180\n08:30,100,180\n09:00,1,60\n10:00,1,60\n11:00,1,60\n12:00,1,60\n", "some by 60", "--interval 30min"),
     ],
 )  # fmt: skip
 def test_the_advice_works(shell, text, message, settled):
-    assert message in refusal(shell, text) or message in refusal(shell, text, "--time-unit s")
+    assert message in refusal(shell, text)
     assert loads(shell, text, settled)[:2] == close([10, 10])
 
 
@@ -152,6 +161,13 @@ def test_the_advice_works(shell, text, message, settled):
 )
 def test_what_cannot_be_settled(shell, text, message):
     assert message in refusal(shell, text, "--handle-time 3min")
+
+
+@pytest.mark.parametrize("header", ["Calls (000s)", "Calls per week", "Call rate"])
+def test_a_chosen_column_of_calls_in_an_unknown_unit(shell, header):
+    assert "not in a unit that is known" in refusal(
+        shell, f"Start,{header},AHT\n08:00,1,180\n08:30,1,180\n", "--column calls=2"
+    )
 
 
 def test_what_is_passed_over_is_said(shell):

@@ -1,6 +1,7 @@
 """Workbooks as spreadsheets and scripts leave them."""
 
 import datetime as dt
+import re
 import zipfile
 
 import openpyxl
@@ -37,6 +38,14 @@ def test_formulas_without_values_and_errors(shell):
     assert "line 4, column 'AHT'" in refusal(shell, sheet_of([*PLAIN, [dt.time(9), 0, "#REF!"]]))
     unused = sheet_of([[*row, cell] for row, cell in zip(PLAIN, ["Cost", "=B2*3", "=B3*3"])])
     assert loads(shell, unused) == [10, 8] and "no saved value: 2, from D2" in shell(STAFF).stderr
+
+
+def test_formulas_for_which_their_writer_put_zeros(shell):
+    sheet_of([*PLAIN, [dt.time(9), "=B3*2", 180]]).parent.save("made.xlsx")
+    with zipfile.ZipFile("made.xlsx") as made, zipfile.ZipFile("f.xlsx", "w") as changed:
+        for name in made.namelist():
+            changed.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>0</v>", made.read(name)))
+    assert "line 4, column 'Calls': the formula has no saved value" in shell.error(STAFF)
 
 
 def test_a_header_of_groups(shell):

@@ -51,7 +51,15 @@ def describe_intervals(lengths: np.ndarray) -> str:
 
 def intervals_from_times(table: Table, default: Fraction | None = None) -> np.ndarray:
     """Each row's length in seconds. The default is for a table with no times."""
-    readings = read_starts(table)
+    had_problems = table.is_faulty.any()
+    try:
+        readings = read_starts(table)
+    except InputError as error:
+        if had_problems or not table.is_faulty.any():
+            raise
+        raise InputError(
+            f"{error}\nThe times are needed only for the interval's length, which --interval gives too."
+        ) from None
     if not readings and default:
         return np.full(len(table), float(default))
     if not readings:
@@ -95,13 +103,15 @@ def _from_steps(table: Table, starts: Starts) -> np.ndarray:
             raise InputError(f"{table.name}: the times of {where} do not show its interval; {_GIVE_EACH}")
         lengths[rows] = step or shortest
         gaps += int(np.sum((between > (step or shortest)) & (between <= LONGEST_INTERVAL)))
-    if (
-        gaps
-        and (note := f"gaps in the times were taken for missing rows, not longer intervals: {gaps:,}")
-        not in table.notes
-    ):
-        table.notes.append(note)
+    if gaps:
+        _note(table, f"gaps in the times were taken for missing rows, not longer intervals: {gaps:,}")
     return lengths
+
+
+def _note(table: Table, text: str) -> None:
+    """Once, though the steps are taken for each order of day and month."""
+    if text not in table.notes:
+        table.notes.append(text)
 
 
 def _steps(starts: Starts, rows: np.ndarray) -> np.ndarray:
@@ -150,6 +160,7 @@ def _queues(table: Table, starts: Starts) -> np.ndarray:
             is_in_blocks = np.count_nonzero(np.diff(finer)) == finer.max() and np.bincount(finer).min() > 1
             if (is_text and (left < repeats or is_in_blocks)) or (repeats and not left and _are_ample(finer)):
                 queues = finer
+                _note(table, f"{table.title(index)} was taken to tell queues or days apart, each with its own interval")
     if _count_repeats(queues, times):  # queues or days one after another, without their names
         runs = _refined(queues, np.concatenate([[0], np.cumsum(np.diff(starts.seconds) < 0)]))
         if not _count_repeats(runs, times) and _are_ample(runs):

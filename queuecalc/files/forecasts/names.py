@@ -96,6 +96,7 @@ WRAP_TIME = Column(
 TOTAL_HANDLE_TIME = Column("total_handle_time", "time", ("total handle", "total handling time"))
 INTERVAL = Column("interval", "time", ("interval length", "interval duration", "period length"))
 END = Column("end", "moment", ("interval end", "end interval", "end time", "stop time", "period end"), ("to", "until"))
+MINUTE = Column("minute", "moment", ("minute of hour",))
 QUEUE = Column(
     "queue",
     "word",
@@ -134,6 +135,7 @@ OF_FORECASTS = [
     START,
     DATE,
     END,
+    MINUTE,
     QUEUE,
     ANSWERED,
     HELD,
@@ -175,7 +177,7 @@ BLOCKING = Column(
 )
 SOURCES = Column("sources", "count", ("subscribers", "users", "extensions"))
 CARRIED_LOAD = Column("carried_load", "load", ("carried traffic", "traffic carried", "carried", "measured traffic"))
-BESIDE_CALLS = [START, DATE, END, QUEUE, TALK_TIME, HOLD_TIME, WRAP_TIME]
+BESIDE_CALLS = [START, DATE, END, MINUTE, QUEUE, TALK_TIME, HOLD_TIME, WRAP_TIME]
 OF_BATCHES = {
     column.name: column
     for column in (CALLS, HANDLE_TIME, INTERVAL, PATIENCE, SERVERS, LOAD, BLOCKING, SOURCES, CARRIED_LOAD)

@@ -1,11 +1,12 @@
 """When each row of a planner's table starts, and when it ends if the table says."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 
 from queuecalc.errors import InputError
-from queuecalc.files.forecasts.names import END
+from queuecalc.files.forecasts.names import END, MINUTE
 from queuecalc.files.tables.moments import DAY, Moments, in_half_of, is_time_of_day, read_moments, span_lengths
 from queuecalc.files.tables.names import DATE, START, names_a_duration
 from queuecalc.files.tables.table import Table
@@ -68,7 +69,8 @@ def _is_readable(table: Table, index: int) -> bool:
 def _holds_starts(table: Table, index: int) -> bool:
     """Times of day that mostly go on in equal steps, as a column of durations would not."""
     sample = table.sample(index)
-    if names_a_duration(table.header[index]) or not sample or not all(map(is_time_of_day, sample)):
+    are_times = all(map(is_time_of_day, sample)) or _are_compact_times([str(cell).strip() for cell in sample])
+    if names_a_duration(table.header[index]) or not sample or not are_times:
         return False
     moments = _opening_moments(table, index)
     steps = np.diff(moments.seconds) % DAY
@@ -76,6 +78,13 @@ def _holds_starts(table: Table, index: int) -> bool:
     if moments.lengths.any() or not len(steps):
         return bool(moments.lengths.any())
     return moments.has_dates or bool(np.mean(steps == steps.min()) > 0.5)
+
+
+def _are_compact_times(texts: list[str]) -> bool:
+    """Such as 800, 830, 900. Whole hundreds alone, or the minutes of one hour, could be anything."""
+    if not all(re.fullmatch(r"[0-2]?[0-9](00|15|30|45)", text) for text in texts):
+        return False
+    return len(set(texts)) > 2 and len({text[:-2] for text in texts}) > 1 and len({text[-2:] for text in texts}) > 1
 
 
 def _date_column(table: Table, time: int | None) -> int | None:
@@ -115,6 +124,11 @@ def _fill_down(table: Table, dates: list[Moments], is_missing: np.ndarray) -> No
 def _combined(table: Table, reading: dict[str, Moments]) -> Starts:
     start = reading.get("start") or reading["date"]
     seconds, lengths = start.seconds, start.lengths.astype(float)
+    if "start" in reading and table.counts_hours(table.used["start"]) and (index := table.find(MINUTE)) is not None:
+        minutes = table.numbers(index).values
+        table.complain(~((minutes >= 0) & (minutes < 60)), index, "the minute must be from 0 to 59")
+        table.raise_problems()
+        seconds = seconds + 60 * minutes
     if end := reading.get("end"):
         if end.shows_halves and not (start.shows_halves or start.has_dates):
             seconds = in_half_of(seconds, end.seconds % DAY)

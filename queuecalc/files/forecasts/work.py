@@ -10,6 +10,7 @@ from queuecalc.errors import InputError
 from queuecalc.files.forecasts import names
 from queuecalc.files.quantities import ERLANGS, SECONDS
 from queuecalc.files.tables.amounts import Numbers
+from queuecalc.files.tables.moments import HOUR
 from queuecalc.files.tables.names import SYNONYM, Column, header_period, split_header, squeezed, words_of
 from queuecalc.files.tables.table import Table
 
@@ -21,6 +22,9 @@ _UNIT_WORDS = {
     "load": {ERLANGS["erl"]: "erlangs", ERLANGS["ccs"]: "CCS"},
     "probability": {Fraction(1, 100): "percent"},
 }
+_MEAN_WORDS = {"avg", "average", "mean", "aht"}
+_OTHER_UNITS = ("per", "rate", "000s", "000", "k", "thousands")
+_PART_WORDS = {"hold_time": {"hold", "holding"}, "wrap_time": {"wrap", "wrapup", "acw", "after"}}
 _EMPTY_MEANS_NONE = ("offer", "contactsqueued")  # Genesys and Amazon Connect write nothing for a count of 0
 
 
@@ -42,9 +46,10 @@ def period_of_calls(table: Table) -> Fraction | None:
     unit = split_header(header)[1]
     if unit in ("h", "hr", "hour") or {"hourly", "cph"} & set(words_of(header)):
         return SECONDS["h"]
-    if unit and header_period(header) is None:
+    unknown = {word for word in words_of(header) if word in _OTHER_UNITS and f"{word}interval" not in squeezed(header)}
+    if (unit or unknown) and header_period(header) is None:
         raise InputError(
-            f"{table.name}: {header!r} is read as calls, which cannot be in {unit}; "
+            f"{table.name}: {header!r} is read as calls, but not in a unit that is known; give whole counts and "
             "name it 'calls', or like 'calls/h' if it is a rate"
         )
     return header_period(header)
@@ -56,6 +61,7 @@ class Report:
     def __init__(self, table: Table, time_unit: str | None) -> None:
         self.table, self.time_unit = table, time_unit
         self.units: dict[str, str] = {}
+        self._took_seconds = False  # for the bare numbers of some column
 
     def count(self, column: Column, *, required: bool = False) -> Measured | None:
         index = self.table.find(column, required=required)
@@ -109,6 +115,8 @@ class Report:
         table = self.table
         if "handle_time" in table.options.columns:
             return self.time(names.HANDLE_TIME)
+        if "total_handle_time" in table.options.columns:
+            return self._from_total()
         whole = [i for i, name in enumerate(table.header) if squeezed(name) == "avghandle"]  # as Genesys has it
         whole = whole or table.candidates(names.HANDLE_TIME)
         talk = table.candidates(names.TALK_TIME)
@@ -120,7 +128,7 @@ class Report:
             return self._times({"handle_time": whole[0]})["handle_time"]
         if len(whole) > 1 and "talk_time" not in table.options.columns:
             return self.time(names.HANDLE_TIME)  # which asks for a choice
-        if table.candidates(names.TOTAL_HANDLE_TIME) and table.candidates(names.ANSWERED):
+        if table.candidates(names.TOTAL_HANDLE_TIME):
             return self._from_total()
         return self._from_parts() if talk else None
 
@@ -130,16 +138,28 @@ class Report:
         return (has_parts and bool(self.table.candidates(names.TALK_TIME))) or self._is_from_genesys()
 
     def _from_total(self) -> Measured:
-        total, handled = self.time(names.TOTAL_HANDLE_TIME), self.count(names.ANSWERED)
+        table = self.table
+        total, handled = self.time(names.TOTAL_HANDLE_TIME), self.count(names.ANSWERED) or self.count(names.CALLS)
         assert total is not None and handled is not None
-        self.table.notes.append(
-            f"the handling time is {self.table.title(total.blamed)} over {self.table.title(handled.blamed)}"
+        means, position = (
+            total.values / np.where(handled.values > 0, handled.values, np.nan),
+            table.columns[total.blamed] + 1,
         )
-        return total._replace(values=total.values / np.where(handled.values > 0, handled.values, np.nan))
+        if "total_handle_time" not in table.options.columns and np.sum(means < _SHORTEST_CALL) > np.sum(
+            means >= _SHORTEST_CALL
+        ):
+            raise InputError(
+                f"{table.name}: {table.title(total.blamed)} could be for one call or for all; settle it with "
+                f"--column handle_time={position} or --column total_handle_time={position}"
+            )
+        table.notes.append(f"the handling time is {table.title(total.blamed)} over {table.title(handled.blamed)}")
+        return total._replace(values=means)
 
     def _from_parts(self) -> Measured:
         table = self.table
         found = {x.name: table.find(x) for x in (names.TALK_TIME, names.HOLD_TIME, names.WRAP_TIME)}
+        for name in [name for name, index in found.items() if index is None]:
+            self._refuse_if_overlooked(name)
         parts = self._times({name: index for name, index in found.items() if index is not None})
         talk = parts.pop("talk_time")
         total, words = talk.values, [table.title(talk.blamed)]
@@ -157,10 +177,26 @@ class Report:
             table.notes.append("talk time stands in for handling time, so work after the call is not counted")
         return Measured(total, talk.blamed)
 
+    def _refuse_if_overlooked(self, part: str) -> None:
+        """A column that sounds like a part of the handling time must not be left out of it on a guess."""
+        table = self.table
+        for index, header in enumerate(table.header):
+            words = set(words_of(header))
+            if (
+                index not in table.used.values()
+                and words & _PART_WORDS[part]
+                and not words & {"%", "calls", "contacts", "max"}
+            ):
+                raise InputError(
+                    f"{table.name}: {table.title(index)} could be a part of the handling time; if it is, say so with "
+                    f"--column {part}={table.columns[index] + 1}; for talk time alone, "
+                    f"give --column handle_time={table.columns[table.used['talk_time']] + 1}"
+                )
+
     def _refuse_if_a_total(self, name: str, part: Measured, talk: Measured) -> None:
         """Avaya's "Hold Time", beside its "Avg ACD Time", is the sum over the interval."""
         table = self.table
-        is_mean = {"avg", "average", "mean"} & set(words_of(table.header[part.blamed]))
+        is_mean = _MEAN_WORDS & set(words_of(table.header[part.blamed]))
         if not is_mean and name not in table.options.columns and np.nansum(part.values) > np.nansum(talk.values):
             raise InputError(
                 f"{table.name}: {table.title(part.blamed)} is longer than the talk time, so it could be a total; if it "
@@ -202,13 +238,29 @@ class Report:
             is_in_doubt = not _SHORTEST_CALL <= typical < 1000 * _SHORTEST_CALL
         else:
             is_in_doubt = name == "interval"
-        if is_in_doubt:
-            units = "seconds or milliseconds" if typical >= 1000 * _SHORTEST_CALL else "seconds or minutes"
-            raise InputError(
-                f"{self.table.name}: {self.table.title(self.table.used[name])} has numbers such as {bare[name][0]:g}, "
-                f"which could be {units}; settle it with --time-unit, or put the unit in the header"
-            )
+        header = self.table.header[self.table.used[name]]
+        could_be_total = name == "handle_time" and typical > HOUR and not _MEAN_WORDS & set(words_of(header))
+        if is_in_doubt or could_be_total:
+            raise self._doubt(name, float(bare[name][0]), is_large=bool(typical > HOUR))
+        self._took_seconds = True
         return SECONDS["s"]
+
+    def _doubt(self, name: str, example: float, *, is_large: bool) -> InputError:
+        """--time-unit is for every bare number, so it is no way out once another column was taken in seconds."""
+        table, index = self.table, self.table.used[name]
+        units = "seconds or milliseconds" if is_large else "seconds or minutes"
+        way_out = (
+            "put the unit in the header"
+            if self._took_seconds
+            else "settle it with --time-unit, or put the unit in the header"
+        )
+        if name == "interval":
+            way_out += ", or give --interval"
+        elif is_large and name in ("handle_time", "talk_time"):
+            way_out += f"; if they are totals for all calls, give --column total_handle_time={table.columns[index] + 1}"
+        return InputError(
+            f"{table.name}: {table.title(index)} has numbers such as {example:g}, which could be {units}; {way_out}"
+        )
 
     def _is_from_genesys(self) -> bool:
         """Its exports give durations in milliseconds, and do not say so."""

@@ -151,7 +151,7 @@ class _Search:
         """Footers, remarks, repeats of the header and rows of dashes."""
         is_alone = (self._count_filled() == 1) & (len(self.columns) > 1)
         end = len(self.rows)
-        while end > 1 and is_alone[end - 1] and any(_FOOTER.search(str(cell)) for cell in self._cells(end - 1)):
+        while end > 1 and is_alone[end - 1] and self._is_footer(end - 1):
             end -= 1
         if end < len(self.rows):
             self._leave_out(np.arange(len(self.rows)) >= end, "a footer")
@@ -164,6 +164,13 @@ class _Search:
         is_repeat = self._where(named, self.kinds[named] == WORD, lambda cell: str(cell).strip() == self.names[named])
         is_repeat[is_repeat] = [self._is_header(self._cells(place)) for place in np.flatnonzero(is_repeat).tolist()]
         self._leave_out(is_repeat, "the header again")
+
+    def _is_footer(self, place: int) -> bool:
+        """Of a row with one cell: a sentence, or any words where the first row has a figure."""
+        is_out_of_place = (
+            self.kinds[0, place] == WORD and self.kinds[0, 0] == FIGURE and not is_missing(self._cells(place)[0])
+        )
+        return is_out_of_place or any(_FOOTER.search(str(cell)) for cell in self._cells(place))
 
     def _leave_out_totals(self) -> None:
         """Rows that begin with "Total", or hold "Sales Total" and lack something; unless they have their own time."""

@@ -43,8 +43,8 @@ _DURATION_WORDS = {
     "delay",
     "patience",
 }
-_PERIODS = {"half hour": "30 min", "quarter hour": "15 min"}
-_PERIOD = re.compile(r"(.+) per (?:(\d+) ?)?(half hour|quarter hour|[a-z]+)")
+_PERIODS = {"half hour": "30 min", "quarter hour": "15 min", "stunde": "h", "heure": "h", "hora": "h"}
+_PERIOD = re.compile(r"(.+) (?:per|pro|par|por) (?:(\d+) ?)?(half hour|quarter hour|[a-z]+)")
 
 
 class Column(NamedTuple):
@@ -62,7 +62,10 @@ class Column(NamedTuple):
         keys = {("whole", squeezed(header)), ("bare", name)}
         if keys & _keys((self.name, *self.synonyms)):
             return SYNONYM
-        return FALLBACK if keys & _keys(self.fallbacks) else 0
+        if keys & _keys(self.fallbacks):
+            return FALLBACK
+        glossed = re.fullmatch(r"([^()]+)\((\w+)\)(.*)", header)  # as in "Average Handle Time (AHT)"
+        return min(self.rank(glossed[1] + glossed[3]), self.rank(glossed[2])) if glossed else 0
 
 
 @lru_cache(maxsize=256)

@@ -17,6 +17,7 @@ _CHUNK_BYTES = 2**20
 _PLACE = re.compile(rb'\br="([A-Z]{1,3})(\d+)"')
 _FILLED_CELL = re.compile(rb'<c (?:[^>]* )??r="([A-Z]{1,3})\d+"[^>]*(?<!/)><(?!/)')
 _UNSAVED = re.compile(rb"<c ([^>]*)><f(?: [^>]*)?(?:/>|(?<!/)>[^<]*</f>)(<v ?/>|<v></v>)?</c>")
+_ZERO = re.compile(rb"<c ([^>]*)><f(?: [^>]*)?(?:/>|(?<!/)>[^<]*</f>)<v>0</v>")
 _ERROR = re.compile(rb'<c ([^>]*\bt="e"[^>]*)>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)</v>')
 _HIDDEN_ROW = re.compile(rb'<row ([^>]*\bhidden="(?:1|true)"[^>]*)>')
 
@@ -32,6 +33,7 @@ class Package:
     def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
         self._archive, self._name = archive, name
         targets = {each.get("Id"): each.get("Target", "") for each in self._xml("xl/_rels/workbook.xml.rels")}
+        self._awaits_calculation = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
         self._paths = {}
         for sheet in self._xml("xl/workbook.xml").iterfind("{*}sheets/{*}sheet"):
             link = next(value for key, value in sheet.items() if key.endswith("}id"))
@@ -64,6 +66,8 @@ class Package:
         if b"<f" in xml:
             # A formula whose value is the empty text has been worked out.
             empty = [tag for tag, value in _UNSAVED.findall(xml) if not (value and b't="str"' in tag)]
+            if self._awaits_calculation and len(zeros := _ZERO.findall(xml)) == len(re.findall(rb"<f[ />]", xml)):
+                empty = zeros  # some writers put 0 for every formula's value
             markup.unsaved.extend(filter(None, map(_place, empty)))
         if b't="e"' in xml:
             markup.errors.update((place, x.decode()) for tag, x in _ERROR.findall(xml) if (place := _place(tag)))

@@ -28,9 +28,10 @@ def read_sheets(data: bytes, name: str, sheet: str | None) -> dict[str, Grid]:
         for title in _titles(book, name, sheet):
             markup = package.markup(title) if package else None
             grids[title] = _grid(book.get_sheet_by_name(title), markup, name)
-        if archive and "content.xml" in archive.namelist() and _has_hidden_rows(archive.read("content.xml")):
+        if archive and "content.xml" in archive.namelist():
+            notes = _check_open_document(archive.read("content.xml"), name)
             for grid in grids.values():
-                grid.notes.append(f"{name} has hidden rows, which were read like the others")
+                grid.notes += notes
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except PasswordError:
@@ -58,8 +59,13 @@ def _titles(book: CalamineWorkbook, name: str, sheet: str | None) -> list[str]:
     return [sheet]
 
 
-def _has_hidden_rows(content: bytes) -> bool:
-    return re.search(rb'<table:table-row [^>]*table:visibility="(collapse|filter)"', content) is not None
+def _check_open_document(content: bytes, name: str) -> list[str]:
+    for tag, text in re.findall(rb"<table:table-cell ([^>]*table:formula=[^>]*)>(<text:p)?", content):
+        if b"value=" not in tag and not text:
+            raise InputError(f"{name} has formulas with no saved value; open it in a spreadsheet and save it again")
+    if re.search(rb'<table:table-row [^>]*table:visibility="(collapse|filter)"', content):
+        return [f"{name} has hidden rows, which were read like the others"]
+    return []
 
 
 def _grid(sheet: CalamineSheet, markup: Markup | None, name: str) -> Grid:
