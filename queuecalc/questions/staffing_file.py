@@ -1,6 +1,5 @@
 """The inputs to staffing that a planner's file gives."""
 
-import contextlib
 import os
 from collections.abc import Collection, Mapping
 
@@ -110,11 +109,21 @@ class FileInputs:
             f"{flag(name)} fills only the empty cells of the file's {name}" for name in found if name in self.settings
         ]
         if "interval" in self.settings:
-            with contextlib.suppress(InputError):  # the option is there for times that cannot be read
-                shown = intervals_from_times(table)
-                if (shown != self.settings["interval"]).any():
-                    notes.append(f"--interval was used, although {describe_intervals(shown)}")
+            notes += self._cautions_on_times()
         return notes
+
+    def _cautions_on_times(self) -> list[str]:
+        """With the interval given they are not needed, and the option is there for times that cannot be read."""
+        table = self.table
+        try:
+            shown = intervals_from_times(table)
+        except InputError:
+            lines = table.lines[table.is_faulty]
+            if 0 < 2 * len(lines) <= len(table):
+                return [f"rows without a time were staffed like the others: {len(lines):,}, from line {lines[0]}"]
+            return []
+        is_same = (shown == self.settings["interval"]).all()
+        return [] if is_same else [f"--interval was used, although {describe_intervals(shown)}"]
 
 
 def _refusal(name: str, value: float) -> str:

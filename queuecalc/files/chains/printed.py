@@ -3,6 +3,7 @@
 import re
 
 from queuecalc.files.chains.listing import Listing
+from queuecalc.files.chains.squares import state_name
 from queuecalc.files.tables.values import Cell, Row
 
 _R_INDEX = re.compile(r"\[(?:(\d+),|,(\d+))\]")
@@ -15,21 +16,20 @@ def is_from_r(opening: str) -> bool:
     return re.search(r"(?m)^(?:##|#>)?\s*(?:\[1,\]|\[,1\])(?:\s|$)", opening) is not None
 
 
-def rows_from_r(text: str) -> list[Row]:
-    """With names on both sides: where only one side has them, they are those of the other too."""
+def rows_from_r(listing: Listing, text: str) -> list[Row]:
+    """The entries. The states take the names of whichever side has any, and else count from 1 as R does."""
     lines = enumerate(re.sub(r"(?m)^(?:##|#>)", "", _PROMPT.sub("", text)).split("\n"), 1)
     rows: list[Row] = [(number, list(line.split())) for number, line in lines if line.strip() and line[0] != "#"]
-    first = next(place for place, (_, cells) in enumerate(rows) if {"[1,]", "[,1]"} & set(map(str, cells)))
+    first = next((place for place, (_, cells) in enumerate(rows) if "[1,]" in cells or "[,1]" in cells), 0)
     rows = unwrapped(rows[max(first - 1, 0) if rows[first][1][0] == "[1,]" else first :])
     (top_line, top), side = rows[0], [cells[0] for _, cells in rows[1:]]
-    if len(top) != len(side):
-        return [(line, cells[1:]) for line, cells in rows[1:]]  # which will be found not to be square
-    names = next((names for names in (top, side) if not _R_INDEX.fullmatch(str(names[0]))), None)
-    names = names or [str(number) for number in range(1, len(side) + 1)]
-    return [
-        (top_line, ["state", *names]),
-        *((line, [name, *cells[1:]]) for name, (line, cells) in zip(names, rows[1:])),
-    ]
+    if len(top) != len(side) or not side:
+        raise listing.error(top_line, f"the matrix must be square, but it has {len(top)} columns and {len(side)} rows")
+    if any(_R_INDEX.fullmatch(str(names[0])) is None for names in (top, side)):
+        listing.states = [state_name(name) for name in (side if _R_INDEX.fullmatch(str(top[0])) else top)]
+    else:
+        listing.states = range(1, len(side) + 1)
+    return [(line, cells[1:]) for line, cells in rows[1:]]
 
 
 def unwrapped(rows: list[Row]) -> list[Row]:

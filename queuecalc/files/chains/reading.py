@@ -136,7 +136,7 @@ def _read_text(listing: Listing, source: Source, ending: str) -> bool:
     elif start and (ending in (".tra", ".pexp") or _PRISM_OPENING.match(start)):
         prism.read_transitions(listing, data)
     elif printed.is_from_r(opening):
-        squares.fill(listing, squares.without_labels(listing, printed.rows_from_r(source.text)))
+        squares.fill(listing, printed.rows_from_r(listing, source.text))
     elif printed.is_bracketed(opening, data[-_OPENING_BYTES:].decode(errors="ignore")):
         squares.fill(listing, printed.rows_in_brackets(listing, source.text))
     else:

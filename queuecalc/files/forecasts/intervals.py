@@ -55,7 +55,7 @@ def intervals_from_times(table: Table, default: Fraction | None = None) -> np.nd
     try:
         readings = read_starts(table)
     except InputError as error:
-        if had_problems or not table.is_faulty.any():
+        if had_problems or table.is_faulty.mean() <= 0.5:  # a few odd rows may be totals, and must be looked at
             raise
         raise InputError(
             f"{error}\nThe times are needed only for the interval's length, which --interval gives too."

@@ -19,7 +19,8 @@ from queuecalc.files.tables.moments import is_dated, is_time_of_day
 from queuecalc.files.tables.names import START, names_a_duration
 from queuecalc.files.tables.values import Cell, is_blank, is_missing
 
-_TOTAL = re.compile(r"\s*((grand|sub|daily|weekly|day|week) ?)?(totals?|sum|summe|gesamt\w*|totale?|average)\W*", re.I)
+_TOTAL_WORDS = r"total(s|e|es|t)?|totaal|sum|summe|suma|gesamt\w*|average|итого|合計|合计"
+_TOTAL = re.compile(rf"\s*((grand|sub|daily|weekly|day|week) ?)?({_TOTAL_WORDS})\W*", re.I)
 _SUBTOTAL = re.compile(r"^\s*(sub)?totals?\b|\b(sub)?totals?\W*$", re.I)
 _FOOTER = re.compile(r"^#|^\(?\d+ rows|[^\W\d]{3,}:? +\S+ +\S|[^\W\d]{3,}: ")
 _REMARK = re.compile(r"^\s*#|^\W*[^\W\d]{3,}[\w /]*: ")
@@ -99,7 +100,7 @@ class _Search:
             elif blocks[-1]:
                 blocks.append([])
         blocks = [block for block in blocks if block]
-        if len(blocks) < 2:
+        if len(blocks) < 2 or not len(self.rows):
             return list(range(len(names)))
         main = max(blocks, key=lambda block: (count_wanted([names[i] for i in block], is_wanted), len(block)))
         in_main, beside = is_filled[main].any(axis=0), set()
