@@ -69,6 +69,8 @@ class Batch:
             x.name: self.reader.exact_value(x, text) for x in every if (text := texts.get(x.name)) is not None
         }
         columns = [_column_of(input) for input in self.readable.values()]
+        if self.reader.kind == "symbolic":
+            columns = [column._replace(unit="formula") for column in columns]
         beside = [x for x in names.BESIDE_CALLS if "calls" in self.readable and x.name not in self.readable]
         self.table = read_table(path, columns + beside, options)
         limits.enforce(len(self.table), limits.TABLE_ROWS, f"rows in {self.table.name}")

@@ -28,6 +28,7 @@ FORMS = {
     "german.csv": "-0,5;0,5;0\n0;-2;2\n4;0;-4\n",
     "spaces.txt": " -0.5  0.5  0\n 0  -2  2\n 4  0  -4\n",
     "list.csv": "From,To,Rate\na,b,0.5\nb,c,mu\nc,a,2*mu\n",
+    "spaced-list.csv": "from,to,rate\na,b,0.5\n\nb,c,mu\nc,a,4\n",
     "bare-list.txt": "0 1 0.5\n1 2 2\n2 0 3\n2 0 1\n",
     "matlab.m": "% rates\nk = 2*mu;\nQ = [-1/2 1 / 2 0; 0, -mu, mu\n k 0 -(2 + 2)];\n",
     "nested.txt": "[[-0.5, 0.5, 0], [0, -2, 2],\n [4, 0, -4]]",

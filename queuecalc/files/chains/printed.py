@@ -67,7 +67,7 @@ def rows_in_brackets(listing: Listing, text: str) -> list[Row]:
         if name not in listing.values_by_name and formula.strip():
             listing.values_by_name = {**listing.values_by_name, name: listing.exactly(formula.strip(), line)}
     body = rest[: closing.start()]
-    is_nested = body.lstrip().startswith("[")
+    is_nested = "]" in body
     if is_nested and "..." in body:
         raise listing.error(
             line, "the matrix was printed with ... for most of it; save it whole, as with numpy.savetxt"

@@ -26,8 +26,8 @@ _FROM = Column("from", synonyms=("source", "from state", "origin", "src", "state
 _TO = Column(
     "to", synonyms=("target", "to state", "destination", "dest", "dst", "next state", "state to", "target state")
 )
-_RATE = Column("rate", synonyms=("intensity", "transition rate"))
-_PROBABILITY = Column("probability", synonyms=("prob", "p", "transition probability"))
+_RATE = Column("rate", "formula", ("intensity", "transition rate"))
+_PROBABILITY = Column("probability", "formula", ("prob", "p", "transition probability"))
 _LEFT_OUT = ("", "-", "*", ".", "\N{EN DASH}", "\N{EM DASH}")
 _BRACKETED_STATE = re.compile(rb""""[^"\n]*"|(?<![^\s,;|])(\w*[(\[{<][\w .'=-]*[,;][\w .,;'=-]*[)\]}>])(?![^\s,;|])""")
 _MOST_STATES_NAMED = 5
@@ -51,7 +51,9 @@ def read_grid(listing: Listing, grid: Grid, options: ReadOptions) -> None:
     for index, cells in opening[:50]:
         names = [str(cell).strip() for cell in cells]
         if all(any(map(column.rank, names)) for column in (_FROM, _TO)):
-            _read_list(listing, table_in(grid, [_FROM, _TO], options, Header(names, index)), numbers)
+            _read_list(
+                listing, table_in(grid, [_FROM, _TO, _RATE, _PROBABILITY], options, Header(names, index)), numbers
+            )
             return
     rows = [(int(grid.lines[index]), cells) for index, cells in (*opening, *filled) if cells[0] != ">"]
     rows = without_margins(rows, listing)

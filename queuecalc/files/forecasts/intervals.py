@@ -29,7 +29,7 @@ def length_column(table: Table) -> int | None:
     index = table.find(INTERVAL)
     if index is None:
         return None
-    name, unit = split_header(table.header[index])
+    name, unit = split_header(table.header[index] if INTERVAL.rank(table.header[index]) else table.own_name(index))
     if "interval" not in table.options.columns and name == "interval" and unit in ("", *CLOCK_UNITS):
         cells = [cell for cell in table.labels(index).values if not is_missing(cell)]
         are_worded = all(isinstance(cell, str) and cell.rstrip().endswith(("min", "minutes", "hour")) for cell in cells)

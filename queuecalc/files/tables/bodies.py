@@ -37,8 +37,9 @@ class Body(NamedTuple):
     notes: list[str]
 
 
-def find_body(grid: Grid, header: Header, is_wanted: IsWanted) -> Body:
-    return _Search(grid, header, is_wanted).body()
+def find_body(grid: Grid, header: Header, is_wanted: IsWanted, *, has_formulas: bool = False) -> Body:
+    """Where words may be formulas, a row of them is no sign that another table begins."""
+    return _Search(grid, header, is_wanted).body(has_formulas)
 
 
 class _Search:
@@ -54,9 +55,10 @@ class _Search:
         self.kinds = self.kinds[self.columns]
         self._keep((self.kinds != BLANK).any(axis=0))
 
-    def body(self) -> Body:
-        if len(self.rows):
+    def body(self, has_formulas: bool) -> Body:
+        if len(self.rows) and not has_formulas:
             self._leave_out_blocks_below()
+        if len(self.rows):
             self._leave_out_wordy_rows()
         if len(self.rows):
             self._leave_out_totals()
@@ -121,6 +123,7 @@ class _Search:
         if len(starts) == 2 or not has_figures.any():
             return
         is_alike = np.mean(self.kinds[has_figures] == FIGURE, axis=0) > 0.5
+        is_alike |= self._count_filled() == len(self.columns)
         if has_figures[0]:
             is_alike |= self.kinds[0] == FIGURE
         is_kept = np.ones(len(self.rows), bool)

@@ -111,7 +111,9 @@ def _is_upper_row(above: list[str], names: list[str], data: list[Cell], is_wante
     if len(set(filled)) < len(filled) and len({text for text in above if text}) > 1:
         return True
     is_title = _count_filled(above) == 1
-    if not is_title and any(upper and lower and is_wanted(f"{upper} {lower}") for upper, lower in zip(above, names)):
+    if not is_title and any(
+        _NAME.search(upper) and lower and is_wanted(f"{upper} {lower}") for upper, lower in zip(above, names)
+    ):
         return True
     gaps = [upper for upper, lower, value in zip(above, names, data) if upper and not lower and not is_blank(value)]
     if is_title:

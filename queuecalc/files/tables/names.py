@@ -48,7 +48,10 @@ _PERIOD = re.compile(r"(.+) (?:per|pro|par|por) (?:(\d+) ?)?(half hour|quarter h
 
 
 class Column(NamedTuple):
-    """A quantity that a table may hold. `unit` is a domain's, or "count" for what cannot be a percentage."""
+    """A quantity that a table may hold.
+
+    `unit` is a domain's; or "count", which cannot be a percentage; or "moment"; or "formula", which may be words.
+    """
 
     name: str
     unit: str = "number"

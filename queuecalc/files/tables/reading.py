@@ -78,7 +78,7 @@ def table_in(grid: Grid, wanted: Sequence[Column], options: ReadOptions, header:
     if len(header.names) == 1 and isinstance(grid, TextGrid) and _has_decimal_commas(grid, header):
         notes, grid = grid.notes, split(grid.data, grid.name, ";")
         grid.notes = notes
-    body = find_body(grid, header, is_wanted)
+    body = find_body(grid, header, is_wanted, has_formulas=any(column.unit == "formula" for column in wanted))
     if not len(body.rows):
         raise InputError(f"{grid.name} has a header and no rows")
     table = Table(grid, header, options, body.rows, body.columns)

@@ -94,6 +94,10 @@ class Table:
         group, lower = self._parts[index]
         return column.rank(self.header[index]) or (max(column.rank(lower) - 0.5, 0) if group else 0)
 
+    def own_name(self, index: int) -> str:
+        """The header without the group that it stands under."""
+        return self._parts[index][1]
+
     def _chosen(self, choice: str) -> list[int]:
         """By its header, or else by its position: a number from 1, or a spreadsheet's letter."""
         for spelled in (str, squeezed):
@@ -269,7 +273,7 @@ class Table:
         return [read_moments(self.cells(i), order, counts_hours=self.counts_hours(i)) for i in indices]
 
     def counts_hours(self, index: int) -> bool:
-        return squeezed(self.header[index]) in ("hour", "hr", "hourofday", "hourday", "hora", "heure", "stunde")
+        return squeezed(self.own_name(index)) in ("hour", "hr", "hourofday", "hourday", "hora", "heure", "stunde")
 
     # Problems
 
