@@ -13,8 +13,10 @@ from queuecalc import limits
 from queuecalc.arithmetic.domains import to_fraction
 from queuecalc.errors import InputError
 from queuecalc.files.forecasts import names
+from queuecalc.files.forecasts.calls import period_of_calls
+from queuecalc.files.forecasts.handling import handle_time, has_parts
 from queuecalc.files.forecasts.intervals import describe_intervals, intervals_from_times, length_column
-from queuecalc.files.forecasts.work import Report, period_of_calls, unit_words
+from queuecalc.files.forecasts.reports import Report, unit_words
 from queuecalc.files.quantities import SECONDS, Quantity
 from queuecalc.files.tables.cells import ArrayCells, groups_of
 from queuecalc.files.tables.names import Column
@@ -92,7 +94,7 @@ class Batch:
         for column in columns:
             if column.name == "interval":
                 length_column(table)
-            elif column.name != "handle_time" or not self.report.has_handle_time_in_parts():
+            elif column.name != "handle_time" or not has_parts(self.report):
                 table.find(column)
         self._drop_spare_columns()
         if not table.used:
@@ -135,8 +137,8 @@ class Batch:
         """What a planner's report gives in other ways than a column: as for staffing."""
         table, period = self.table, period_of_calls(self.table)
         found: dict[str, list[Value | None]] = {}
-        is_in_parts = "handle_time" in self.readable and self.report.has_handle_time_in_parts()
-        if is_in_parts and (measured := self.report.handle_time()):
+        is_in_parts = "handle_time" in self.readable and has_parts(self.report)
+        if is_in_parts and (measured := handle_time(self.report)):
             found["handle_time"] = self._in_seconds("handle_time", measured.values)
         if "interval" not in values and "interval" not in self.defaults:
             lengths = intervals_from_times(table, default=period)

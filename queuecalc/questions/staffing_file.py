@@ -8,9 +8,11 @@ import numpy as np
 from queuecalc import limits
 from queuecalc.errors import InputError
 from queuecalc.files.forecasts import names
+from queuecalc.files.forecasts.calls import offered_calls, period_of_calls
+from queuecalc.files.forecasts.handling import handle_time
 from queuecalc.files.forecasts.intervals import describe_intervals, intervals_from_times, length_column
 from queuecalc.files.forecasts.pivots import unpivoted
-from queuecalc.files.forecasts.work import Measured, Report, period_of_calls
+from queuecalc.files.forecasts.reports import Measured, Report
 from queuecalc.files.tables.names import FALLBACK
 from queuecalc.files.tables.options import ReadOptions
 from queuecalc.files.tables.reading import read_table
@@ -32,7 +34,7 @@ class FileInputs:
         self.settings, self.report = settings, Report(self.table, time_unit)
 
     def read(self, *, estimates_patience: bool) -> dict[str, np.ndarray]:
-        calls = self.report.calls()
+        calls = offered_calls(self.report)
         measured = {**self._other_columns(estimates_patience), "calls": calls}
         found = {name: self._completed(name, column, calls.values == 0) for name, column in measured.items()}
         period = period_of_calls(self.table)
@@ -49,7 +51,7 @@ class FileInputs:
 
     def _other_columns(self, estimates_patience: bool) -> dict[str, Measured]:
         table, report, settings = self.table, self.report, self.settings
-        found = {"handle_time": report.handle_time(), "shrinkage": report.share(names.SHRINKAGE)}
+        found = {"handle_time": handle_time(report), "shrinkage": report.share(names.SHRINKAGE)}
         if not estimates_patience:
             found["patience"] = report.time(names.PATIENCE)
         if not {"agents", *TARGETS} & set(settings):

@@ -180,6 +180,13 @@ def test_columns_that_were_cut_short(shell, text):
     assert "looks transposed" in shell.error("chain q.csv")
 
 
+def test_a_state_in_two_spellings(shell):
+    Path("q.csv").write_text(text := "from,to,rate\nup,down,1\ndown,Up,3\n")
+    assert "'up' and 'Up' could be one state" in shell.error("chain q.csv")
+    Path("q.csv").write_text(f"{text}up,up,0\nUp,Up,0\n")
+    assert [row["probability"] for row in shell.rows("chain q.csv")] == [0, 0, 1]
+
+
 def test_states_without_moves_absorb(shell):
     Path("p.txt").write_text("  a   b\na 0.75 0.25\nb 0 0\n")
     assert shell.rows("chain p.txt --passage-to b")[0]["mean_time"] == close(4)

@@ -3,6 +3,7 @@
 import csv
 import datetime as dt
 import io
+import os
 import random
 
 import numpy as np
@@ -11,8 +12,8 @@ from hypothesis import given, strategies as st
 
 import queuecalc as qc
 from queuecalc.files.rendering import csv_lines
+from queuecalc.files.tables import delimited
 from queuecalc.files.tables.cells import TextCells
-from queuecalc.files.tables.delimited import split
 from queuecalc.files.tables.moments import read_moments
 from queuecalc.files.tables.options import ReadOptions
 from queuecalc.files.tables.reading import Source, table_without_header
@@ -26,7 +27,7 @@ def test_cells_are_cut_as_the_csv_module_wrote_them(rows, ending):
     csv.writer(stream, lineterminator=ending, quoting=csv.QUOTE_ALL if len(rows) % 2 else csv.QUOTE_MINIMAL).writerows(
         rows
     )
-    grid = split(stream.getvalue().encode(), "f", ",")
+    grid = delimited.split(stream.getvalue().encode(), "f", ",")
     assert [grid.row(index) for index in range(len(grid))] == rows
     labels = grid.column(2, slice(None)).labels()
     assert [labels.values[place] for place in labels.places] == [[*row, ""][2] for row in rows]
@@ -36,6 +37,16 @@ def test_cells_are_cut_as_the_csv_module_wrote_them(rows, ending):
 def test_written_cells_are_read_back_by_the_csv_module(rows):
     read = csv.reader(io.StringIO(csv_lines(list(zip(*rows)))))
     assert [(text, float(number)) for text, number in read] == rows
+
+
+@pytest.mark.parametrize("cell", ["plain", '"with, comma"', '"two\nlines"'])
+def test_a_text_cut_on_threads(monkeypatch, cell):
+    monkeypatch.setattr(delimited, "_LEAST_BYTES", 1)
+    monkeypatch.setattr(os, "cpu_count", lambda: 4)
+    text = "".join(f"{number},{cell}{',x' if number % 3 else ''}\n" for number in range(50))
+    grid = delimited.split(text.encode(), "f", ",")
+    assert [cells for _, cells in grid.filled_rows()] == list(csv.reader(io.StringIO(text)))
+    assert grid.lines[-1] == text.count("\n") - cell.count("\n")
 
 
 def test_numbers_are_the_nearest_floats():

@@ -21,6 +21,7 @@ from queuecalc.files.tables.options import ReadOptions
 from queuecalc.files.tables.reading import table_in
 from queuecalc.files.tables.table import Table
 from queuecalc.files.tables.values import Cell, Row, refuse_unsaved
+from queuecalc.markov.spellings import states_by_spelling
 
 _FROM = Column("from", synonyms=("source", "from state", "origin", "src", "state from", "source state"))
 _TO = Column(
@@ -121,16 +122,36 @@ def _add_moves(listing: Listing, columns: Sequence[Cells], lines: np.ndarray, nu
     listing.states = sorted(counted) if len(counted) == len(states) else states
     listing.size, index = len(states), {_key(state): place for place, state in enumerate(listing.states)}
     sources, targets = (np.array([index[_key(state_name(x))] for x in side.values])[side.places] for side in sides)
-    for places, words in ((sources, "left"), (targets, "entered")):  # as a misspelt name would be
-        if unmet := [repr(listing.states[i]) for i in np.flatnonzero(np.bincount(places, minlength=listing.size) == 0)]:
-            shown = unmet if len(unmet) <= _MOST_STATES_NAMED else [*unmet[:_MOST_STATES_NAMED], "..."]
-            listing.notes.append(f"never {words}: {', '.join(shown)}")
+    _check_spellings(listing, listing.states, sources, targets)
     listing.moves = Entries(sources, targets, listing.numbers(columns[2], lines, numbers.read, numbers.plain_mark))
 
 
 def _key(state: Hashable) -> Hashable:
-    """(0,1) and (0, 1) are one state."""
-    return state.replace(" ", "") if isinstance(state, str) and state.endswith((")", "]", "}", ">")) else state
+    """(0,1) and (0, 1) are one state, and so is a name however its accents are encoded."""
+    if not isinstance(state, str):
+        return state
+    return unicodedata.normalize("NFC", state.replace(" ", "") if state.endswith((")", "]", "}", ">")) else state)
+
+
+def _check_spellings(listing: Listing, states: Sequence[Hashable], sources: np.ndarray, targets: np.ndarray) -> None:
+    """A misspelt name makes a state that is never left or never entered."""
+    for places, words in ((sources, "left"), (targets, "entered")):
+        unmet = [states[place] for place in np.flatnonzero(np.bincount(places, minlength=len(states)) == 0).tolist()]
+        if not unmet:
+            continue
+        alike = states_by_spelling(states, _roughly)
+        for state in unmet:
+            if len(str(state)) > 1 and len(pair := alike[_roughly(state)]) == 2:
+                raise InputError(
+                    f"{listing.name}: {pair[0]!r} and {pair[1]!r} could be one state, since {state!r} is never "
+                    f"{words}; spell them alike, or list a move from each to itself with the value 0"
+                )
+        shown = ", ".join(map(repr, unmet[:_MOST_STATES_NAMED]))
+        listing.notes.append(f"never {words}: {shown}" + (", ..." if len(unmet) > _MOST_STATES_NAMED else ""))
+
+
+def _roughly(state: object) -> str:
+    return unicodedata.normalize("NFKC", str(state)).casefold().rstrip(".")
 
 
 def _looks_like_moves(rows: list[Row]) -> bool:

@@ -27,7 +27,6 @@ _REMARK = re.compile(r"^\s*#|^\W*[^\W\d]{3,}[\w /]*: ")
 _BLOCK_TITLE = re.compile(r"\W*(summary|notes?|comments?|assumptions|totals?|legend|remarks?)\W*", re.I)
 _TYPICAL_ROWS = 200
 _MOST_LINES_NAMED = 5
-_MOST_CELLS = 2**31
 
 
 class Body(NamedTuple):
@@ -48,7 +47,8 @@ class _Search:
         self.notes: list[str] = []
         self.left_out: dict[str, list[int]] = defaultdict(list)
         self.rows = np.arange(header.row + 1, len(grid), dtype=np.intc)
-        limits.enforce(len(self.rows) * len(header.names), _MOST_CELLS, f"cells in {grid.name}", "split the file")
+        most = limits.WORKBOOK_CELLS + 10 * int(grid.widths.sum())  # the work must stay in proportion to the file
+        limits.enforce(len(self.rows) * len(header.names), most, f"cells under the wide header of {grid.name}")
         self.kinds = grid.kinds(len(header.names), header.row + 1)
         self.columns = self._main_block(is_wanted)
         self.names = [header.names[index] for index in self.columns]

@@ -9,6 +9,7 @@ from itertools import islice
 
 import numpy as np
 
+from queuecalc import limits
 from queuecalc.errors import InputError
 from queuecalc.files.tables.grid import TextGrid
 from queuecalc.files.tables.options import DELIMITERS
@@ -16,6 +17,7 @@ from queuecalc.files.tables.threads import even_parts, on_threads
 from queuecalc.kernels import scanning
 
 _SAMPLE_BYTES = 50_000
+_MOST_LINES = 2 * limits.LOGGED_ROWS
 _LEAST_BYTES = 2**20  # for a thread
 
 
@@ -31,6 +33,10 @@ def read_delimited(data: bytes, name: str, delimiter: str | None = None) -> Text
 
 def split(data: bytes, name: str, delimiter: str, first_line: int = 1) -> TextGrid:
     """A space as the delimiter stands for any run of spaces and tabs."""
+    limits.enforce(len(data), limits.FILE_BYTES, f"bytes of UTF-8 in {name}", "split the file")
+    if len(data) > _MOST_LINES:
+        lines = scanning.count_bytes(data, 0, len(data), ord("\n"))
+        limits.enforce(lines, _MOST_LINES, f"lines in {name}", "split the file")
     if not data.endswith(b"\n"):
         data += b"\n"
     separators = b" \t" if delimiter == " " else delimiter.encode()

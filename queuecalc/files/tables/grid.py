@@ -8,6 +8,8 @@ import numpy as np
 from queuecalc.files.tables.cells import ArrayCells, Cells, Rows, TextCells
 from queuecalc.files.tables.values import Cell, Row, is_blank
 
+_ROWS_AT_ONCE = 2000
+
 
 class Grid(ABC):
     delimiter: str | None = None  # of a text
@@ -55,6 +57,16 @@ class TextGrid(Grid):
             return super().kinds(width, first_row)
         bounds = self._bounds[self._firsts[first_row] : self._firsts[-1] + width + 1]  # one pass, in the text's order
         return np.ascontiguousarray(TextCells(self.data, bounds[:-1], bounds[1:] - 1).kinds.reshape(-1, width).T)
+
+    def filled_rows(self) -> Iterator[tuple[int, list[Cell]]]:
+        """A spreadsheet may save a million rows of commas alone, so those are passed over many at a time."""
+        for first in range(0, len(self), _ROWS_AT_ONCE):
+            firsts = self._firsts[first : first + _ROWS_AT_ONCE]
+            bounds = self._bounds[firsts[0] : firsts[-1] + self.widths[first + len(firsts) - 1] + 1]
+            kinds = TextCells(self.data, bounds[:-1], bounds[1:] - 1).kinds
+            for index in (first + np.flatnonzero(np.maximum.reduceat(kinds, firsts - firsts[0]))).tolist():
+                if not all(map(is_blank, cells := self.row(index))):
+                    yield index, cells
 
     def stretch(self, first: int | np.ndarray, stop: int | None, rows: Rows) -> TextCells:
         """Each row's text from one cell up to another, or to its end, as one cell."""

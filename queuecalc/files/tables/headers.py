@@ -21,6 +21,7 @@ class Header(NamedTuple):
     names: list[str]  # for each of the grid's columns
     row: int  # the last of its rows in the grid; -1 if it is not in the grid
     groups: Sequence[str] = ()  # of a header in two rows, the upper part of each name
+    has_title: bool = False  # rows above it that are no part of it
 
     def parts(self, index: int) -> tuple[str, str]:
         """The upper and the lower part of a name."""
@@ -77,17 +78,17 @@ def _texts(cells: Sequence[Cell], width: int = 0) -> list[str]:
 def _with_neighbours(opening: list[tuple[int, list[Cell]]], place: int, is_wanted: IsWanted) -> Header:
     row, cells = opening[place]
     header = Header(_texts(cells), row)
-    below = [cells for _, cells in opening[place + 1 : place + 3]]
+    first, below = place, [cells for _, cells in opening[place + 1 : place + 3]]
     if len(below) == 2 and not _are_units(below[0]) and _is_lower_row(header.names, *below):
         place += 1
         header = _joined(header.names, _texts(below[0]), opening[place][0])
     elif place > 0 and below and opening[place - 1][0] == row - 1:
         above = _texts(opening[place - 1][1], len(cells))
         if _is_upper_row(above, header.names, below[0], is_wanted):
-            header = _joined(above, header.names, row)
+            first, header = place - 1, _joined(above, header.names, row)
     if place + 1 < len(opening) and _are_units(opening[place + 1][1]):
         header = _with_units(header, *opening[place + 1])
-    return header
+    return header._replace(has_title=first > 0)
 
 
 def _is_lower_row(names: list[str], cells: list[Cell], data: list[Cell]) -> bool:

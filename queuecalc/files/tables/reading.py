@@ -74,7 +74,10 @@ def read_table(source: object, wanted: Sequence[Column], options: ReadOptions) -
 def table_in(grid: Grid, wanted: Sequence[Column], options: ReadOptions, header: Header | None = None) -> Table:
     """The table under the header, which unless given is the row that names the most wanted columns."""
     is_wanted = _wanting(wanted, options)
-    header = header or find_header(grid, is_wanted)
+    if header is None:
+        header = find_header(grid, is_wanted)
+        if header.has_title:
+            grid.notes.append(f"passed over what stands above the header, which ends on line {grid.lines[header.row]}")
     if len(header.names) == 1 and isinstance(grid, TextGrid) and _has_decimal_commas(grid, header):
         notes, grid = grid.notes, split(grid.data, grid.name, ";")
         grid.notes = notes

@@ -72,8 +72,8 @@ class Table:
         if len(best) > 1:
             names = [repr(self.header[index]) for index in best]
             if len(set(names)) < len(names):
-                way_out = f"choose by position, as in --column {column.name}={self.columns[best[0]] + 1}"
-                names = [f"{self.columns[index] + 1} ({name})" for index, name in zip(best, names)]
+                way_out = f"choose by position, as in --column {column.name}={self.position(best[0])}"
+                names = [f"{self.position(index)} ({name})" for index, name in zip(best, names)]
             raise InputError(f"{self.name}: the columns {', '.join(names)} could each be the {column.name}; {way_out}")
         if required or chosen is not None:
             raise InputError(f"{self.name} has no column for {chosen or column.name}; it has {self.found}; {way_out}")
@@ -127,10 +127,14 @@ class Table:
             unused[_MOST_UNUSED_SHOWN:] = ["..."]
         return f"{text}; not used: {', '.join(unused)}" if unused else text
 
+    def position(self, index: int) -> int:
+        """The column's number in the file, by which it can be chosen."""
+        return self.columns[index] + 1
+
     def title(self, index: int) -> str:
         """The column as a message names it."""
         name = self.header[index]
-        return repr(name) if name and self.header.count(name) == 1 else f"column {self.columns[index] + 1}"
+        return repr(name) if name and self.header.count(name) == 1 else f"column {self.position(index)}"
 
     # Typed columns
 
