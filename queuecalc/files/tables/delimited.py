@@ -35,8 +35,8 @@ def split(data: bytes, name: str, delimiter: str, first_line: int = 1) -> TextGr
     """A space as the delimiter stands for any run of spaces and tabs."""
     limits.enforce(len(data), limits.FILE_BYTES, f"bytes of UTF-8 in {name}", "split the file")
     if len(data) > _MOST_LINES:
-        lines = scanning.count_bytes(data, 0, len(data), ord("\n"))
-        limits.enforce(lines, _MOST_LINES, f"lines in {name}", "split the file")
+        count = scanning.count_bytes(data, 0, len(data), ord("\n"))
+        limits.enforce(count, _MOST_LINES, f"lines in {name}", "split the file")
     if not data.endswith(b"\n"):
         data += b"\n"
     separators = b" \t" if delimiter == " " else delimiter.encode()

@@ -178,7 +178,7 @@ class Table:
             places = dict(zip(rows[bad[:_MOST_PROBLEMS_SOUGHT]].tolist(), labels.places[bad].tolist()))
             self.complain(rows[bad], index, lambda row: problems[places[row]])
         if len(problems) == _MOST_PROBLEMS_SOUGHT:
-            self.raise_problems()
+            self.raise_problems(are_all_found=False)
         return results
 
     def numbers(self, index: int, unit: str = "number") -> Numbers:
@@ -293,13 +293,13 @@ class Table:
             line, words = int(self.lines[row]), problem if isinstance(problem, str) else problem(row)
             self._problems.setdefault((line, -1 if index is None else index), f"line {line}{column}: {words}")
 
-    def raise_problems(self) -> None:
+    def raise_problems(self, *, are_all_found: bool = True) -> None:
         """Report every bad cell so far, in the order of the file."""
         if not self._problems:
             return
         shown = [text for _, text in sorted(self._problems.items())[:_MOST_PROBLEMS_SHOWN]]
         if more := len(self._problems) + self._unlisted_problems - len(shown):
-            shown.append(f"and {more:,} more")
+            shown.append(f"and {more:,} more" if are_all_found else f"and at least {more:,} more")
         raise InputError("\n  ".join([f"{self.name} has rows that cannot be used:", *shown]))
 
 
