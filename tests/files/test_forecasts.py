@@ -88,6 +88,8 @@ REPORTS = {
     "hours beside minutes": "Hour,Minute,Calls,AHT\n8,0,100,180\n8,30,100,180\n9,0,100,180\n9,30,100,180\n",
     "bare times under an unknown name": "Tid,Calls,AHT\n800,100,180\n830,100,180\n900,100,180\n930,100,180\nSUMMARY,,\n",
     "glossed names": "Start,Calls,Average Talk Time (ATT),After-Call Work (ACW)\n08:00,100,150,30\n08:30,100,150,30\n09:00,100,150,30\n09:30,100,150,30\n",
+    "columns that are no days": "Start,Calls,AHT,FR,SA,10,20,0:10,0:20\n" + "".join(f"{time},100,180,3,4,60,40,60,40\n" for time in ("08:00", "08:30", "09:00", "09:30")),
+    "means beside totals": "Start,Calls,Talk,Avg Talk,Hold,Avg Hold\n" + "".join(f"{time},100,15000,150,7,30\n" for time in ("08:00", "08:30", "09:00", "09:30")),
     "starts and ends": "From,To,Calls,AHT\n08:00,08:15,50,180\n08:15,09:15,200,180\n12:30,1:00 PM,100,180\n23:30,00:00,100,180\n",
     "parts": "Start,Calls,Talk Time,Hold Time,Wrap-up\n08:00,100,2:00,:30,30\n08:30,100,150,,30\n09:00,100,180,0,0\n09:30,100,100,40,40\n",
     "holding time beside talk time": "Start,Calls,Avg Talk Time,Avg Holding Time\n08:00,100,155,25\n08:30,100,155,25\n09:00,100,155,25\n09:30,100,155,25\n",
@@ -116,6 +118,7 @@ def test_reports_whose_four_intervals_have_ten_erlangs(shell, shape):
         "Interval;Mo;Di\n08:00-08:30;100;80\n08:30-09:00;110;90\n",
         "Date,08:00,08:30,Total Calls\n2024-03-04,100,110,210\n2024-03-05,80,90,170\n",
         "Day,8:00 AM,8:30 AM\nMonday,100,110\nTuesday,80,90\nAverage,90,100\n",
+        "Start,1,2,Total calls\n08:00,100,80,180\n08:30,110,90,200\n",
         "Day,800,830\nMon,100,110\nTue,80,90\n",
     ],
 )

@@ -14,11 +14,11 @@ from queuecalc.files.forecasts.names import (
     WRAP_TIME,
 )
 from queuecalc.files.forecasts.reports import SHORTEST_CALL, Measured, Report, names_a_mean
-from queuecalc.files.tables.names import FALLBACK, squeezed, words_of
+from queuecalc.files.tables.names import FALLBACK, Column, squeezed, words_of
 from queuecalc.files.tables.table import Table
 
 _PART_WORDS = {"hold_time": {"hold", "holding"}, "wrap_time": {"wrap", "wrapup", "acw", "after"}}
-_NOT_A_MEAN_TIME = {"%", "calls", "contacts", "max"}
+_NOT_A_MEAN_TIME = {"%", "calls", "contacts", "interaction", "max"}
 
 
 def handle_time(report: Report) -> Measured | None:
@@ -80,7 +80,7 @@ def _from_total(report: Report) -> Measured:
 
 def _from_parts(report: Report) -> Measured:
     table = report.table
-    found = {x.name: index for x in (TALK_TIME, HOLD_TIME, WRAP_TIME) if (index := table.find(x)) is not None}
+    found = {x.name: index for x in (TALK_TIME, HOLD_TIME, WRAP_TIME) if (index := _find_part(table, x)) is not None}
     for name in sorted(_PART_WORDS.keys() - found.keys()):
         _refuse_if_overlooked(table, name)
     parts = report.times(found)
@@ -101,6 +101,15 @@ def _from_parts(report: Report) -> Measured:
     if "wrap_time" not in parts:
         table.notes.append("talk time stands in for handling time, so work after the call is not counted")
     return Measured(total, talk.blamed)
+
+
+def _find_part(table: Table, part: Column) -> int | None:
+    """Beside "Avg Hold", a plain "Hold" is a total or a count."""
+    means = [index for index in table.candidates(part) if names_a_mean(table.header[index])]
+    if len(means) != 1:
+        return table.find(part)
+    table.used[part.name] = means[0]
+    return means[0]
 
 
 def _refuse_if_overlooked(table: Table, part: str) -> None:

@@ -76,7 +76,12 @@ HANDLE_TIME = Column(
 TALK_TIME = Column(
     "talk_time", "time", ("talk", "talk duration", "att", "acd time", "agent interaction time", "conversation time")
 )
-HOLD_TIME = Column("hold_time", "time", ("hold", "holding time", "hold duration", "on hold", "customer hold time"))
+HOLD_TIME = Column(
+    "hold_time",
+    "time",
+    ("hold", "holding time", "hold duration", "on hold", "customer hold time all contacts"),
+    ("customer hold time",),
+)
 WRAP_TIME = Column(
     "wrap_time",
     "time",

@@ -11,7 +11,7 @@ from queuecalc.files.tables.cells import BLANK, ArrayCells, Cells
 from queuecalc.files.tables.grid import ColumnGrid
 from queuecalc.files.tables.headers import Header
 from queuecalc.files.tables.moments import is_dated, is_time_of_day
-from queuecalc.files.tables.names import START, squeezed, words_of
+from queuecalc.files.tables.names import START, names_a_duration, squeezed, words_of
 from queuecalc.files.tables.table import Table
 from queuecalc.files.tables.values import Cell
 
@@ -38,7 +38,7 @@ def unpivoted(table: Table) -> Table:
 def _is_day(cell: Cell) -> bool:
     text = str(cell).strip().removesuffix(" 00:00:00")
     words = words_of(text)
-    if len(words) == 1 or (words and words[1].isdigit()):
+    if len(words) == 1 or (len(words) > 1 and words[1].isdigit()):
         is_weekday = len(words[0]) > 1 and any(day.startswith(words[0]) for week in _WEEKDAYS for day in week)
         if is_weekday or re.fullmatch(r"day\d+", squeezed(text)):
             return True
@@ -50,20 +50,32 @@ def _is_count(name: str, most: int) -> bool:
 
 
 def _day_columns(table: Table) -> list[int]:
-    """Those that are headed by a day, where another column has times."""
-    days = [index for index, name in enumerate(table.header) if _is_day(name) or _is_count(name, 31)]
-    others = [index for index in range(len(table.header)) if index not in days]
-    if len(days) < 2:
+    """Those that are headed by a day, where another column has times, and any column of calls is their sum."""
+    days = [index for index, name in enumerate(table.header) if _is_day(name)]
+    numbered = [index for index, name in enumerate(table.header) if _is_count(name, 31)]
+    if not days and (np.diff([int(table.header[index]) for index in numbered]) == 1).all():
+        days = numbered
+    if len(days) < 2 or not _has_times(table, days):
         return []
-    has_times = any(START.rank(table.header[i]) or _all(table.sample(i), is_time_of_day) for i in others)
-    return days if has_times else []
+    total = np.nansum([table.cells(index).plain_numbers(".")[0] for index in days], axis=0)
+    sums = (table.cells(index).plain_numbers(".")[0] for index in table.candidates(CALLS))
+    return days if all(np.allclose(calls, total, rtol=0.02) for calls in sums) else []
 
 
 def _time_columns(table: Table) -> list[int]:
+    """Those that are headed by a time, unless the rows have times too: then they are bands, as of waits."""
     times = [index for index, name in enumerate(table.header) if is_time_of_day(name)]
     if len(times) < 2 and _all(table.sample(0), _is_day):
         times = [index for index, name in enumerate(table.header) if _is_count(name, 2400)]
-    return times if len(times) > 1 else []
+    return times if len(times) > 1 and not _has_times(table, times) else []
+
+
+def _has_times(table: Table, across: list[int]) -> bool:
+    for index, name in enumerate(table.header):
+        sample = [] if index in across or names_a_duration(name) else table.sample(index)
+        if sample and not _all(sample, _is_day) and (START.rank(name) or _all(sample, is_time_of_day)):
+            return True
+    return False
 
 
 def _all(cells: list[Cell], test: Callable[[Cell], bool]) -> bool:

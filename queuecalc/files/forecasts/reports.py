@@ -102,7 +102,7 @@ class Report:
         else:
             is_in_doubt = name == "interval"
         header = self.table.header[self.table.used[name]]
-        could_be_total = name == "handle_time" and typical > HOUR and not names_a_mean(header)
+        could_be_total = name in ("handle_time", "talk_time") and typical > HOUR and not names_a_mean(header)
         if is_in_doubt or could_be_total:
             raise self._doubt(name, float(bare[name][0]), is_large=bool(typical > HOUR))
         self._took_seconds = True
