@@ -27,7 +27,17 @@ _MEANINGS = {
     **dict.fromkeys(["ignore", "ignored"], Kind.OTHER),
 }
 _LOSING = ("block", "balk", "baulk", "reject", "drop", "refus", "lost", "discard", "full", "away", "reneg", "abandon")
-_GIVING_UP = ("gaveup", "givesup", "timedout", "timeout", "withoutserv", "withoutbeing", "impatien")
+_GIVING_UP = (
+    "gaveup",
+    "givesup",
+    "timedout",
+    "timeout",
+    "withoutserv",
+    "withoutbeing",
+    "leaveswithout",
+    "leftwithout",
+    "impatien",
+)
 _ARRIVING = ("arriv", "generat", "creat", "enqueu", "llega", "chega")
 _STARTING = ("start", "begin", "began", "seiz", "acquir", "dequeu", "waited")
 _ENDING = ("depart", "finish", "complet", "done", "exit", "leav", "left", "releas")

@@ -15,6 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from queuecalc.errors import InputError
+from queuecalc.files.runs.event_kinds import Kind, kind_by_words
 from queuecalc.files.runs.names import COLUMNS
 from queuecalc.files.runs.observed import DURATIONS, MOMENTS, OtherForm
 from queuecalc.files.runs.times import is_rising, is_serial, is_whole
@@ -103,11 +104,13 @@ class _Shape:
             cue = 2.0 if word in _TIME_WORDS or self.texts[slot].endswith("@") else 0
             if not word and not any(map(words_of, self.texts[:slot])):
                 cue = 1.5
-            rises = is_rising(values) or (len(values) < 4 and cue > 0)
-            is_wall_clock = re.fullmatch(_STAMP, str(self.rows[0][1][slot])) is not None
-            if not rises or (cue == 0 and is_whole(values)):
+            if len(values) >= 4 and not is_rising(values):
                 return 0
-            return 0.5 if is_wall_clock else 2 + cue + (not is_whole(values)) - is_serial(values)
+            if re.fullmatch(_STAMP, str(self.rows[0][1][slot])):  # more likely the wall clock, if there is another
+                return 0.5
+            if cue == 0 and is_whole(values):
+                return 0.25 if len(values) >= 4 and len(self.columns) > 1 and slot > 0 else 0
+            return 2 + cue + (0 if is_whole(values) else 1) - (1 if is_serial(values) else 0)
 
         best = max(range(len(self.columns)), key=points)
         return best if points(best) > 0 else None
@@ -154,6 +157,13 @@ def _table_of_events(shapes: Sequence[_Shape], name: str, text: str, options: Re
     if len(timed) < 2:
         raise OtherForm(f"{name} has no lines with a time")
     ids = _id_slots(timed)
+    ends = [
+        place
+        for place, (shape, _) in enumerate(timed)
+        if len(shape.rows) > 3 and kind_by_words(" ".join(shape.texts), {}) is Kind.END
+    ]
+    if ends and not set(ends) & set(ids):  # it says who came, but not who left
+        ids = {}
     rows: list[Row] = []
     for place, (shape, time_slot) in enumerate(timed):
         event = " ".join(re.sub(r"[^\w']+", " ", " ".join(shape.texts)).split())

@@ -31,6 +31,8 @@ def read_summaries(table: Table) -> list[Observed]:
         name = name_of(header)
         if name is not None and any(re.search(r"\d", str(cell)) for cell in table.sample(index, 5)):
             found.setdefault(name, index)
+            if name == "mean_wait" and "q" not in table.header[found[name]].lower() and "q" in header.lower():
+                found[name] = index  # beside a wait in the queue, a plain wait is some other one
     readings = [_read(table, columns) for columns in _meanings(found)]
     if not readings:
         raise OtherForm(f"{table.name} has no figure that is known by its name")

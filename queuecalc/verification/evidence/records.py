@@ -94,7 +94,7 @@ class Records(History):
 
     def _left_out(self) -> list[str]:
         notes = []
-        unfinished = sum(np.count_nonzero(rows["outcome"] == UNFINISHED) for rows in self.replications)
+        unfinished = sum(int(np.count_nonzero(rows["outcome"] == UNFINISHED)) for rows in self.replications)
         if unfinished:
             notes.append(f"left out {counted(unfinished, 'customer')} who had not finished")
         if at_edges := sum(len(rows["line"]) for rows in self.replications) - unfinished - self.count:
