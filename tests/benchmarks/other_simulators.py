@@ -42,6 +42,11 @@ def cut_to(records, tick):
     return {name: np.floor(x / tick) * tick for name, x in records.items()}
 
 
+def with_stays_as_waits(records):
+    arrival, start, end = records.values()
+    return {"arrival": arrival, "wait": end - arrival, "service": end - start}
+
+
 def without_unfinished(records):
     """As most tools write: only those who left before the run stopped."""
     return {name: x[records["end"] <= records["arrival"].max()] for name, x in records.items()}
@@ -95,6 +100,7 @@ FAULTS = {
         1,
         "the same values of the service time",
     ),
+    "a wait that includes service": (lambda n, s: with_stays_as_waits(plain(n, s)), 1, "the wait includes the service"),
     "minutes taken for seconds": (lambda n, s: {k: 60 * x for k, x in plain(n, s).items()}, 1, r"all times are \d\d"),
 }
 

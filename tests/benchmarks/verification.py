@@ -14,6 +14,7 @@ import queuecalc as qc
 
 QUEUE = qc.ErlangC(arrival_rate=2, service_rate=1, servers=3)
 HEAVY = QUEUE.replace(arrival_rate=2.85)
+SMOOTH = qc.GGc(interarrival=qc.Erlang(mean=0.5, phases=2), service=qc.Deterministic(mean=1), servers=3)
 ENGSET = qc.Engset(sources=40, servers=10, idle_load=0.1)
 CHAIN = qc.RetrialQueue.impatient_callers(request_rate=1, service_rate=1).chain()
 
@@ -40,6 +41,24 @@ def histogram(size, seed):
     )
 
 
+def summary(size, seed):
+    arrival, start, end = other.plain(size, seed).values()
+    time, waits, stays = end.max(), start - arrival, end - arrival
+    means = {"Wq": waits.mean(), "W": stays.mean(), "Lq": waits.sum() / time, "L": stays.sum() / time}
+    return qc.verify(QUEUE, [means | {"customers": size, "simulation time": time}])
+
+
+def in_single_precision(records):
+    return {name: x.astype(np.float32).astype(float).round(6) for name, x in records.items()}
+
+
+def simulated_wait(size, seed):
+    """The model's own value is an approximation, so the simulator supplies it."""
+    chance = np.random.default_rng(seed)
+    records = other.plain(size, seed, work=lambda w, g: 0 * w + 1, gaps=lambda g: chance.gamma(2, 0.25, size))
+    return qc.verify(SMOOTH, reported={"mean_wait": np.mean(records["start"] - records["arrival"])}, arrivals=size)
+
+
 CORRECT = {
     "M/M/3 at load 0.5": of_records(QUEUE.replace(arrival_rate=1.5), lambda n, s: other.plain(n, s, arrival_rate=1.5)),
     "M/M/3 at load 0.95": of_records(HEAVY, lambda n, s: other.plain(n, s, arrival_rate=2.85)),
@@ -53,7 +72,14 @@ CORRECT = {
     "a histogram of M/M/3": histogram,
     "the mean wait alone, at load 0.95": mean_wait,
 }
-REAL = {
+FURTHER = {
+    "M/M/3 at load 0.95, with no model": of_records(None, lambda n, s: other.plain(n, s, arrival_rate=2.85)),
+    "M/M/3 in single precision": of_records(QUEUE, lambda n, s: in_single_precision(other.plain(n, s))),
+    "M/M/3 with a tick of 1/400": of_records(QUEUE, lambda n, s: other.plain(n, s, tick=1 / 400)),
+    "a summary of M/M/3": summary,
+}
+SLOW = {
+    "the mean wait of E2/D/3, against the simulator": simulated_wait,
     "Ciw, M/M/3": lambda n, s: qc.verify(QUEUE, other.ciw_records(n / 2, s)),
     "Ciw, with reneging and a capacity": lambda n, s: qc.verify(
         QUEUE.replace(renege_rate=0.5, capacity=7), other.ciw_records(n / 2, s, impatient=True)
@@ -64,7 +90,7 @@ REAL = {
 
 def false_alarms():
     print("| correct runs | runs | alarms at 2,000 | at 20,000 | consistent at 2,000 | at 20,000 |\n|---|" + "--:|" * 5)
-    for cases, runs in ((CORRECT, 500), (REAL, 100)):
+    for cases, runs in ((CORRECT, 500), (FURTHER, 200), (SLOW, 100)):
         for title, judge in cases.items():
             verdicts = [Counter(judge(size, size + seed).verdict for seed in range(runs)) for size in (2_000, 20_000)]
             shares = [

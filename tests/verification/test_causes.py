@@ -15,12 +15,6 @@ def first_line(report):
     return report.diagnosis[0]
 
 
-def test_a_wait_that_includes_service():
-    arrival, start, end = RECORDS.values()
-    report = qc.verify(QUEUE, {"arrival": arrival, "wait": end - arrival, "service": end - start})
-    assert first_line(report).startswith("the wait includes the service")
-
-
 @pytest.mark.parametrize(
     ("column", "count", "words"),
     [

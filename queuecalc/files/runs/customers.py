@@ -48,13 +48,14 @@ def layouts(table: Table, opening: Mapping[int, np.ndarray]) -> list[Layout]:
     fits = search.best()[:_MOST_READINGS]
     if defining and not any(_is_better(fit, search.fit(defining), len(defining)) for fit in fits):
         return by_names
-    return [_layout_of(fit, table, opening, hints) for fit in fits]
+    found = [_layout_of(fit, table, opening, hints) for fit in fits]
+    return [layout for place, layout in enumerate(found) if all(layout.defining != x.defining for x in found[:place])]
 
 
 def _is_better(fit: Fit, by_names: Fit | None, named: int) -> bool:
     if by_names is None:
         return bool(fit.explained) or fit.points > 2
-    return fit.points > by_names.points + (1 if named < 3 else 0.5) and len(fit.defining) == 3
+    return len(fit.defining) == 3 and (named < 3 or fit.points > by_names.points + 0.5)
 
 
 def _named(table: Table) -> dict[str, int]:
@@ -195,14 +196,16 @@ def _without_stand_ins(moments: Moments, given: Mapping[str, np.ndarray], defini
 
 
 def _took_no_time(moments: Moments) -> np.ndarray:
-    """Those who neither waited nor were served, if they are far more than short services rounded to 0 would be."""
-    service = moments.end - moments.start
-    is_instant, lasting = service == 0, service[service > 0]
-    if len(lasting) and (moments.start == moments.arrival)[is_instant].all():
-        shortest = np.count_nonzero(lasting <= 1.5 * lasting.min())
-        if is_instant.sum() > 3 * shortest or (is_instant.any() and lasting.min() % 1 and shortest == 1):
-            return is_instant
-    return np.zeros(len(service), bool)
+    """Those who neither waited nor were served, unless they could be short services that were rounded to 0."""
+    arrival, start, end = moments
+    is_instant, is_lasting = end == start, end > start
+    if not (is_instant.any() and is_lasting.any() and (start == arrival)[is_instant].all()):
+        return np.zeros(len(start), bool)
+    starts, ends, services = np.sort(start[is_lasting]), np.sort(end[is_lasting]), (end - start)[is_lasting]
+    most_busy = (np.arange(1, len(starts) + 1) - ends.searchsorted(starts, "right")).max()
+    found_busy = starts.searchsorted(arrival[is_instant]) - ends.searchsorted(arrival[is_instant], "right")
+    are_many = is_instant.sum() > 5 + 3 * np.count_nonzero(services <= 1.5 * services.min())
+    return is_instant & (are_many or bool((found_busy >= most_busy).all()))
 
 
 def _complain_of_gaps(table: Table, arrays: Mapping[str, np.ndarray]) -> None:

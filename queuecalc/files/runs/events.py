@@ -223,7 +223,7 @@ def _event_column(table: Table, opening: Mapping[int, np.ndarray]) -> int | None
 
 def _could_be_ids(values: np.ndarray) -> bool:
     """Whole numbers that each come a few times, and that first appear in rising order without ever wandering back."""
-    known = values[np.isfinite(values)]
+    known = values[np.isfinite(values)][:200]
     distinct, firsts, counts = np.unique(known, return_index=True, return_counts=True)
     is_each_a_few_times = len(distinct) >= 3 and counts.mean() > 1.2 and counts.max() <= 8
     leaps = np.abs(np.diff(known)).max(initial=0) > 1 or counts.max() <= 3  # a count moves by one

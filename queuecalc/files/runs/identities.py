@@ -11,7 +11,7 @@ choice of columns is tried on the first rows, and earns points for what it expla
 The second and third tell a wait from a service time, which the sums cannot.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 from typing import NamedTuple
 
@@ -32,8 +32,11 @@ _PAIRS = [
     ("end",),
     ("stay",),
 ]
+_BRIEF = 200  # rows, on which every choice is tried
+_FINALISTS = 40  # choices, which are then tried on more
 _MOST_COLUMNS = 16
 _MOST_ROWS = 0.6  # the share of them in which an identity must hold
+_MANY_ROWS = 20  # in fewer, it must hold in all
 _NEAR_TIE = 0.4  # points
 
 
@@ -77,12 +80,16 @@ class Search:
 
     def __init__(self, columns: Mapping[int, np.ndarray], hints: Mapping[int, str], chosen: Roles) -> None:
         def could_be_a_time(index: int) -> bool:
-            return index in hints or bool(np.nanmax(columns[index]) > 0 and not is_serial(columns[index]))
+            return index in hints or bool((columns[index] > 0).any() and not is_serial(columns[index]))
 
         self.hints, self.chosen = hints, chosen
         indices = sorted(filter(could_be_a_time, columns), key=lambda index: index not in hints)[:_MOST_COLUMNS]
         self.columns = {index: columns[index] for index in indices}
-        self.clocks = [index for index in indices if is_rising(columns[index]) or index in chosen.values()]
+        self.clocks = [
+            index
+            for index, values in self.columns.items()
+            if (is_rising(values) and np.mean(values > 0) > 0.7) or index == chosen.get("arrival")
+        ]
         self.tolerance = _tolerance(list(self.columns.values()))
 
     def fit(self, defining: Roles) -> Fit | None:
@@ -100,6 +107,7 @@ class Search:
         explained = {role: index for role, (index, _) in shares.items()}
         roles = {**defining, **explained}
         points = 2 * sum(share for _, share in shares.values()) + sum(map(self._points_for, roles.items()))
+        points -= 10 * (1 - is_in_order[is_served].mean())
         is_named = all(self.hints.get(index) == role for role, index in defining.items())
         if len(defining) == 2:  # no start is known
             is_all_there_is = len(self.columns) == 2 and set(defining) == {"arrival", "end"}
@@ -109,6 +117,7 @@ class Search:
         at_once, handed_over = self._starts(served)
         as_in_a_queue, is_crowded = (at_once + handed_over) / is_served.sum(), self._waits_follow_crowds(served)
         has_starts = "start" in roles and at_once > 0
+        points += 2 * handed_over / max(is_served.sum() - at_once, 2)  # which tells most where few wait
         points += 3 * as_in_a_queue + (1 if is_crowded else 0) + (2 if has_starts else 0)
         # Any three durations may add up, as a summary's means do. The arrivals must have a part in it too.
         adds_up = bool(explained and ({"start", "end"} & set(roles) or {"arrival", "gap"} <= set(roles) or is_crowded))
@@ -121,7 +130,7 @@ class Search:
         hint = self.hints.get(index)
         if hint == role or (hint, role) == ("arrival", "gap"):
             return 1
-        is_odd = index in self.clocks and role in ("wait", "stay")  # as in an overloaded queue only
+        is_odd = index in self.clocks and role in ("wait", "stay", "service")  # as in an overloaded or a very short run
         return (0 if hint is None else -1.5) + (-1 if is_odd else 0)
 
     def _waits_follow_crowds(self, moments: Moments) -> bool:
@@ -131,28 +140,31 @@ class Search:
         if min(waited.sum(), (~waited).sum()) < 3:
             return False
         found = np.sort(arrival).searchsorted(arrival) - np.sort(end).searchsorted(arrival, "right")
-        rightly_ranked = np.greater.outer(found[waited], found[~waited]).mean()
+        rightly_ranked = np.sort(found[~waited]).searchsorted(found[waited]).mean() / (~waited).sum()
         return bool(rightly_ranked >= 0.85)
 
     def _explain(self, moments: Moments, is_served: np.ndarray, defining: Roles) -> dict[str, tuple[int, float]]:
         """For each further time that some column holds, that column and the share of the rows in which it does."""
         others = [index for index in self.columns if index not in defining.values()]
-        times = {role: values for role, values in moments.times().items() if role not in defining}
-        if len(defining) == 2:
-            times = {role: values for role, values in times.items() if role not in ("start", "wait", "service")}
         if not others:
             return {}
-        written = np.array([self.columns[index] for index in others])[:, is_served]
+        times = moments.times()
+        unknown = ("start", "wait", "service") if len(defining) == 2 else ()
+        roles = sorted((role for role in times if role not in unknown), key=lambda role: role in defining)
+        written = np.array([self.columns[index] for index in others])[:, None, is_served]
+        derived = np.array([times[role] for role in roles])[:, is_served]
+        # Rows in which both are 0 would agree with any flag or count.
+        is_telling = np.isfinite(written + derived) & (np.maximum(written, derived) > 2 * self.tolerance)
+        agreeing = (is_telling & (np.abs(written - derived) <= self.tolerance)).sum(axis=2)
+        telling = np.maximum(is_telling.sum(axis=2), 1)
+        shares = agreeing / telling
+        holds = (agreeing >= 2) & (shares >= np.where(telling < _MANY_ROWS, 1, _MOST_ROWS))
+        holds &= shares >= shares.max(axis=1, keepdims=True)  # where few wait, a stay is nearly a service time
         found: dict[str, tuple[int, float]] = {}
-        for role, values in times.items():
-            derived = values[is_served]
-            # Rows in which both are 0 would agree with any flag or count.
-            is_telling = np.isfinite(written + derived) & (np.maximum(written, derived) > 2 * self.tolerance)
-            agreeing = (is_telling & (np.abs(written - derived) <= self.tolerance)).sum(axis=1)
-            shares = np.where(agreeing >= 2, agreeing / np.maximum(is_telling.sum(axis=1), 1), 0)
-            shares[[others.index(index) for index, _ in found.values()]] = 0
-            if shares.max() >= _MOST_ROWS:
-                found[role] = others[int(shares.argmax())], float(shares.max())
+        for column, place in sorted(zip(*np.nonzero(holds)), key=lambda pair: -shares[pair]):
+            is_taken = any(index == others[column] for index, _ in found.values())
+            if roles[place] not in defining and not is_taken:
+                found.setdefault(roles[place], (others[column], float(shares[column, place])))
         return found
 
     def _starts(self, moments: Moments) -> tuple[int, int]:
@@ -163,6 +175,10 @@ class Search:
         near = ends.searchsorted(starts + self.tolerance, "right") - ends.searchsorted(starts - self.tolerance)
         is_own = end[waited] <= starts + self.tolerance
         return int((~waited).sum()), int((near > is_own).sum())
+
+    def _follows_a_clock(self, values: np.ndarray) -> bool:
+        happened = values > 0
+        return bool(happened.any()) and any(np.mean((values >= self.columns[i])[happened]) > 0.7 for i in self.clocks)
 
     def _choices(self) -> Iterator[Roles]:
         arrivals = [{"arrival": index} for index in self.clocks]
@@ -176,7 +192,11 @@ class Search:
             for index in self.columns
             if index not in self.clocks or len(self.columns[index]) < 20 or index == self.chosen.get("service")
         ]
-        of_role = {"start": self.clocks, "end": self.clocks, "service": services}
+        # With many servers the ends hardly rise from row to row, but they do run ahead of the arrivals.
+        later = [
+            index for index, values in self.columns.items() if index in self.clocks or self._follows_a_clock(values)
+        ]
+        of_role = {"start": later, "end": later, "service": services}
         for first, pair in product(arrivals, _PAIRS):
             options = [of_role.get(role, list(self.columns)) for role in pair]
             for indices in product(*options):
@@ -184,11 +204,18 @@ class Search:
                 if len(set(roles.values())) == len(roles):
                     yield roles
 
-    def best(self) -> list[Fit]:
-        """The convincing fit with the most points, and any with nearly as many whose moments differ."""
-        fits = [fit for roles in self._choices() if (fit := self.fit(roles)) and fit.is_convincing]
+    def _ranked(self, choices: Iterable[Roles]) -> list[Fit]:
+        fits = [fit for roles in choices if (fit := self.fit(roles))]
         fits = [fit for fit in fits if self.chosen.items() <= {**fit.defining, **fit.explained}.items()]
-        fits.sort(key=lambda fit: -round(fit.points, 6))
+        return sorted(fits, key=lambda fit: -round(fit.points, 6))
+
+    def best(self) -> list[Fit]:
+        """If any fit convinces: the one with the most points, and any with nearly as many whose moments differ."""
+        brief = Search({index: values[:_BRIEF] for index, values in self.columns.items()}, self.hints, self.chosen)
+        fits = brief._ranked(brief._choices())
+        if not any(fit.is_convincing for fit in fits):
+            return []
+        fits = self._ranked(fit.defining for fit in fits[:_FINALISTS])
         kept: list[Fit] = []
         for fit in fits:
             if fit.points >= fits[0].points - _NEAR_TIE and not any(self._are_alike(fit, other) for other in kept):

@@ -11,9 +11,9 @@ from queuecalc.files.quantities import SECONDS
 from queuecalc.files.tables.names import words_of
 
 MEASURES = {
-    "mean_wait": ["wq", "tq", "wait", "wait queue", "time queue", "delay queue", "queueing", "queueing delay"],
+    "mean_wait": ["wq", "wait", "wait queue", "time queue", "delay queue", "queueing", "queueing delay"],
     "mean_response_time": [
-        *["ws", "ts", "response", "sojourn", "turnaround", "latency", "time system", "wait system"],
+        *["ws", "response", "sojourn", "turnaround", "latency", "time system", "wait system"],
         *["delay system", "total time system", "total delay", "end to delay", "residence"],
     ],
     "mean_in_queue": ["lq", "nq", "number queue", "customers queue", "number wait", "customers wait"],

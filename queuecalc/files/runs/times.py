@@ -15,7 +15,7 @@ from queuecalc.files.tables.moments import DAY, HALF_DAY, is_clock
 from queuecalc.files.tables.names import DATE
 from queuecalc.files.tables.table import Table
 
-_OPENING = 200  # rows
+_OPENING = 2000  # rows
 
 
 @dataclass

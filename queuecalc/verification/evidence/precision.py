@@ -73,18 +73,21 @@ def _steps(samples: Mapping[str, np.ndarray]) -> dict[str, float]:
             if not is_even:
                 steps[name] = _step_at_the_end(distinct)
     pooled = np.concatenate([np.zeros(0), *samples.values()])
-    return steps if steps or not pooled.any() else dict.fromkeys(samples, _decimal_step(pooled))
+    return steps if steps or not pooled.any() else dict.fromkeys(samples, _step_at_the_end(np.unique(pooled)))
 
 
 def _step_at_the_end(distinct: np.ndarray) -> float:
     """Significant digits leave least where the times are greatest, and so does a clock in single precision."""
     sizes = np.abs(distinct)
-    is_high = sizes >= 10 ** np.floor(np.log10(sizes.max()))
-    step = _decimal_step(distinct[is_high])
-    if is_high.sum() <= _FEW:  # they may be rounder by chance, but by no more than the digit that they have gained
-        below = sizes >= 10 ** np.floor(np.log10(sizes.max()) - 1)
-        step = min(step, 10 * _decimal_step(distinct[below] if below.sum() > _FEW else distinct))
-        step = step if step < 1 else _decimal_step(distinct)
+    decades = np.floor(np.log10(sizes[sizes > 0])).astype(int)
+    top = int(decades.max())
+    steps = {n: _decimal_step(sizes[sizes > 0][decades == n]) for n in range(top - 2, top + 1) if n in decades}
+    # A few values in the top decade may be rounder by chance, but by no more than the digits that they have gained.
+    step = min(each * 10.0 ** (top - decade) for decade, each in steps.items())
+    if (decades == top).sum() > _FEW:
+        step = steps[top]
+    elif step >= 1:
+        step = min(steps.values())
     if sizes.max() < 1e38:
         spacing = float(np.spacing(np.float32(sizes.max())))
         misses = np.abs(distinct - distinct.astype(np.float32))[sizes >= sizes.max() / 2]

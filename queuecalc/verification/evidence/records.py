@@ -46,7 +46,13 @@ class Records(History):
         longest = None if is_complete else longest_stay(self.system, ordered)
         self.windows = [
             window_of(
-                self.system, rows, precision.in_logic, longest, is_alone=len(ordered) == 1, lacks_starts=lacks_starts
+                self.system,
+                rows,
+                precision.in_logic,
+                longest,
+                is_alone=len(ordered) == 1,
+                lacks_starts=lacks_starts,
+                is_stated=subject.model is not None,
             )
             for rows in ordered
         ]

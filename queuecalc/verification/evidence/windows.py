@@ -37,7 +37,14 @@ def longest_stay(system: System, replications: Sequence[Columns]) -> float:
 
 
 def window_of(
-    system: System, rows: Columns, step: float, longest: float | None, *, is_alone: bool, lacks_starts: bool
+    system: System,
+    rows: Columns,
+    step: float,
+    longest: float | None,
+    *,
+    is_alone: bool,
+    lacks_starts: bool,
+    is_stated: bool,
 ) -> Window:
     """`rows` are in the order of arrival. `longest` is None if everyone who came is known to be on record.
 
@@ -51,6 +58,8 @@ def window_of(
         lead_in, last = _by_longest_stay(rows, longest)
         is_judged[:lead_in], is_judged[last:] = False, False
         can_fill = sizes is None and not system.has_orbit and (system.servers == 1 or not lacks_starts)
+        if not is_stated and system.servers > 1:  # a short run may not have shown all its servers
+            can_fill &= int(np.count_nonzero(replay.busy_peaks >= system.servers)) >= 3 * system.servers
         if can_fill and (full := _while_seen_full(replay, system.servers)) is not None:
             sure_from, sure_until, is_sure = full
             is_judged[sure_from:sure_until] |= is_sure
