@@ -78,13 +78,14 @@ def likeness_of(evidence: Evidence) -> Likeness | None:
 
 def _short(value: float, count: int) -> float:
     """With the digits that so many times can support, and one more."""
-    return float(f"{value:.{3 if count < 3000 else 4 if count < 300_000 else 5}g}")
+    digits = 3 + int(np.searchsorted([3000, 300_000], count))
+    return float(f"{value:.{digits}g}")
 
 
 def _candidates(times: np.ndarray, step: float) -> Iterator[Law]:
     count, scv = len(times), statistics.scv_of(times)
     mean = _short(times.mean(), count)
-    if np.ptp(times) <= 2 * step + 1e-6 * mean and step < 0.2 * mean or np.ptp(times) <= 1e-6 * mean:
+    if np.ptp(times) <= 1e-6 * mean + (2 * step if step < 0.2 * mean else 0):
         mean = float(f"{times.mean():.6g}")
         yield Law(laws.Deterministic(mean=mean), f"fixed({mean:g})", "D")
         return
@@ -134,7 +135,7 @@ def _of_records(run: Records) -> Likeness | None:
     limits: dict[str, float] = {}
     if (is_refused := outcome == TURNED_AWAY).any():
         is_busy, most = run.found >= servers, int(run.found[~is_refused].max()) + 1
-        if np.mean(run.found[is_refused] >= most - (run.slack > 0.001)) > 0.95:
+        if np.mean(run.found[is_refused] >= most - (1 if run.slack > 0.001 else 0)) > 0.95:
             limits["capacity"] = max(most, servers)
         elif is_busy.any():
             limits["join_probability"] = _short(1 - is_refused[is_busy].mean(), 0)

@@ -166,12 +166,7 @@ def _without_stand_ins(moments: Moments, given: Mapping[str, np.ndarray], defini
     """A 0 or a -1 may stand for what did not happen. As a moment it does so if it would come before the arrival."""
     arrival, start, end = moments
     durations = [given[role] for role in ("wait", "service", "stay") if role in defining]
-    if not (
-        start.min() <= 0
-        or (end <= start).any()
-        or any((each == -1).any() for each in durations)
-        or np.isnan(start.min())
-    ):
+    if (start > 0).all() and (end > start).all() and all(each.min() > -1 for each in durations):  # as is usual
         return moments
 
     def is_stand_in(role: str) -> np.ndarray:

@@ -37,8 +37,11 @@ class Times:
         return replace(observed, in_seconds=bool(self.scales), unit=self.unit, worth=worth)
 
 
-def read_times(table: Table, needed: Mapping[str, int], request: Request, spare: Mapping[str, int] = {}) -> Times:
+def read_times(
+    table: Table, needed: Mapping[str, int], request: Request, spare: Mapping[str, int] | None = None
+) -> Times:
     """A `spare` column is left out if its unit is not known."""
+    spare = spare or {}
     indices = {**needed, **spare}
     stamps = _timestamps(table, {name: index for name, index in indices.items() if name in MOMENTS})
     times = Times(stamps, dict.fromkeys(stamps, frozenset({Fraction(1)})))

@@ -95,30 +95,28 @@ def queue_within_system(run: Figures) -> Iterator[Comparison]:
         return
     occupancy, servers, service = run.span("occupancy"), run.setting.servers, run.setting.mean_service
     busy = None if occupancy is None or servers is None else Span(occupancy.low * servers, occupancy.high * servers)
-    count = run.customers()
-    for whole_name, part_name, rest, words, scv in (
-        ("mean_in_system", "mean_in_queue", busy, "the mean number in service", 1),
-        (
-            "mean_response_time",
-            "mean_wait",
-            service and Span(service, service),
-            "the mean service time",
-            run.setting.service_scv,
-        ),
-    ):
-        whole, part = run.span(whole_name), run.span(part_name)
-        if whole is None or part is None:
-            continue
-        name, difference = f"{whole_name} less {part_name}", Span(whole.low - part.high, whole.high - part.low)
-        if rest and count and count >= 100:
-            chance = (_ERRORS + 1) * math.sqrt(max(scv, 1) / count) * rest.high
-            at_the_ends = 4 * _LONGEST_STAY * abs(whole.high) / count
-            finding = f"{name} is {difference.middle:.4g}, but {words} is {rest.middle:.4g}"
-            yield _within(name, difference, rest, _ANY_RUN * abs(whole.high) + chance + at_the_ends, finding)
-        else:
-            is_less = difference.high < -5 * _ANY_RUN * part.high
-            finding = f"{whole_name} is less than {part_name}, which is a part of it"
-            yield of_logic(name, int(is_less), finding).following(figures.possible)
+    yield from _difference(run, "mean_in_system", "mean_in_queue", busy, "the mean number in service", 1)
+    serving, scv = None if service is None else Span(service, service), run.setting.service_scv
+    yield from _difference(run, "mean_response_time", "mean_wait", serving, "the mean service time", scv)
+
+
+def _difference(
+    run: Figures, whole_name: str, part_name: str, rest: Span | None, words: str, scv: float
+) -> Iterator[Comparison]:
+    """If the `rest` is not known, or the run is short, the whole must at least be the greater."""
+    whole, part, count = run.span(whole_name), run.span(part_name), run.customers() or 0
+    if whole is None or part is None:
+        return
+    name, difference = f"{whole_name} less {part_name}", Span(whole.low - part.high, whole.high - part.low)
+    if rest is None or count < 100:
+        is_less = difference.high < -5 * _ANY_RUN * part.high
+        finding = f"{whole_name} is less than {part_name}, which is a part of it"
+        yield of_logic(name, int(is_less), finding).following(figures.possible)
+        return
+    chance = (_ERRORS + 1) * math.sqrt(max(scv, 1) / count) * rest.high
+    at_the_ends = 4 * _LONGEST_STAY * abs(whole.high) / count
+    finding = f"{name} is {difference.middle:.4g}, but {words} is {rest.middle:.4g}"
+    yield _within(name, difference, rest, _ANY_RUN * abs(whole.high) + chance + at_the_ends, finding)
 
 
 @check(Figures, in_any_queue=True)
