@@ -27,6 +27,8 @@ def averages(arrival_rate=0.5, seed=1, size=20_000):
     ("text", "name"),
     [
         ("Avg. waiting time in queue (min)", "mean_wait"),
+        ("AVGWAITTIME", "mean_wait"),
+        ("meanQueueLength_Lq", "mean_in_queue"),
         ("W_q", "mean_wait"),
         ("AverageTimeInSystem", "mean_response_time"),
         ("Average time customer spends in the system", "mean_response_time"),

@@ -166,6 +166,7 @@ def test_a_model_without_units_is_in_seconds_or_in_the_unit_of_the_headers(secon
         ("wait\n0\n1.5\n0.2\n", "records need arrival"),
         ("arrival,service\n1,2\n2,1\n4,1\n", "need an end"),
         ("| arrival | start | end |\n| 1 | 1 | 2 |\n| 2 | x | 4 |\n| 3 | 4 | 5 |\n", "line 3, column 'start'"),
+        ("id,event,time,desk\n" + "".join(f"{n // 3},step {n % 3},,{n % 2}\n" for n in range(60)), "is missing"),
         ("", "is empty"),
     ],
 )

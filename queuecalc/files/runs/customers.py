@@ -17,6 +17,7 @@ from queuecalc.files.tables.names import SYNONYM
 from queuecalc.files.tables.table import Table
 
 _ROLES = ("arrival", "start", "end", "wait", "service", "stay", "gap")  # in the order in which they are relied on
+_LABELS = ("id", "replication", "node", "class", "port", "outcome")  # numbers that are no times
 _MOST_READINGS = 4
 
 
@@ -37,7 +38,8 @@ def layouts(table: Table, opening: Mapping[int, np.ndarray]) -> list[Layout]:
     chosen = {role: index for role, index in named.items() if role in table.options.columns}
     hints = {index: role for index, header in enumerate(table.header) if (role := role_hinted_by(header))}
     hints |= {index: role for role, index in named.items()}
-    search = Search(opening, hints, chosen)
+    labels = {index for name in _LABELS for index in table.candidates(COLUMNS[name])} - set(hints)
+    search = Search({index: values for index, values in opening.items() if index not in labels}, hints, chosen)
     by_names = [Layout(defining, _promised(table, opening, hints, defining))] if defining else []
     if any(index not in search.columns for index in (*defining.values(), *chosen.values())):
         return by_names  # for reading them to say what is wrong

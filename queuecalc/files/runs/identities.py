@@ -174,7 +174,7 @@ class Search:
         ends, starts = np.sort(end), start[waited]
         near = ends.searchsorted(starts + self.tolerance, "right") - ends.searchsorted(starts - self.tolerance)
         is_own = end[waited] <= starts + self.tolerance
-        return int((~waited).sum()), int((near > is_own).sum())
+        return int((np.abs(start - arrival) <= self.tolerance).sum()), int((near > is_own).sum())
 
     def _follows_a_clock(self, values: np.ndarray) -> bool:
         happened = values > 0

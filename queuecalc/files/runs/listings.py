@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from queuecalc.files.runs import groups
 from queuecalc.files.runs.observed import OtherForm, Request
-from queuecalc.files.runs.summary_names import PARAMETERS, is_theoretical, name_of
+from queuecalc.files.runs.summary_names import PARAMETERS, TALLIES, is_theoretical, name_of
 from queuecalc.files.tables.grid import RowGrid
 from queuecalc.files.tables.headers import Header
 from queuecalc.files.tables.table import Table
@@ -90,7 +90,10 @@ def is_omnet(opening: str) -> bool:
 
 
 def table_of_scalars(text: str, file: str, request: Request) -> Table:
-    """Where two modules give a figure, it is taken from the one that gives the most, or from the chosen node."""
+    """Where two modules give a figure, it is taken from the one that gives the most, or from the chosen node.
+
+    Tallies come from that module alone, since a source or a sink often counts through the warm-up.
+    """
     rows = _Rows()
     for number, scalars in _runs(text):
         modules = [module for module, _ in Counter(module for module, _, _ in scalars if module).most_common()]
@@ -103,7 +106,8 @@ def table_of_scalars(text: str, file: str, request: Request) -> Table:
         for wanted in ("", *modules):
             for module, name, value in scalars:
                 meaning = name_of(name) or name
-                if module == wanted and meaning not in taken:
+                is_anothers_tally = meaning in TALLIES and module not in ("", *modules[:1])
+                if module == wanted and meaning not in taken and not is_anothers_tally:
                     taken.add(meaning)
                     rows.add(number, name, value)
     return rows.table(file, request)

@@ -1,7 +1,7 @@
 """Finding the table in what a simulation wrote. Each way is tried in turn, until one gives a table with a meaning."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -38,19 +38,26 @@ def read_run(source: object, request: Request) -> list[Observed]:
     if opening and request.line is None and ns2.is_ns2(opening):
         return [ns2.read_ns2(file.text, file.name, request)]
     errors: list[InputError] = []
+    is_a_table = False  # of ours, but faulty: its rows are then not to be taken for sentences
     for find_table in _ways_to_a_table(file, opening, request):
+        if is_a_table and find_table.func is not _printed_table:
+            break
+        header: list[str] = []
         try:
             table = find_table()
+            header = table.header
             table.notes[:0] = [note for note in file.notes if note not in table.notes]
             return interpret(table, request)
         except InputError as error:
             errors.append(error)
+            named = sum(any(column.rank(name) for column in _WANTED) for name in header)
+            is_a_table |= not isinstance(error, OtherForm) and named > 1 and table.grid.delimiter != " "
     faults = [error for error in errors if not isinstance(error, OtherForm)]
     advice = [error for error in errors if isinstance(error, Unclear)]
     raise (faults or advice or [InputError(f"{file.name} {_NOTHING}")])[0]
 
 
-def _ways_to_a_table(file: Source, opening: str, request: Request) -> Iterator[Callable[[], Table]]:
+def _ways_to_a_table(file: Source, opening: str, request: Request) -> Iterator[partial[Table]]:
     if request.line is not None:
         yield partial(sentences.table_by_template, without_colours(file.text), file.name, request.line, request.options)
         return

@@ -85,11 +85,31 @@ _FILLERS = {
 }
 _MAY_BE_LEFT_OUT = ("mean", "simulation", "customers", "time")  # tried in this order
 _NOT_SIMULATED = re.compile(r"theor?|analy|expect|exact|formula|predict", re.I)
+_SYMBOL_AFTER = re.compile(r"(?<=\w{4})[_ ,]+(?:[LW][qs]?|P[bBL]|rho|lambda|mu)\s*$")
 _NOT_A_MEAN = re.compile(r"\b(max|min(?!\))|std|dev|var|err|ci\b|conf|half|median|percentile)", re.I)
+
+
+@cache
+def _vocabulary() -> set[str]:
+    phrases = [phrase for each in (MEASURES | TALLIES | PARAMETERS).values() for phrase in each]
+    words = {word for phrase in phrases for word in phrase.split()} | set(_PLAIN) | set(_ALIKE) | _FILLERS
+    return {word for word in words if len(word) > 1 or word == "q"}
+
+
+@cache
+def _parted(word: str) -> tuple[str, ...] | None:
+    """The known words that "avgwaittime" is made of."""
+    if word in _vocabulary():
+        return (word,)
+    for cut in range(min(len(word) - 1, 15), 0, -1):
+        if word[:cut] in _vocabulary() and (rest := _parted(word[cut:])):
+            return (word[:cut], *rest)
+    return None
 
 
 def _plain_words(text: str) -> frozenset[str]:
     words = words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text) if len(text) > 3 else text)
+    words = [part for word in words for part in (_parted(word) if 3 < len(word) < 40 else None) or [word]]
     if len(words) > 1 and words[-1] in SECONDS and len(words[-1]) > 1 and words[-1] != "time":
         words = words[:-1]
     if len(words) == 2 and words[0] in ("w", "l", "n", "t") and words[1] in ("q", "s"):
@@ -126,7 +146,7 @@ def name_of(text: str) -> str | None:
         return None
     outside = re.sub(r"[(\[][^()]*[)\]]", " ", text)
     inside = re.findall(r"\(([^()]*)\)", text)
-    found = _by_words(text) or _by_words(outside)
+    found = _by_words(text) or _by_words(outside) or _by_words(_SYMBOL_AFTER.sub("", outside))
     if found is None and not _NOT_A_MEAN.search(outside.replace("_", " ")):
         found = next(filter(None, map(_by_words, inside)), None)
     if any(_NOT_A_MEAN.search(f"{part})") for part in inside):
