@@ -177,3 +177,11 @@ def test_what_is_passed_over_is_said(shell):
     Path("f.csv").write_text(REPORTS["a summary below"].replace("09:00,100,180\n", ""))
     notes = shell(STAFF).stderr
     assert "left out lines 7 to 9" in notes and "gaps in the times were taken for missing rows" in notes
+
+
+def test_a_picture_adds_up_queues_but_not_days(shell):
+    Path("f.csv").write_text(REPORTS["a queue called Total"])
+    shell(f"{STAFF} --plot queues.svg")
+    Path("f.csv").write_text("Time,Mon,Tue\n08:00,100,80\n08:30,110,90\n")
+    shell(f"{STAFF} --handle-time 3min --plot days.svg")
+    assert ["all queues together" in Path(name).read_text() for name in ("queues.svg", "days.svg")] == [True, False]

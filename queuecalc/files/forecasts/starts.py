@@ -145,11 +145,13 @@ def _combined(table: Table, reading: dict[str, Moments]) -> Starts:
 
 
 def starts_for_a_picture(table: Table) -> np.ndarray | None:
-    """The local times, if they can be read and no two rows share one. Without them a picture counts its rows."""
+    """The local times, if they can be read and put the rows in order. Without them a picture counts its rows."""
     try:
         readings = read_starts(table)
     except InputError:
         return None
-    if not readings or len(np.unique(readings[0].seconds)) < max(len(table), 2):
+    if not readings or not np.ptp(readings[0].seconds):
+        return None
+    if not readings[0].has_dates and table.candidates(DATE):  # weekdays, which would be added up like queues
         return None
     return np.asarray((readings[0].seconds + readings[0].offsets).astype("datetime64[s]"))
