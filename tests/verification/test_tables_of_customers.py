@@ -78,6 +78,14 @@ def test_columns_are_found_by_their_arithmetic(columns):
     assert_read_rightly(lambda run: {title: times_of(run)[name].round(4) for title, name in columns.items()})
 
 
+def test_a_call_that_starts_as_it_arrives():
+    """So few wait that the misleading name fits nearly every row."""
+    times = times_of(other.plain(900, 1, arrival_rate=1, servers=3))
+    names = {"started": "arrival", "answered": "start", "ended": "end", "wait_length": "wait", "talk": "service"}
+    report = qc.verify(data={title: times[name].round(3) for title, name in names.items()})
+    assert report.verdict == "consistent" and "arrival from 'started'" in report.notes[0]
+
+
 def test_arrival_and_departure_are_enough_in_order_of_arrival():
     brief = {"arrival": RUN["arrival"], "departure": RUN["end"]}
     report = qc.assert_consistent(QUEUE, brief)

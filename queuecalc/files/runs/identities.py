@@ -107,7 +107,8 @@ class Search:
         explained = {role: index for role, (index, _) in shares.items()}
         roles = {**defining, **explained}
         points = 2 * sum(share for _, share in shares.values()) + sum(map(self._points_for, roles.items()))
-        points -= 10 * (1 - is_in_order[is_served].mean())
+        if disorder := 1 - is_in_order[is_served].mean():
+            points -= 2 + 10 * disorder
         is_named = all(self.hints.get(index) == role for role, index in defining.items())
         if len(defining) == 2:  # no start is known
             is_all_there_is = len(self.columns) == 2 and set(defining) == {"arrival", "end"}
@@ -121,8 +122,12 @@ class Search:
         points += 3 * as_in_a_queue + (1 if is_crowded else 0) + (2 if has_starts else 0)
         # Any three durations may add up, as a summary's means do. The arrivals must have a part in it too.
         adds_up = bool(explained and ({"start", "end"} & set(roles) or {"arrival", "gap"} <= set(roles) or is_crowded))
-        is_a_queue = is_crowded or has_starts or (as_in_a_queue >= 0.9 and handed_over >= 3)
-        return Fit(defining, explained, moments, points, is_named or adds_up or is_a_queue)
+        are_moments = has_starts and set(defining) == {"arrival", "start", "end"}
+        is_a_queue = is_crowded or are_moments or (as_in_a_queue >= 0.9 and handed_over >= 3)
+        is_a_queue &= bool(disorder < 0.02)
+        gaps = np.diff(served.arrival)
+        is_an_index = len(gaps) > 10 and np.mean(gaps == np.median(gaps)) > 0.6 and as_in_a_queue < 0.9
+        return Fit(defining, explained, moments, points, is_named or ((adds_up or is_a_queue) and not is_an_index))
 
     def _points_for(self, choice: tuple[str, int]) -> float:
         """By its header, and by whether it runs like a clock. Many head the gaps "arrival time"."""
@@ -155,9 +160,13 @@ class Search:
         derived = np.array([times[role] for role in roles])[:, is_served]
         # Rows in which both are 0 would agree with any flag or count.
         is_telling = np.isfinite(written + derived) & (np.maximum(written, derived) > 2 * self.tolerance)
-        agreeing = (is_telling & (np.abs(written - derived) <= self.tolerance)).sum(axis=2)
-        telling = np.maximum(is_telling.sum(axis=2), 1)
+        agrees = is_telling & (np.abs(written - derived) <= self.tolerance)
+        agreeing, telling = agrees.sum(axis=2), np.maximum(is_telling.sum(axis=2), 1)
         shares = agreeing / telling
+        waited = times["wait"][is_served] > self.tolerance
+        if waited.sum() >= 3:  # for those who did not, wrong readings add up too
+            among_them = agrees[..., waited].sum(axis=2) / np.maximum(is_telling[..., waited].sum(axis=2), 1)
+            shares = np.minimum(shares, among_them + 0.2)
         holds = (agreeing >= 2) & (shares >= np.where(telling < _MANY_ROWS, 1, _MOST_ROWS))
         holds &= shares >= shares.max(axis=1, keepdims=True)  # where few wait, a stay is nearly a service time
         found: dict[str, tuple[int, float]] = {}

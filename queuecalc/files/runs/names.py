@@ -74,7 +74,8 @@ def has_stem(words: Iterable[str], stems: tuple[str, ...]) -> bool:
 def role_hinted_by(header: str) -> str | None:
     """Which of a customer's times the header suggests."""
     words = words_of(header)
-    if has_stem(words, _NO_TIME) or has_stem(words, _COUNTING) or "id" in words:
+    is_a_length_of_time = "length" in words and has_stem(words, ("wait", "servic", "call"))
+    if has_stem(words, _NO_TIME) or "id" in words or (has_stem(words, _COUNTING) and not is_a_length_of_time):
         return None
     role = next((role for role, stems in _STEMS.items() if has_stem(words, stems)), None)
     if role in ("start", "end") and has_stem(words, _WAITING):  # of the wait, not of the service

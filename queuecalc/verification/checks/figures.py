@@ -78,7 +78,12 @@ def _compare(run: Figures, key: Key, figure: Figure, simulator: Simulator) -> Co
         return averages.by_scatter(name, subject.value(key), figure.values, figure.rounding)
     if not run.may_simulate:
         raise UndefinedError(f"{name} cannot be judged without simulating")
-    reference = simulator.reference(key)
+    try:
+        reference = simulator.reference(key)
+    except InputError:
+        if subject.doubt is None:
+            subject.value(key)  # if the model has no such measure, its own error lists those that it has
+        raise
     if run.length.is_known:
         return averages.by_reference(name, reference, figure.mean, count, figure.rounding)
     return averages.by_scatter(name, reference.spread.value, figure.values, figure.rounding + reference.error)
