@@ -71,8 +71,6 @@ CORRECT = {
     "a trace of M/M/3 at load 0.95": lambda n, s: qc.verify(HEAVY, ours(HEAVY, n, s, "trace")),
     "a histogram of M/M/3": histogram,
     "the mean wait alone, at load 0.95": mean_wait,
-}
-FURTHER = {
     "M/M/3 at load 0.95, with no model": of_records(None, lambda n, s: other.plain(n, s, arrival_rate=2.85)),
     "M/M/3 in single precision": of_records(QUEUE, lambda n, s: in_single_precision(other.plain(n, s))),
     "M/M/3 with a tick of 1/400": of_records(QUEUE, lambda n, s: other.plain(n, s, tick=1 / 400)),
@@ -88,9 +86,9 @@ SLOW = {
 }
 
 
-def false_alarms():
+def false_alarms(most=500):
     print("| correct runs | runs | alarms at 2,000 | at 20,000 | consistent at 2,000 | at 20,000 |\n|---|" + "--:|" * 5)
-    for cases, runs in ((CORRECT, 500), (FURTHER, 200), (SLOW, 100)):
+    for cases, runs in ((CORRECT, most), (SLOW, most // 5)):
         for title, judge in cases.items():
             verdicts = [Counter(judge(size, size + seed).verdict for seed in range(runs)) for size in (2_000, 20_000)]
             shares = [
@@ -144,4 +142,5 @@ def speed():
 
 
 if __name__ == "__main__":
-    {"speed": speed, "false-alarms": false_alarms, "detection": detection}[sys.argv[1] if sys.argv[1:] else "speed"]()
+    name, *runs = sys.argv[1:] or ["speed"]
+    {"speed": speed, "false-alarms": false_alarms, "detection": detection}[name](*map(int, runs))

@@ -86,6 +86,20 @@ def test_a_call_that_starts_as_it_arrives():
     assert report.verdict == "consistent" and "arrival from 'started'" in report.notes[0]
 
 
+@pytest.mark.parametrize("blank", [np.nan, 0])
+def test_columns_for_each_server(blank):
+    free_at, is_first = 0, np.zeros(900, bool)
+    for who, (start, end) in enumerate(zip(RUN["start"], RUN["end"])):
+        if start >= free_at:
+            is_first[who], free_at = True, end
+    data = {"Arrival time": RUN["arrival"]}
+    for server, is_its in (("Able", is_first), ("Baker", ~is_first)):
+        for title, name in (("service begins", "start"), ("service time", "service"), ("service ends", "end")):
+            data[f"{server}: {title}"] = np.where(is_its, times_of(RUN)[name], blank)
+    report = qc.assert_consistent(QUEUE, other.rounded(data, 4))
+    assert observed(report, "service mean") == pytest.approx(np.mean(RUN["end"] - RUN["start"]), rel=0.02)
+
+
 def test_arrival_and_departure_are_enough_in_order_of_arrival():
     brief = {"arrival": RUN["arrival"], "departure": RUN["end"]}
     report = qc.assert_consistent(QUEUE, brief)

@@ -115,11 +115,15 @@ def read_customers(table: Table, layout: Layout, opening: Mapping[int, np.ndarra
     exits = {"exit": table.header.index("exit_date")} if "exit_date" in table.header else {}  # Ciw's, of the lost
     times = read_times(table, layout.defining, request, {**layout.beside, **exits})
     given = times.values
+    roles, notes = {**layout.defining, **layout.beside}, []
+    for role in [role for role in ("start", "end", "service") if role in given and role in roles]:
+        for twin in _twins(table, opening, role, roles[role]):
+            values = read_times(table, {role: twin}, request).values[role]
+            given[role] = np.where(values > 0, values, np.fmax(given[role], values))
+            notes.append(f"{table.title(twin)} gave the {role} of those whom another server took")
     written = {role: given[role] for role in _ROLES if role in given}
-    roles = {**layout.defining, **layout.beside}
     table.used = {role: roles[role] for role in written}
     stated = outcomes.stated_outcomes(table, request.outcomes)
-    notes: list[str] = []
     moments = _moments(given, layout, stated, notes)
     arrays = outcomes.settle(moments, stated, lists_the_unfinished="outcome" in table.used)
     _complain_of_gaps(table, arrays)
@@ -143,6 +147,15 @@ def read_customers(table: Table, layout: Layout, opening: Mapping[int, np.ndarra
         ),
     )
     return times.of(observed)
+
+
+def _twins(table: Table, opening: Mapping[int, np.ndarray], role: str, index: int) -> list[int]:
+    """A table may have a column for each server, filled only for the customers whom that one took."""
+    if index not in opening:
+        return []
+    alike = [other for other in opening if other != index and role_hinted_by(table.header[other]) == role]
+    filled = {other: opening[other] > 0 for other in alike}
+    return [other for other in alike if filled[other].any() and not (filled[other] & (opening[index] > 0)).any()]
 
 
 def _classes_and_ports(table: Table, opening: Mapping[int, np.ndarray]) -> dict[str, int]:

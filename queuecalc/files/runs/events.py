@@ -159,7 +159,9 @@ class EventLog:
 
     def _by_station(self, visits: Sequence[Visit]) -> dict[str, list[Visit]]:
         """A station goes by the event that starts its service. Those who never started go by how they arrived."""
-        pairs = Counter((v.arrival_labels[-1], v.start_label) for v in visits if v.arrival_labels and v.start_label)
+        pairs = Counter(
+            (v.arrival_labels[-1], v.start_label) for v in visits if v.arrival_labels and v.start_label is not None
+        )
         usual = {arrival: start for (arrival, start), _ in reversed(pairs.most_common())}
         stations: dict[str, list[Visit]] = {}
         for visit in visits:

@@ -102,7 +102,7 @@ def gaps_as_written(run: Records) -> Iterator[Comparison]:
             (gaps - rows["gap"][1:], gaps - rows["gap"][:-1]), key=lambda x: np.count_nonzero(np.abs(x) > margin)
         )
         is_breach = np.abs(excess) > margin
-        if is_breach.mean() < 0.5:
+        if is_breach.mean() < 0.85:  # the rest show that it is a column of gaps
             is_breach &= (excess < 0) & (gaps > margin) & np.r_[True, gaps[:-1] > margin]  # a tie has no order
         return np.r_[False, is_breach]
 
