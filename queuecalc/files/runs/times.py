@@ -12,7 +12,7 @@ from queuecalc.files.quantities import SECONDS
 from queuecalc.files.runs.observed import MOMENTS, Observed, Request
 from queuecalc.files.tables.headers import Header
 from queuecalc.files.tables.moments import DAY, HALF_DAY, is_clock
-from queuecalc.files.tables.names import DATE
+from queuecalc.files.tables.names import DATE, split_header
 from queuecalc.files.tables.table import Table
 
 _OPENING = 2000  # rows
@@ -93,9 +93,16 @@ def opening_numbers(table: Table) -> dict[int, np.ndarray]:
     """The first rows of each column that holds numbers or timestamps, for finding out what it is."""
     names = dict(zip(table.columns, table.header))
     header = Header([names.get(index, "") for index in range(max(names) + 1)], table.header_row)
-    found = {}
+    found, has_points = {}, table.options.decimal != "," and table.grid.delimiter in (",", None)
     for index in range(len(table.header)):
         opening = Table(table.grid, header, table.options, table.rows[:_OPENING], table.columns)
+        if not any(character.isdigit() for cell in opening.sample(index) for character in str(cell)):
+            continue
+        if has_points and not split_header(table.header[index])[1]:  # with no unit, most need no closer look
+            values = opening.cells(index).plain_numbers(".")[0]
+            if np.isfinite(values).all():
+                found[index] = values
+                continue
         try:
             if opening.holds_dated_moments(index):
                 values = opening.readings(index)[0][0].seconds
