@@ -40,7 +40,7 @@ class Arithmetic:
         raise NotImplementedError
 
     def function(self, name: str, *arguments: Number) -> Number:
-        """One of mpmath's functions, by its name. Only digits have them."""
+        """One of mpmath's functions, by its name. Floats have those that `math` has too."""
         raise NotImplementedError
 
     def doubled(self) -> "Arithmetic":

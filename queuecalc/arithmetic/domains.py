@@ -197,10 +197,10 @@ class Domain:
 class ListOf:
     """The domain of a list with at least one element."""
 
-    def __init__(self, element: Domain) -> None:
+    def __init__(self, element: Checker) -> None:
         self.element, self.unit = element, f"{element.unit} list"
 
-    def check(self, name: str, values: object) -> tuple[Number, ...]:
+    def check(self, name: str, values: object) -> tuple[Any, ...]:
         if not is_array(values) or len(values) == 0:
             raise InputError(f"{name} must be a list with one value or more, not {values!r}")
         return tuple(self.element.check(f"{name}[{i}]", value) for i, value in enumerate(values))
@@ -218,6 +218,17 @@ class Choice:
         if not isinstance(value, str) or value not in self.words:
             raise InputError(f"{name} must be {' or '.join(map(repr, self.words))}, not {value!r}")
         return value
+
+
+class Flag:
+    """The domain of yes or no."""
+
+    unit = "flag"
+
+    def check(self, name: str, value: object) -> bool:
+        if isinstance(value, str) or is_array(value) or value not in (True, False):
+            raise InputError(f"{name} must be True or False, not {value!r}")
+        return bool(value)
 
 
 def refuse_text(name: str, value: object) -> object:

@@ -40,6 +40,9 @@ class Floats(Arithmetic):
     def log(self, x: Number) -> float:
         return math.log(x)
 
+    def function(self, name: str, *arguments: Number) -> float:
+        return getattr(math, name)(*arguments)
+
     def finish(self, value: Number) -> float:
         if not math.isfinite(value):
             raise InputError("the result is outside the range of a float; rescale the units or ask for digits")

@@ -107,7 +107,7 @@ class PhaseType(Distribution[N]):
     def _time(self) -> AbsorptionTime:
         from queuecalc.markov.absorption import AbsorptionTime
 
-        return AbsorptionTime.of_moves(*self._phases(FLOATS))
+        return AbsorptionTime(*self._phases(FLOATS))
 
     def survival(self, times: Reals) -> FloatArray:
         return self._time.tails(floats_of(times))[1]
