@@ -22,6 +22,8 @@ _QUESTIONS = (
     "rewards",
     "absorption",
     "passage_to",
+    "time_in_states",
+    "return_times",
     "classes",
     "flows",
     "jump_chain",
@@ -63,6 +65,8 @@ def _run(given: Given) -> None:
     from queuecalc.questions.chains import ChainQuestions, in_latex
 
     asked = [name for name in _QUESTIONS if given[name]]
+    spans = [name for name in asked if name in ("time", "steps")] if given["time_in_states"] else []
+    asked = [name for name in asked if name not in spans[:1]]
     if len(asked) > 1:
         raise InputError(f"ask one thing at a time, not {' and '.join(map(flag, asked))}")
     question, chain = asked[0] if asked else "stationary", load_chain(given["file"], given)
@@ -73,6 +77,8 @@ def _run(given: Given) -> None:
     questions = ChainQuestions(chain, find_initial(chain, given["initial"]), given["method"], given["digits"], reader)
     if question in ("time", "steps"):
         columns = questions.transient(question, given[question])
+    elif question == "time_in_states":
+        columns = questions.time_in_states({name: given[name] for name in spans})
     elif question == "passage_to":
         columns = questions.passage_to(given[question])
     else:
@@ -99,6 +105,10 @@ command = options.build_command(
         option("rewards", "The long-run value of the file's rewards and labels.", is_flag=True),
         option("absorption", "Where and when each state ends in a closed class.", is_flag=True),
         option("passage_to", "The mean time from each state to these states or this label.", "STATES"),
+        option(
+            "time_in_states", "The mean time in each state until absorption, or up to --time or --steps.", is_flag=True
+        ),
+        option("return_times", "The mean time from one entry into each state to the next.", is_flag=True),
         option("classes", "The communicating classes and their periods.", is_flag=True),
         option("flows", "The long-run flow along each move.", is_flag=True),
         option("jump_chain", "The DTMC of the states visited.", is_flag=True),

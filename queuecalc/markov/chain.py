@@ -231,9 +231,7 @@ class Chain:
                 )
             entered, passing = rates.vector(start), np.flatnonzero(~self._is_recurrent)
             if (entered[passing] != 0).any():
-                times, part = rates.vector(), rates.among(passing)
-                exits = rates.outflow(self._indicator(rates, self._is_recurrent))[passing]
-                times[passing] = part.solve(exits, entered[passing], left=True)
+                times, part = self._times_before_absorption(rates, entered)
                 entered, parts = entered + rates.inflow(times), [part]
             shares = [entered[members].sum() for members in self._closed]
         law = rates.vector()
@@ -243,6 +241,15 @@ class Chain:
                 law[members] = parts[-1].stationary() if len(shares) == 1 else parts[-1].stationary() * [share]
         method = max(parts, key=lambda part: part.size).method
         return _at_most_one(law), {"method": method, "residual": max(part.residual for part in parts)}
+
+    def _times_before_absorption(self, rates: Rates, start: np.ndarray) -> tuple[np.ndarray, Rates]:
+        """The mean time in each state, and the part of the chain that was solved for it."""
+        passing = np.flatnonzero(~self._is_recurrent)
+        times, part = rates.vector(), rates.among(passing)
+        if (start[passing] != 0).any():
+            exits = rates.outflow(self._indicator(rates, self._is_recurrent))[passing]
+            times[passing] = part.solve(exits, start[passing], left=True)
+        return times, part
 
     def stationary(
         self, initial: Initial = None, *, method: str | None = None, digits: int | None = None
@@ -254,7 +261,7 @@ class Chain:
         start = None if initial is None else self._start(initial)
         rates = self._rates(digits, method, start or ())
         law, facts = self._stationary(rates, start)
-        return finished(rates, law, **facts)
+        return finished(rates, law, _states=self.states, **facts)
 
     def stationary_by_class(self, *, method: str | None = None, digits: int | None = None) -> list[ChainResult]:
         """One stationary law for each of the closed classes, in their order."""
@@ -275,7 +282,7 @@ class Chain:
         if len(passing):
             into = np.stack([rates.outflow(end)[passing] for end in ends.T], axis=1)
             ends[passing] = part.solve(into.sum(axis=1), into, left=False)
-        return finished(rates, _at_most_one(ends), method=part.method, residual=part.residual)
+        return finished(rates, _at_most_one(ends), _states=self.states, method=part.method, residual=part.residual)
 
     def absorption_times(self, *, method: str | None = None, digits: int | None = None) -> ChainResult:
         """From each state, the mean time until a closed class is entered. A DTMC counts steps."""
@@ -287,6 +294,35 @@ class Chain:
                 stacklevel=2,
             )
         return self._times_to(self._is_recurrent, self._rates(digits, method))
+
+    def _time_in_passing(self, initial: Initial, digits: int | None) -> ChainResult:
+        """The mean time in each state before a closed class is entered. A DTMC counts visits, the start included."""
+        start = self._start(initial)
+        if self._is_recurrent.all():
+            raise InputError("every state is in a closed class, so nothing is absorbed; give a time to count up to")
+        rates = self._rates(digits, also=start)
+        times, part = self._times_before_absorption(rates, rates.vector(start))
+        return finished(rates, times, _states=self.states, method=part.method, residual=part.residual)
+
+    def mean_return_times(self, *, method: str | None = None, digits: int | None = None) -> ChainResult:
+        """For each state, the mean time from one entry to the next. It is infinite where there may be no next.
+
+        In a DTMC a step from a state to itself is a return.
+        """
+        rates, parts = self._rates(digits, method), []
+        times = rates.vector()
+        times[:] = math.inf
+        for members in self._closed:
+            parts.append(rates.among(members))
+            if self._is_discrete or len(members) > 1:
+                entries = (
+                    parts[-1].stationary() if self._is_discrete else parts[-1].stationary() * rates.totals[members]
+                )
+                if rates.arithmetic is FLOATS and entries.min() < 1e-300:
+                    raise InputError("a return time is outside the range of a float; ask for a number of digits")
+                times[members] = rates.vector([1]) / entries
+        largest = max(parts, key=lambda part: part.size)
+        return finished(rates, times, _states=self.states, method=largest.method, residual=largest.residual)
 
     def mean_first_passage(self, to: object, *, method: str | None = None, digits: int | None = None) -> ChainResult:
         """From each state, the mean time to reach a state, a label, or any of a list or set of states.
@@ -300,6 +336,9 @@ class Chain:
         is_target[[self.index(state) for state in targets]] = True
         return self._times_to(is_target, self._rates(digits, method))
 
+    def _laws_in_time(self, rates: Rates | Arithmetic, laws: np.ndarray, **facts: object) -> ChainResult:
+        return finished(rates, laws, _states=self.states, _axis_of_states=laws.ndim - 1, **facts)
+
     def _times_to(self, is_target: np.ndarray, rates: Rates) -> ChainResult:
         is_sure = structure.sure_to_reach(self._moves.matrix, is_target)
         times, on_the_way = rates.vector(), np.flatnonzero(is_sure & ~is_target)
@@ -308,7 +347,7 @@ class Chain:
             exits = rates.outflow(self._indicator(rates, is_target))[on_the_way]
             times[on_the_way] = part.solve(exits, self._indicator(part, slice(None)), left=False)
         times[~is_sure] = math.inf
-        return finished(rates, times, method=part.method, residual=part.residual)
+        return finished(rates, times, _states=self.states, method=part.method, residual=part.residual)
 
     def _reward(self, reward: object) -> list[Number]:
         if isinstance(reward, str):

@@ -16,6 +16,7 @@ from queuecalc.errors import InputError, IrrationalError
 from queuecalc.markov.chain import Chain
 from queuecalc.markov.dtmc import DTMC
 from queuecalc.markov.matrices import Moves
+from queuecalc.markov.occupation import average_over_time
 from queuecalc.markov.rates import Rates
 from queuecalc.markov.results import ChainResult, finished
 from queuecalc.markov.transient import after_time
@@ -56,16 +57,27 @@ class CTMC(Chain):
         rates = self._rates(digits, also=[*start, *times])
         if rates.arithmetic.kind == "symbolic":
             laws = self._in_closed_form(rates, start, times)
-            return finished(rates.arithmetic, laws if is_array(time) else laws[0], method="closed form", error_bound=0)
+            return self._laws_in_time(
+                rates.arithmetic, laws if is_array(time) else laws[0], method="closed form", error_bound=0
+            )
         law, now, bound = rates.vector(start), rates.arithmetic.zero, cast(Number, 0.0)
         laws, methods = np.empty((len(times), rates.size), dtype=law.dtype), set()
         for row, moment in sorted(enumerate(map(rates.arithmetic.number, times)), key=lambda pair: pair[1]):
             law, error, used = after_time(rates, law, moment - now, method)
             laws[row], now, bound = law, moment, bound + error
             methods.add(used)
-        return finished(
+        return self._laws_in_time(
             rates, laws if is_array(time) else laws[0], method=", ".join(sorted(methods)), error_bound=bound
         )
+
+    def time_in_states(self, initial: Initial, time: Scalar | None = None, *, digits: int | None = None) -> ChainResult:
+        """The mean time spent in each state up to a time, or else until a closed class is entered."""
+        if time is None:
+            return self._time_in_passing(initial, digits)
+        start, end = self._start(initial), TIME.check("time", time)
+        rates = self._rates(digits, also=[*start, end])
+        span = rates.arithmetic.number(end)
+        return self._laws_in_time(rates, average_over_time(rates, rates.vector(start), span) * span, method="doubling")
 
     def _in_closed_form(self, rates: Rates, start: list[Number], times: list[Number]) -> np.ndarray:
         import sympy

@@ -16,8 +16,9 @@ from queuecalc.errors import InputError
 from queuecalc.markov import structure
 from queuecalc.markov.chain import Chain
 from queuecalc.markov.matrices import Entries, Moves
+from queuecalc.markov.occupation import average_over_steps
 from queuecalc.markov.rates import Rates
-from queuecalc.markov.results import ChainResult, finished
+from queuecalc.markov.results import ChainResult
 from queuecalc.markov.transient import after_steps, by_squaring
 from queuecalc.markov.types import Initial, State
 
@@ -58,7 +59,18 @@ class DTMC(Chain):
             laws[row] = law = after_steps(rates, stays, law, count - now)
             now = count
         bound = min(2, 2 * now * (rates.size + 2) * rates.arithmetic.epsilon)
-        return finished(rates, laws if is_array(steps) else laws[0], method="steps", error_bound=bound)
+        return self._laws_in_time(rates, laws if is_array(steps) else laws[0], method="steps", error_bound=bound)
+
+    def time_in_states(
+        self, initial: Initial, steps: Scalar | None = None, *, digits: int | None = None
+    ) -> ChainResult:
+        """The mean number of steps that begin in each state: of so many, or else until a closed class is entered."""
+        if steps is None:
+            return self._time_in_passing(initial, digits)
+        start, count = self._start(initial), _count(steps)
+        rates = self._rates(digits, also=start)
+        average = average_over_steps(rates, self._stays(rates), rates.vector(start), count)
+        return self._laws_in_time(rates, average * rates.vector([count]), method="doubling")
 
     @cached_property
     def _entries(self) -> Entries:

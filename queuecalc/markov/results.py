@@ -1,6 +1,7 @@
 """The arrays that a chain returns."""
 
 import math
+from collections.abc import Hashable, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -9,10 +10,15 @@ from queuecalc.arithmetic.types import (
     Number,
     Result,
 )
+from queuecalc.errors import InputError
 
 
 class _Finisher(Protocol):
     def finish(self, value: Number) -> Number: ...
+
+
+class _NoState(InputError, IndexError):
+    pass
 
 
 class ChainResult(np.ndarray):
@@ -21,11 +27,37 @@ class ChainResult(np.ndarray):
     `residual` is the worst imbalance of any state's equation, relative to that state's own flow. `error_bound`
     belongs to transient answers, and bounds the sum of the absolute errors at any one time. Whatever is computed
     from this array is a plain one.
+
+    It can be indexed by a state's name, unless that name is a position too. `of` always goes by the name.
     """
 
     method: str | None = None
     residual: Result = None
     error_bound: Result = None
+    _states: Sequence[Hashable] = ()
+    _axis_of_states = 0
+
+    def of(self, state: Hashable) -> Result:
+        """The value for this state, or its row or column."""
+        if "_places" not in vars(self):
+            self._places = {name: place for place, name in enumerate(self._states)}
+        if not isinstance(state, Hashable) or state not in self._places:
+            names = ", ".join(map(repr, self._states[:5]))
+            raise _NoState(
+                f"there is no state {state!r}; " + (f"the states begin {names}" if names else "this part has no names")
+            )
+        return self.view(np.ndarray).take(self._places[state], axis=self._axis_of_states)
+
+    def __getitem__(self, key: Any) -> Any:
+        try:
+            part = super().__getitem__(key)
+        except IndexError:
+            if isinstance(key, int | np.integer) or not self._states:
+                raise
+            return self.of(key)
+        if self._axis_of_states == 1 and isinstance(key, int | np.integer):  # the law at one of several times
+            part._states = self._states
+        return part
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         return array[()] if return_scalar else array.view(np.ndarray)

@@ -90,8 +90,7 @@ class ChainQuestions:
     def transient(self, name: str, text: str) -> Columns:
         """`name` is "time" or "steps"."""
         chain = self.chain
-        if (name == "steps") != isinstance(chain, DTMC):
-            raise InputError("a CTMC takes --time and a DTMC --steps; --kind says which the file holds")
+        self._require_own(name)
         if self.initial is None:
             raise InputError(f"{flag(name)} needs --initial, the state at the start")
         moments = cast(list[float], [self.reader.convert(x) for x in self.reader.values(Input(name, "number"), text)])
@@ -104,6 +103,24 @@ class ChainQuestions:
             "state": [state for _ in moments for state in chain.states],
             "probability": self._checked(laws).ravel().tolist(),
         }
+
+    def time_in_states(self, spans: Mapping[str, str]) -> Columns:
+        """`spans` has the text of "time" or "steps" to count up to, or is empty for the time until absorption."""
+        if self.initial is None:
+            raise InputError("--time-in-states needs --initial, the state at the start")
+        end = None
+        for name, text in spans.items():
+            self._require_own(name)
+            end = self.reader.number(Input(name, "number"), text)
+        return self._by_state({"mean_time": self.chain.time_in_states(self.initial, end, digits=self.digits)})
+
+    def return_times(self) -> Columns:
+        times = self.chain.mean_return_times(method=self.method, digits=self.digits)
+        return self._by_state({"mean_return_time": self._checked(times)})
+
+    def _require_own(self, name: str) -> None:
+        if (name == "steps") != isinstance(self.chain, DTMC):
+            raise InputError("a CTMC takes --time and a DTMC --steps; --kind says which the file holds")
 
     def rewards(self) -> Columns:
         """A label may have the name of a reward, so each row says which it is."""
