@@ -34,7 +34,7 @@ from queuecalc.modelling.population import PopulationSolution
 from queuecalc.modelling.stability import require_stable
 from queuecalc.modelling.system import UNLIMITED, System, at_rate
 from queuecalc.modelling.waits import markovian as virtual_wait
-from queuecalc.modelling.waits.measures import WaitingTimes
+from queuecalc.modelling.waits.measures import Tails, WaitingTimes
 
 _JOINING = ByState(PROBABILITY)
 
@@ -302,14 +302,21 @@ class BalkingRenegingSolution(PopulationSolution[N, D], WaitingTimes[N, D]):
         stays = arithmetic.exp(exponent)
         return at_once + queued * (stays * within - arithmetic.expm1(exponent)), queued * stays * beyond
 
-    def _virtual_wait(self, time: Number, *, of_served: bool) -> tuple[Number, Number]:
-        arithmetic, queue, joins = self._arithmetic, self._queue, self._joins
-        drain = self._drain + self._renege_rate * int(of_served)
+    def _virtual_wait(self, time: Number, *, of_served: bool) -> Tails:
+        arithmetic, queue = self._arithmetic, self._queue
+        drain = self._drain + self._renege_rate if of_served else self._drain
         if isinstance(queue, GeometricLaw):
             return -arithmetic.expm1(-queue.first * drain * time), arithmetic.exp(-queue.first * drain * time)
-        if joins is None and self._places == UNBOUNDED:
+        if self._joins is None and self._places == UNBOUNDED:
             inflow = self._arrival_rate * self._join_probability
             return virtual_wait.behind_unlimited_queue(arithmetic, inflow, drain, self._renege_rate, time)
+        return virtual_wait.behind_listed_queue(
+            arithmetic, self._ahead(drain, of_served), drain, self._renege_rate, time
+        )
+
+    def _ahead(self, drain: Number, of_served: bool) -> list[Number]:
+        """The law of the number waiting ahead of those who queue, or of those among them who will be served."""
+        queue, joins = self._queue, self._joins
         if has_symbols(self._places):
             raise IrrationalError("the waiting time has no closed form in a symbolic capacity; give it a value")
         if joins is None:
@@ -318,7 +325,7 @@ class BalkingRenegingSolution(PopulationSolution[N, D], WaitingTimes[N, D]):
             ahead = []
             for j in range(self._places):
                 ahead.append(law.pmf(j))
-                if arithmetic is FLOATS and ahead[-1] == 0 and j > law.mean:
+                if self._arithmetic is FLOATS and ahead[-1] == 0 and j > law.mean:
                     break
         else:
             assert isinstance(queue, ListedLaw)
@@ -328,7 +335,29 @@ class BalkingRenegingSolution(PopulationSolution[N, D], WaitingTimes[N, D]):
             ahead = [weight / total for weight in ahead]
         while len(ahead) > 1 and ahead[-1] == 0:
             ahead.pop()
-        return virtual_wait.behind_listed_queue(arithmetic, ahead, drain, self._renege_rate, time)
+        return ahead
+
+    def _response(self, time: Number) -> Tails:
+        if self._joined_share == 0:
+            raise UndefinedError("no one joins, so the response time is not defined")
+        if time == 0:
+            return self._arithmetic.zero, self._arithmetic.one
+        at_once = self._law.lower_share * self._arithmetic.exp(-self._service_rate * time)
+        queued = self._arithmetic.zero if self._served_after_waiting == 0 else self._in_service_after_waiting(time)
+        if queued is None:
+            return self._precise_response(time)
+        return self._response_from(time, (at_once + self._queued_share * queued) / self._joined_share)
+
+    def _in_service_after_waiting(self, time: Number) -> Number | None:
+        arithmetic, queue, rates = self._arithmetic, self._queue, (self._drain, self._renege_rate, self._service_rate)
+        if isinstance(queue, GeometricLaw):
+            return virtual_wait.in_service_after_exponential(
+                arithmetic, queue.first * self._drain, self._service_rate, time
+            )
+        if self._joins is None and self._places == UNBOUNDED:
+            inflow = self._arrival_rate * self._join_probability
+            return virtual_wait.in_service_behind_unlimited_queue(arithmetic, inflow, *rates, time)
+        return virtual_wait.in_service_behind(arithmetic, self._ahead(self._drain, of_served=False), *rates, time)
 
     def _wait_quantile(self, level: Number, rest: Number) -> Number:
         if not isinstance(self._queue, GeometricLaw) or self._arithmetic.kind != "symbolic":

@@ -1,13 +1,13 @@
 """Any birth-death chain: p(k + 1) = p(k) birth(k) / death(k + 1)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from queuecalc.arithmetic.domains import COUNT, POSITIVE_RATE, RATE, STATE, has_symbols, to_int
+from queuecalc.arithmetic.domains import COUNT, POSITIVE_COUNT, POSITIVE_RATE, RATE, STATE, has_symbols, to_int
 from queuecalc.arithmetic.kinds import Arithmetic, Number
-from queuecalc.errors import InputError
+from queuecalc.errors import InputError, UndefinedError
 from queuecalc.markov.birth_death import ListedLaw
 from queuecalc.markov.laws import UNBOUNDED
-from queuecalc.modelling.base import function_of, measure, parameter, ratio_of
+from queuecalc.modelling.base import cached, function_of, measure, parameter, probability, ratio_of
 from queuecalc.modelling.by_state import ByState, is_function
 from queuecalc.modelling.fields import (
     Asked,
@@ -18,6 +18,7 @@ from queuecalc.modelling.fields import (
 )
 from queuecalc.modelling.markovian import BirthDeathModel, Rates
 from queuecalc.modelling.population import PopulationSolution
+from queuecalc.modelling.waits.stages import StagedWaits
 
 _BIRTHS, _DEATHS = ByState(RATE, listable=True), ByState(POSITIVE_RATE, listable=True)
 
@@ -26,7 +27,7 @@ class BirthDeath(BirthDeathModel[N]):
     """A chain on 0, 1, 2, ... that moves by one at a time, with any rates.
 
     Each of the two is a number, a function of the state that is left, or a list. In lists, entry k is the rate
-    between k and k + 1, and the chain ends where the lists do.
+    between k and k + 1, and the chain ends where the lists do. With `servers` it is a queue, and has waits.
 
     >>> BirthDeath(birth_rates=lambda k: 2 / (k + 1), death_rates=1).solve().mean_in_system
     2.0
@@ -35,8 +36,11 @@ class BirthDeath(BirthDeathModel[N]):
     birth_rates: ByStateAmounts[N] = parameter(_BIRTHS, "Rates up.")
     death_rates: ByStateAmounts[N] = parameter(_DEATHS, "Rates down.")
     capacity: OptionalCount = parameter(COUNT, "The last state.", default=None)
+    servers: OptionalCount = parameter(POSITIVE_COUNT, "Servers; anyone beyond them waits in turn.", default=None)
 
     def _check_together(self) -> None:
+        if has_symbols(self.servers):
+            raise InputError("servers must be a number here; the rates may be symbols")
         lengths = {len(rates) for rates in (self.birth_rates, self.death_rates) if isinstance(rates, tuple)}
         if has_symbols(self.capacity) or len(lengths | ({self.capacity} - {None})) > 1:
             raise InputError(
@@ -65,7 +69,7 @@ class BirthDeath(BirthDeathModel[N]):
         return BirthDeathSolution.of(self, digits)
 
 
-class BirthDeathSolution(PopulationSolution[N, D]):
+class BirthDeathSolution(PopulationSolution[N, D], StagedWaits[N, D]):
     model: BirthDeath[N]
     _law: ListedLaw
 
@@ -88,8 +92,82 @@ class BirthDeathSolution(PopulationSolution[N, D]):
     @function_of(STATE)
     def arrival_pmf(self, k: Number) -> Number:
         """The share of births that find k present."""
-        share = self.pmf(to_int("k", k))
-        return ratio_of(share and share * self._births(int(k)), self.throughput, "no one is born")
+        return self._share_of_births(to_int("k", k), self.pmf(k))
+
+    @property
+    def _servers(self) -> int:
+        if self.model.servers is None:
+            raise UndefinedError("who waits depends on how many are served at once; give servers")
+        return int(self.model.servers)
+
+    @measure
+    def mean_in_queue(self) -> Number:
+        """The time average of the number beyond the servers."""
+        servers = self._servers
+        return sum((k * share for k, share in enumerate(self._listed_shares[servers:])), self._arithmetic.zero)
+
+    @measure
+    def mean_wait(self) -> Number:
+        """The mean time in the queue, by Little's law."""
+        return ratio_of(self.mean_in_queue, self.throughput, "no one is born")
+
+    @probability
+    def all_busy_probability(self) -> Number:
+        """The share of births that find no free server."""
+        return sum(self._finding_ahead(), self._arithmetic.zero)
+
+    @probability
+    def time_congestion(self) -> Number:
+        """The share of time that every server is busy."""
+        return self._law.between(self._servers, UNBOUNDED)
+
+    @measure
+    def carried_load(self) -> Number:
+        """The mean number of busy servers."""
+        servers = self._servers
+        return self._law.expect(lambda k: min(k, servers))
+
+    @probability
+    def occupancy(self) -> Number:
+        """The share of time that a server is busy."""
+        return self.carried_load / self._servers
+
+    @cached
+    def _listed_shares(self) -> list[Number]:
+        return self._law.probabilities_down_to(1e-300)  # a long wait is likeliest behind an unlikely queue
+
+    def _share_of_births(self, state: int, share: Number) -> Number:
+        return ratio_of(share and share * self._births(state), self.throughput, "no one is born")
+
+    def _starting_at_once(self) -> Number:
+        shares = enumerate(self._listed_shares[: self._servers])
+        return sum((self._share_of_births(k, share) for k, share in shares), self._arithmetic.zero)
+
+    def _finding_ahead(self) -> Sequence[Number]:
+        servers = self._servers
+        return [self._share_of_births(k, share) for k, share in enumerate(self._listed_shares[servers:], servers)]
+
+    def _common_rate(self, rates: Sequence[Number], what: str) -> Number:
+        rounding = 8 * self._arithmetic.epsilon
+        if max(rates) - min(rates) > rounding * rates[0] if rounding else len(set(rates)) > 1:
+            raise UndefinedError(f"the rates alone do not say who leaves next, unless {what}; try BalkingReneging")
+        return rates[0]
+
+    @cached
+    def _deaths(self) -> list[Number]:
+        """From the states 1, 2, 3, ..."""
+        assert self._law.down is not None
+        return [self._law.down(k) for k in range(1, max(len(self._listed_shares), 2))]
+
+    def _departure_rate(self) -> Number:
+        return self._common_rate(
+            self._deaths[self._servers - 1 :], "the death rate is constant while every server is busy"
+        )
+
+    def _rate_of_one_server(self) -> Number:
+        servers = self._servers
+        rates = [rate / min(k, servers) for k, rate in enumerate(self._deaths, 1)]
+        return self._common_rate(rates, "each busy server adds the same death rate")
 
     @property
     def tail_bound(self) -> Number:

@@ -3,7 +3,7 @@
 import math
 
 from queuecalc import limits
-from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, POSITIVE_TIME
+from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, POSITIVE_TIME, to_int
 from queuecalc.arithmetic.kinds import FLOATS, Number
 from queuecalc.kernels.gamma import lesser_tail, log_poisson
 from queuecalc.markov.linear import linear_law
@@ -20,6 +20,7 @@ from queuecalc.modelling.fields import (
 from queuecalc.modelling.lossless import LosslessSolution
 from queuecalc.modelling.stability import require_stable_service
 from queuecalc.modelling.system import UNLIMITED, System, at_rate
+from queuecalc.modelling.waits.measures import PatientWaits, Tails, Waits
 
 
 class MDc(Model[N]):
@@ -48,7 +49,7 @@ class MDc(Model[N]):
         )
 
 
-class MDcSolution(LosslessSolution[N, D]):
+class MDcSolution(LosslessSolution[N, D], PatientWaits[N, D]):
     """Seen once in each service time, the queue is a random walk held at 0, to which Spitzer's identity applies."""
 
     model: MDc[N]
@@ -116,6 +117,23 @@ class MDcSolution(LosslessSolution[N, D]):
     def all_busy_probability(self) -> Number:
         """The share of arrivals that find no free server."""
         return self._series[0]
+
+    @cached
+    def _waits(self) -> Waits:
+        from queuecalc.modelling.waits.fixed_service import FixedServiceWaits
+
+        arithmetic, time = self._arithmetic, self._mean_service
+        spare = self.number(self._servers - arithmetic.unrounded(self._rate) * arithmetic.unrounded(time))
+        return FixedServiceWaits(arithmetic, time, self.carried_load, to_int("servers", self._servers), spare)
+
+    def _wait(self, time: Number) -> Tails:
+        return self._waits.wait(time)
+
+    def _response(self, time: Number) -> Tails:
+        return self._waits.response(time)
+
+    def _steps(self) -> list[Number]:
+        return [self._mean_service]
 
 
 COMMAND = Command(MDc, "--arrival-rate 1.6 --service-time 1 --servers 2")

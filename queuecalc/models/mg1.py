@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from queuecalc.arithmetic.domains import POSITIVE_RATE
-from queuecalc.arithmetic.kinds import Number
-from queuecalc.modelling.base import Model, measure, parameter, probability
+from queuecalc.arithmetic.kinds import FLOATS, Number
+from queuecalc.modelling.base import Model, cached, measure, parameter, probability
 from queuecalc.modelling.commands import Command
 from queuecalc.modelling.distributions import DURATION, SERVICE_HELP, Times
 from queuecalc.modelling.fields import (
@@ -16,6 +16,7 @@ from queuecalc.modelling.fields import (
 from queuecalc.modelling.lossless import LosslessSolution
 from queuecalc.modelling.stability import require_stable_service
 from queuecalc.modelling.system import UNLIMITED, System, at_rate
+from queuecalc.modelling.waits.measures import PatientWaits, Tails, Waits
 
 
 class MG1(Model[N]):
@@ -42,7 +43,7 @@ class MG1(Model[N]):
         return System(gap=at_rate(self.arrival_rate), service=self.service, servers=1, places=UNLIMITED)
 
 
-class MG1Solution(LosslessSolution[N, D]):
+class MG1Solution(LosslessSolution[N, D], PatientWaits[N, D]):
     model: MG1[N]
 
     def _prepare(self) -> None:
@@ -63,7 +64,26 @@ class MG1Solution(LosslessSolution[N, D]):
     @probability
     def empty_probability(self) -> Number:
         """The share of time with no one present."""
+        arithmetic = self._arithmetic
+        if arithmetic is FLOATS and self.carried_load > 0.99:
+            return float(1 - arithmetic.unrounded(self._rate) * arithmetic.unrounded(self._mean_service))
         return 1 - self.carried_load
+
+    @cached
+    def _waits(self) -> Waits:
+        from queuecalc.modelling.waits.single_server import single_server_waits
+
+        return single_server_waits(self._arithmetic, self._rate, self.model.service, self.empty_probability)
+
+    def _wait(self, time: Number) -> Tails:
+        return (self.empty_probability, self.carried_load) if time == 0 else self._waits.wait(time)
+
+    def _response(self, time: Number) -> Tails:
+        return self._waits.response(time)
+
+    def _steps(self) -> list[Number]:
+        service = self.model.service
+        return [self._mean_service] if service._is_fixed else [self.number(step) for step in service._corners()]
 
 
 COMMAND = Command(MG1, "--arrival-rate 0.8 --service 'erlang(1,phases=3)'")

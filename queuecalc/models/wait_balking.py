@@ -21,8 +21,8 @@ from queuecalc.modelling.fields import (
     N,
 )
 from queuecalc.modelling.system import UNLIMITED, System, at_rate
-from queuecalc.modelling.waits.masses import ClosedForm, Totals, WaitAhead
-from queuecalc.modelling.waits.measures import WaitingTimes
+from queuecalc.modelling.waits.masses import ClosedForm, Sides, Totals, WaitAhead
+from queuecalc.modelling.waits.measures import Tails, WaitingTimes
 
 
 class WaitBalking(Model[N]):
@@ -191,27 +191,40 @@ class WaitBalkingSolution(WaitingTimes[N, D]):
         if not self._reneges:
             beyond = self._to_share * self._ahead.accepted_beyond(time)
             return self._served_within(time) / self.served_probability, beyond / self.served_probability
-        threshold = self.model.threshold
-        stays: Number
-        leaves: Number
-        if self._arithmetic is FLOATS:
-            stays, leaves = float(threshold.survival(float(time))), float(threshold.cdf(float(time)))
-        else:
-            stays = self._arithmetic.is_below(time, self._arithmetic.number(threshold.mean))
-            leaves = 1 - stays
+        leaves, stays = self._tails_of_threshold(time)
         if stays == 0:
             return self._arithmetic.one, self._arithmetic.zero
         within, beyond = (self._to_share * mass for mass in self._ahead.of_everyone(time))
         return self._free_share + within + leaves * beyond, stays * beyond
 
-    def _wait_quantile(self, level: Number, rest: Number) -> Number:
-        """Many leave at once at a fixed threshold. A root search stops a rounding short of such a step."""
-        time, threshold = super()._wait_quantile(level, rest), self.model.threshold
-        if not self._reneges or not threshold._is_discrete:
-            return time
-        arithmetic = self._arithmetic
-        steps = threshold._corners() if arithmetic is FLOATS else [arithmetic.number(threshold.mean)]
-        return next((step for step in steps if abs(step - time) <= 16 * arithmetic.epsilon * step), time)
+    def _tails_of_threshold(self, time: Number) -> Tails:
+        threshold = self.model.threshold
+        if self._arithmetic is FLOATS:
+            return float(threshold.cdf(float(time))), float(threshold.survival(float(time)))
+        stays = self._arithmetic.is_below(time, self.number(threshold.mean))
+        return 1 - stays, stays
+
+    def _response(self, time: Number) -> Tails:
+        arithmetic, service = self._arithmetic, self.model.service
+        if arithmetic is FLOATS:
+            at_once = Sides(float(service.cdf(float(time))), float(service.survival(float(time))))
+        else:
+            at_once = Sides(-arithmetic.expm1(-time / self._mean_service), arithmetic.exp(-time / self._mean_service))
+        queued = self._ahead.after_service(service, time)
+        done = self._free_share * at_once.within + self._to_share * queued.within
+        in_service = self._free_share * at_once.beyond + self._to_share * queued.beyond
+        if self._reneges:
+            offered = self._ahead.of_everyone(time)
+            left = (
+                offered.within - self._ahead.accepted_within(time) + self._tails_of_threshold(time)[0] * offered.beyond
+            )
+            done += self._to_share * (max(left, 0) if arithmetic is FLOATS else left)
+        return done / self._joined_share, in_service / self._joined_share + self._wait(time)[1]
+
+    def _steps(self) -> list[Number]:
+        if self._arithmetic is not FLOATS:
+            return [self.number(self.model.threshold.mean)]
+        return [float(step) for law in (self.model.threshold, self.model.service) for step in law._corners()]
 
 
 COMMAND = Command(WaitBalking, "--arrival-rate 12 --service 1 --servers 10 --threshold 0.5")

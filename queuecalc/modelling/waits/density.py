@@ -63,6 +63,38 @@ class _Density:
     def of_everyone(self, time: Number) -> Sides:
         return Sides(self._mass(np.ones_like, high=float(time)), self._mass(np.ones_like, low=float(time)))
 
+    def after_service(self, service: Distribution, time: Number) -> Sides:
+        density = self._density_to(float(time))
+        edges = edges_within(density.edges[0], density.end, density.edges, self._patience.table.edges)
+        law = Survival.of(service, self._scale)
+        return after_service(
+            lambda x: np.maximum(density(x), 0) * self._patience.at(x), edges, service, law, float(time)
+        )
+
+    def _density_to(self, time: float) -> Piecewise:
+        return self._density
+
+
+def after_service(density: Function, edges: Floats, service: Distribution, law: Survival, time: float) -> Sides:
+    """The mass of waits up to the time, by whether a service that follows has ended by then."""
+    longest = min(time, edges[-1])
+    if longest <= edges[0]:
+        return Sides(0.0, 0.0)
+    # Near the time itself, the service is measured from its start, or a long wait would leave it no digits.
+    middle = min(max(time / 2, edges[0]), longest)
+
+    def mass(weight: Function) -> float:
+        total = 0.0
+        if middle > edges[0]:
+            waits = edges_within(edges[0], middle, edges, time - law.table.edges)
+            total += integral(lambda wait: density(wait) * weight(time - wait), waits, tolerance=1e-10)
+        if time - middle > time - longest:
+            spans = edges_within(time - longest, time - middle, time - edges, law.table.edges)
+            total += integral(lambda span: density(time - span) * weight(span), spans, tolerance=1e-10, beside=total)
+        return total
+
+    return Sides(mass(service.cdf), mass(law.at))
+
 
 class ForExponentialService(_Density):
     """f(x) = rate * anchor * exp(rate H(x) - drain x), where H is the integral of the threshold's survival."""
@@ -110,8 +142,11 @@ class ForGeneralService(_Density):
                 self._equation = equation = self._solved(max(time, 1000 * equation.reach))
         return equation
 
+    def _density_to(self, time: float) -> Piecewise:
+        return self._reaching(time).density
+
     def accepted_beyond(self, time: Number) -> float:
-        return self._mass(self._patience.at, low=float(time), density=self._reaching(float(time)).density)
+        return self._mass(self._patience.at, low=float(time), density=self._density_to(float(time)))
 
     def of_everyone(self, time: Number) -> Sides:
         equation = self._reaching(float(time))

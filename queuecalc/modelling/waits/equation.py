@@ -53,7 +53,7 @@ class WaitEquation:
 
     def mass_beyond(self, time: float) -> float:
         """The density's integral from a time at or past the last cell, if no one accepts so long a wait."""
-        if self._has_underflowed() and self._edges[-1] < self.threshold.table.end:
+        if self.has_underflowed() and self._edges[-1] < self.threshold.table.end:
             return 0.0
         offset = np.array([time - self._edges[-1]])
         direct = self._anchor * self._jump_excess(time - self._origin)
@@ -162,7 +162,7 @@ class WaitEquation:
         shapes = legendre.legvander(2 * (offsets[rows] - lags) / width - 1, ORDER - 1)
         return np.add.reduceat(np.einsum("np,npk->pk", weights, shapes), rows.searchsorted(np.arange(len(offsets))))
 
-    def _has_underflowed(self) -> bool:
+    def has_underflowed(self) -> bool:
         height = self._latest + self._anchor * self.jumps.table(self._edges[-1] - self._origin)
         return bool(height < 1e-295 * self._highest)
 
@@ -173,7 +173,7 @@ class WaitEquation:
         accepts = float(table(end))
         if len(self._edges) == 1 or self._load * accepts >= 1:
             return False
-        if self._has_underflowed():
+        if self.has_underflowed():
             return True
         later = self.mass_beyond(end) / self.rate / (1 - self._load * accepts)
         areas, lefts = self._accepted_areas(), np.array(self._edges[:-1])

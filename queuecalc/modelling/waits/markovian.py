@@ -63,3 +63,59 @@ def behind_listed_queue(
             rest, term, stages = rest + term, term * ratio(stages), stages + 1
     more_than = list(accumulate(reversed(fits[1:-1]), initial=rest))[::-1]
     return sum(p * q for p, q in zip(ahead, more_than)), sum(p * q for p, q in zip(ahead, at_most))
+
+
+def in_service_behind(
+    arithmetic: Arithmetic,
+    ahead: Sequence[Number],
+    drain: Number,
+    renege_rate: Number,
+    service_rate: Number,
+    time: Number,
+) -> Number | None:
+    """The share who waited, outlasted their patience, and are in service at this time. None past a float's range.
+
+    That is exp(-service_rate time) E[exp((service_rate - renege_rate) V); V <= time]. The weight only changes the rate
+    of every stage by the same amount, and leaves a factor for each.
+    """
+    changed_drain = drain - service_rate + renege_rate
+    if changed_drain == 0:  # one server: the customer's own service is one stage more
+        if arithmetic is FLOATS and drain * time > 600:
+            return None
+        chances = accumulate(
+            range(1, len(ahead) + 1), lambda p, m: p * drain * time / m, initial=arithmetic.exp(-drain * time)
+        )
+        return sum((share * chance for share, chance in zip(ahead, list(chances)[1:])), arithmetic.zero)
+    stages = ((drain + j * renege_rate) / (changed_drain + j * renege_rate) for j in range(len(ahead)))
+    factors = list(accumulate(stages, lambda product, factor: product * factor))
+    if arithmetic is FLOATS and (factors[-1] > 1e100 or service_rate * time > 400):
+        return None
+    weights = [share * factor for share, factor in zip(ahead, factors)]
+    return (
+        arithmetic.exp(-service_rate * time)
+        * behind_listed_queue(arithmetic, weights, changed_drain, renege_rate, time)[0]
+    )
+
+
+def in_service_after_exponential(
+    arithmetic: Arithmetic, wait_rate: Number, service_rate: Number, time: Number
+) -> Number:
+    """The same where the wait is exponential. The slower rate is taken out, so that nothing overflows."""
+    slower, faster = sorted((wait_rate, service_rate)) if arithmetic.epsilon else (wait_rate, service_rate)
+    span = time if faster == slower else -arithmetic.expm1((slower - faster) * time) / (faster - slower)
+    return wait_rate * arithmetic.exp(-slower * time) * span
+
+
+def in_service_behind_unlimited_queue(
+    arithmetic: Arithmetic, inflow: Number, drain: Number, renege_rate: Number, service_rate: Number, time: Number
+) -> Number | None:
+    """The same for renege_rate > 0 and no capacity."""
+    changed_drain = drain - service_rate + renege_rate
+    first, changed_first = (
+        linear_law(arithmetic, birth=inflow, death=rate, death_slope=renege_rate).first
+        for rate in (drain, changed_drain)
+    )
+    if arithmetic is FLOATS and (changed_first < 1e-100 or service_rate * time > 400):
+        return None
+    within, _ = behind_unlimited_queue(arithmetic, inflow, changed_drain, renege_rate, time)
+    return arithmetic.exp(-service_rate * time) * within * (drain * first) / (changed_drain * changed_first)

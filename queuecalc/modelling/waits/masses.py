@@ -3,6 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
+from queuecalc.modelling.distributions.base import Distribution
 
 
 class Totals(NamedTuple):
@@ -30,6 +31,9 @@ class WaitAhead(Protocol):
     def accepted_beyond(self, time: Number) -> Number: ...
 
     def of_everyone(self, time: Number) -> Sides: ...
+
+    def after_service(self, service: Distribution, time: Number) -> Sides:
+        """Those who were accepted within the time, by whether their service has ended by then."""
 
 
 class ClosedForm:
@@ -84,3 +88,16 @@ class ClosedForm:
             self.accepted_within(time) - declined * arithmetic.expm1(exponent),
             self.accepted_beyond(time) + declined * arithmetic.exp(exponent),
         )
+
+    def after_service(self, service: Distribution, time: Number) -> Sides:
+        arithmetic = self._arithmetic
+        rate, longest = 1 / service._moments(arithmetic)[0], arithmetic.lesser(time, self._threshold)
+        growth = self._growth + rate
+        if growth == 0:
+            in_service = self._density(0) * arithmetic.exp(-rate * time) * longest
+        elif arithmetic.epsilon and growth < 0:
+            in_service = self._density(0) * arithmetic.exp(-rate * time) * arithmetic.expm1(growth * longest) / growth
+        else:
+            at_longest = self._density(longest) * arithmetic.exp(rate * (longest - time))
+            in_service = -at_longest * arithmetic.expm1(-growth * longest) / growth
+        return Sides(self.accepted_within(time) - in_service, in_service)
