@@ -16,7 +16,11 @@ cdef enum:
     SERVED, BLOCKED, BALKED, RENEGED, ARRIVALS, FOUND_BUSY, STARTS, WAIT, RENEGE_WAIT, STAY
     BUSY_TIME, QUEUE_TIME, ORBIT_TIME, FULL_TIME, WITHIN
 cdef enum:
-    ATTEMPTS, REFUSALS, CALLS, CALL_TIME, GAPS, GAP_TIME, GAP_SQUARES, LATEST_START
+    ATTEMPTS, REFUSALS, CALLS, CALL_TIME, GAPS, GAP_TIME, GAP_SQUARES, CLASS_WAIT, LATEST_START
+cdef enum:
+    FIRST_SLOT = 2
+cdef enum:
+    WAITED_WITHIN, RENEGED_WITHIN, LEFT_WITHIN, PER_TIME
 
 
 @cython.final
@@ -29,9 +33,8 @@ cdef class Heap:
     cdef int pop(self) noexcept nogil
 
 
-@cython.final
 cdef class Station:
-    # The rules: see simulation.systems.System.
+    # The rules: see modelling.system.System.
     cdef int origin, sources, servers, places
     cdef bint has_ports, reneges, foresees, has_orbit
     cdef double offspring_rate, retry, retry_rate, search
@@ -55,20 +58,25 @@ cdef class Station:
     cdef public long long count
     cdef public int slots, highest, recorded, traced
 
-    cdef double _draw(self, int row) noexcept nogil
-    cdef void _pass_time(self, double until) noexcept nogil
-    cdef void _plan_arrival(self) noexcept nogil
-    cdef double _moment_of_first_event(self) noexcept nogil
-    cdef bint _is_within(self, double wait, double time) noexcept nogil
-    cdef void _happen(self, int event, double key) noexcept nogil
-    cdef void _arrive(self) noexcept nogil
+    # What `disciplines` overrides. The rest is inline, which also makes it final.
     cdef void _request(self, int slot, bint is_first) noexcept nogil
-    cdef bint _is_too_long(self, int slot) noexcept nogil
-    cdef void _start(self, int slot) noexcept nogil
-    cdef void _plan_offspring(self, int slot) noexcept nogil
     cdef void _finish(self, int slot) noexcept nogil
-    cdef void _turn_away(self, int slot, int outcome) noexcept nogil
-    cdef void _leave(self, int slot, int outcome) noexcept nogil
+
+    cdef double _draw(self, int row) noexcept nogil
+    cdef inline void _pass_time(self, double until) noexcept nogil
+    cdef inline void _plan_arrival(self) noexcept nogil
+    cdef inline double _moment_of_first_event(self) noexcept nogil
+    cdef inline bint _is_within(self, double wait, double time) noexcept nogil
+    cdef inline void _happen(self, int event, double key) noexcept nogil
+    cdef inline void _arrive(self) noexcept nogil
+    cdef inline bint _is_too_long(self, int slot) noexcept nogil
+    cdef void _count_wait(self, double wait) noexcept nogil
+    cdef void _start(self, int slot) noexcept nogil
+    cdef inline void _plan_offspring(self, int slot) noexcept nogil
+    cdef void _depart(self, int slot) noexcept nogil
+    cdef inline void _turn_away(self, int slot, int outcome) noexcept nogil
+    cdef inline void _leave(self, int slot, int outcome) noexcept nogil
     cdef void _set_timer(self, int slot, double span) noexcept nogil
     cdef void _link(self, int slot, int place) noexcept nogil
+    cdef void _insert(self, int slot, int place, int ahead) noexcept nogil
     cdef void _unlink(self, int slot) noexcept nogil

@@ -18,11 +18,15 @@ if not cython.compiled:  # compiled, these are the enums of station.pxd
     PLACE, AHEAD, BEHIND, GROUP = range(4)  # a customer's links; the group is its class, or minus its port
     SERVED, BLOCKED, BALKED, RENEGED, ARRIVALS, FOUND_BUSY, STARTS, WAIT, RENEGE_WAIT, STAY = range(10)
     BUSY_TIME, QUEUE_TIME, ORBIT_TIME, FULL_TIME, WITHIN = range(10, 15)
-    ATTEMPTS, REFUSALS, CALLS, CALL_TIME, GAPS, GAP_TIME, GAP_SQUARES, LATEST_START = range(8)
+    ATTEMPTS, REFUSALS, CALLS, CALL_TIME, GAPS, GAP_TIME, GAP_SQUARES, CLASS_WAIT, LATEST_START = range(9)
+    WAITED_WITHIN, RENEGED_WITHIN, LEFT_WITHIN, PER_TIME = range(4)  # the tallies for each time, from WITHIN on
+    FIRST_SLOT = 2
 
 # The tallies by name, in the order above: of the station, whose first four are the outcomes, and of a class or port.
-TALLIES = "served blocked balked reneged arrivals found_busy starts wait renege_wait stay busy queue orbit full".split()
-GROUP_TALLIES = "attempts refusals calls call_time gaps gap_time gap_squares".split()
+TALLIES = ["served", "blocked", "balked", "reneged", "arrivals", "found_busy", "starts", "wait", "renege_wait", "stay"]
+TALLIES += ["busy", "queue", "orbit", "full"]
+GROUP_TALLIES = ["attempts", "refusals", "calls", "call_time", "gaps", "gap_time", "gap_squares", "class_wait"]
+WITHIN_TALLIES = ["waited", "reneged", "left"]
 
 
 class Heap:
@@ -67,7 +71,7 @@ class Station:
         self.sizes, self.class_shares, self.events, self.spare = r["sizes"], r["class_shares"], events, spare
         self.tie, self.arrival_rounding = r["tie"], 0.0
         self.busy = self.waiting = self.orbiting = self.free_slot = self.highest = self.recorded = self.traced = 0
-        self.now, self.next_arrival, self.count, self.slots, self.is_closed = 0.0, float("inf"), 0, 2, False
+        self.now, self.next_arrival, self.count, self.slots, self.is_closed = 0.0, float("inf"), 0, FIRST_SLOT, False
 
     def attach(self, a: dict) -> None:
         self.joins, self.draws, self.used, self.times, self.links = (
@@ -220,15 +224,17 @@ class Station:
         self.spare.push(start + self.times[slot, WORK], 0)
         return False
 
-    def _start(self, slot: cython.int) -> cython.void:
-        wait = self.now - self.times[slot, ARRIVED]
-        self.busy += self.sizes[self.links[slot, GROUP]]
-        self.times[slot, STARTED], self.links[slot, PLACE] = self.now, SERVER
+    def _count_wait(self, wait: float) -> cython.void:
         self.tallies[STARTS] += 1.0
         self.tallies[WAIT] += wait
         i: cython.int
         for i in range(self.within.shape[0]):
-            self.tallies[WITHIN + 2 * i] += self._is_within(wait, self.within[i])
+            self.tallies[WITHIN + PER_TIME * i + WAITED_WITHIN] += self._is_within(wait, self.within[i])
+
+    def _start(self, slot: cython.int) -> cython.void:
+        self.busy += self.sizes[self.links[slot, GROUP]]
+        self.times[slot, STARTED], self.links[slot, PLACE] = self.now, SERVER
+        self._count_wait(self.now - self.times[slot, ARRIVED])
         self._set_timer(slot, self.times[slot, WORK])
         if self.offspring_rate > 0.0:
             self._plan_offspring(slot)
@@ -255,13 +261,20 @@ class Station:
         if group < 0:
             self.spare.push(-group, -group)
         self.busy -= self.sizes[max(group, 0)]
-        self.tallies[SERVED] += 1.0
-        self.tallies[STAY] += self.now - self.times[slot, ARRIVED]
-        self._leave(slot, SERVED)
+        self._depart(slot)
         if self.waiting or (self.orbiting and self.search > 0.0 and self._draw(CHANCE) < self.search):
             first: cython.int = self.links[QUEUE if self.waiting else ORBIT, BEHIND]
             self._unlink(first)
             self._start(first)
+
+    def _depart(self, slot: cython.int) -> cython.void:
+        stay = self.now - self.times[slot, ARRIVED]
+        self.tallies[SERVED] += 1.0
+        self.tallies[STAY] += stay
+        i: cython.int
+        for i in range(self.within.shape[0]):
+            self.tallies[WITHIN + PER_TIME * i + LEFT_WITHIN] += self._is_within(stay, self.within[i])
+        self._leave(slot, SERVED)
 
     def _turn_away(self, slot: cython.int, outcome: cython.int) -> cython.void:
         if self.has_orbit:
@@ -274,7 +287,7 @@ class Station:
             self.tallies[RENEGE_WAIT] += wait
             i: cython.int
             for i in range(self.within.shape[0]):
-                self.tallies[WITHIN + 2 * i + 1] += self.times[slot, ENDURED] <= self.within[i]
+                self.tallies[WITHIN + PER_TIME * i + RENEGED_WITHIN] += self.times[slot, ENDURED] <= self.within[i]
         if self.retry > 0.0 and self._draw(CHANCE) < self.retry:
             self.events.push(self.now + self._draw(DELAY) / self.retry_rate, ATTEMPT)
         self._leave(slot, outcome)
@@ -288,6 +301,8 @@ class Station:
                 outcome,
                 self.links[slot, GROUP],
             )
+            if self.records.shape[1] > 5:
+                self.records[row, 5] = self.times[slot, WORK]
             self.recorded += 1
         self.links[slot, PLACE], self.links[slot, BEHIND] = GONE, self.free_slot
         self.free_slot = slot
@@ -299,9 +314,12 @@ class Station:
         self.events.push(self.now + span, 4 * slot + TIMER)
 
     def _link(self, slot: cython.int, place: cython.int) -> cython.void:
-        last: cython.int = self.links[place, AHEAD]
-        self.links[slot, PLACE], self.links[slot, AHEAD], self.links[slot, BEHIND] = place, last, place
-        self.links[last, BEHIND], self.links[place, AHEAD] = slot, slot
+        self._insert(slot, place, self.links[place, AHEAD])
+
+    def _insert(self, slot: cython.int, place: cython.int, ahead: cython.int) -> cython.void:
+        behind: cython.int = self.links[ahead, BEHIND]
+        self.links[slot, PLACE], self.links[slot, AHEAD], self.links[slot, BEHIND] = place, ahead, behind
+        self.links[ahead, BEHIND], self.links[behind, AHEAD] = slot, slot
         self.waiting += place == QUEUE
         self.orbiting += place == ORBIT
 

@@ -41,11 +41,35 @@ class System:
     has_ports: bool = False
     sizes: tuple[int, ...] = (1,)
     class_shares: tuple[float, ...] = (1.0,)
+    class_services: tuple[Distribution, ...] = ()  # each class's own; the queue is then in the order of the classes
+    preempts: bool = False  # an earlier class interrupts the service of a later one, which then resumes
+    batch_sizes: tuple[tuple[int, float], ...] = ()  # how many come at once, with the share of such batches
+    speeds: tuple[float, ...] = ()  # of each server, which takes the service time over its speed
+    picks_fastest: bool = False  # else a free server is picked at random
+    is_shared: bool = False  # one server is divided equally among all who are present
     counts_in_holding_times: bool = False  # the model has loads only, so its throughput is per mean holding time
+
+    def __post_init__(self) -> None:
+        disciplines = [name for name in ("class_services", "speeds", "is_shared", "batch_sizes") if getattr(self, name)]
+        if not disciplines:
+            return
+        others = (self.patience, self.joins != 1, self.offspring_rate, self.retry, self.has_orbit, self.has_ports)
+        has_room = self.servers == UNLIMITED if self.is_shared else self.places == UNLIMITED
+        if len(disciplines) > 1 or any(others) or self.origin != "stream" or not has_room or max(self.sizes) > 1:
+            raise ConflictError(f"a system with {disciplines[0]} must be one stream of customers, who are all served")
+        if self.speeds and len(self.speeds) != self.servers:
+            raise ConflictError("a system needs one of its speeds for each server")
+        if len(self.sizes) != (len(self.class_services) or 1):
+            raise ConflictError("a system needs one of its class_services for each class")
 
     @property
     def has_queue(self) -> bool:
         return self.places > 0 and self.servers < UNLIMITED
+
+    @property
+    def splits_services(self) -> bool:
+        """Whether the time from the start of a service to its end may be more than the service."""
+        return self.preempts or self.is_shared
 
     @property
     def waits_run_out(self) -> bool:
@@ -84,6 +108,8 @@ def system_of(
     system = model.system()
     if system is None:
         return None
+    if service is not None and system.class_services:
+        raise ConflictError("each class has its own service time; give the laws to the model, and leave service out")
     if service is not None:
         law = distributions.DURATION.check("service", service)
         if system.counts_in_holding_times:

@@ -16,7 +16,8 @@ _MOST_CALLS_AHEAD = 20_000_000
 
 def samplers(system: System, seed: np.random.SeedSequence, horizon: float) -> list[Sampler | None]:
     """One for each row of the draws, each with a generator of its own. None where the system draws nothing."""
-    randoms = [np.random.default_rng(child) for child in seed.spawn(5)]
+    seeds = seed.spawn(5)
+    randoms = [np.random.default_rng(child) for child in seeds]
 
     def of(law: Distribution | None, random: np.random.Generator, name: str) -> Sampler | None:
         if law is None:
@@ -33,15 +34,58 @@ def samplers(system: System, seed: np.random.SeedSequence, horizon: float) -> li
         return sample
 
     gaps = _varying_gaps(system, randoms[0], horizon) if system.rates_at else of(system.gap, randoms[0], "interarrival")
-    takes_chances = system.joins != 1 or system.retry or system.search or len(system.sizes) > 1
+    if system.batch_sizes and gaps is not None:
+        gaps = _in_batches(gaps, system, randoms[4])
+    services = of(system.service, randoms[1], "service")
+    if system.class_services:
+        each = [of(law, randoms[1], "service") for law in system.class_services]
+        services = _by_class(each, system, np.random.default_rng(seeds[3]))
+    takes_chances = system.joins != 1 or system.retry or system.search or len(system.sizes) > 1 or system.speeds
     delays = randoms[4].standard_exponential if system.offspring_rate or system.has_orbit or system.retry else None
     return [
         gaps,
-        of(system.service, randoms[1], "service"),
+        services,
         of(system.patience, randoms[2], "patience"),
         randoms[3].random if takes_chances else None,
         delays,
     ]
+
+
+def class_thresholds(system: System) -> np.ndarray:
+    """An arrival is of the first class whose threshold lies above its chance."""
+    return np.r_[np.cumsum(system.class_shares)[:-1], 2.0]
+
+
+def _by_class(services: list[Sampler | None], system: System, chances: np.random.Generator) -> Sampler:
+    """`chances` is a twin of the generator from which the loop draws each arrival's class, and so foretells them."""
+    thresholds = class_thresholds(system)
+
+    def sample(size: int) -> np.ndarray:
+        classes, times = np.searchsorted(thresholds, chances.random(size), side="right"), np.empty(size)
+        for rank, service in enumerate(services):
+            if service is not None and len(places := np.flatnonzero(classes == rank)):
+                times[places] = service(len(places))
+        return times
+
+    return sample
+
+
+def _in_batches(between_batches: Sampler, system: System, random: np.random.Generator) -> Sampler:
+    """The gaps between customers, which are 0 within a batch."""
+    sizes, shares = np.array(system.batch_sizes).T
+    upcoming = np.zeros(0)
+
+    def sample(size: int) -> np.ndarray:
+        nonlocal upcoming
+        while len(upcoming) < size:
+            batches = random.choice(sizes.astype(int), int(size / (sizes @ shares)) + 1, p=shares)
+            gaps = np.zeros(batches.sum())
+            gaps[np.cumsum(batches) - batches] = between_batches(len(batches))
+            upcoming = np.concatenate([upcoming, gaps])
+        gaps, upcoming = upcoming[:size], upcoming[size:]
+        return gaps
+
+    return sample
 
 
 def _varying_gaps(system: System, random: np.random.Generator, horizon: float) -> Sampler:

@@ -6,7 +6,6 @@ import numpy as np
 
 from queuecalc.arithmetic.domains import POSITIVE_COUNT, STATE, TIME
 from queuecalc.errors import InputError
-from queuecalc.kernels.station import TALLIES
 from queuecalc.modelling.system import UNLIMITED, System
 from queuecalc.simulation.estimates import Formula
 from queuecalc.simulation.sums import Sums
@@ -39,6 +38,8 @@ def of_reward(values: np.ndarray) -> Formula:
 
 def of_station(system: System) -> dict[str, Formula]:
     """Those that can differ from 0 in this system. The first is the one that a bare `precision` applies to."""
+    if system.is_shared:
+        return _of_shared_server()
     holding = float(system.service.mean)
     unit = holding if system.counts_in_holding_times else 1.0
     is_limited, has_queue = system.servers < UNLIMITED, system.has_queue
@@ -77,11 +78,21 @@ def of_station(system: System) -> dict[str, Formula]:
         ),
         (
             "total_load" if system.retry else "load",
-            not system.offspring_rate and not system.has_orbit,
+            not system.offspring_rate and not system.has_orbit and not system.speeds,
             Formula(lambda s: holding * s.arrivals / s.time),
         ),
     ]
     return {name: formula for name, applies, formula in offered if applies} | of_population()
+
+
+def _of_shared_server() -> dict[str, Formula]:
+    works = _share(lambda s: s.share("time_in", slice(1, None)))
+    return {
+        "mean_response_time": Formula(lambda s: s.stay / s.served),
+        "carried_load": works,
+        "occupancy": works,
+        "throughput": Formula(lambda s: s.served / s.time),
+    } | of_population()
 
 
 def with_argument(name: str, argument: object, system: System | None, within: Sequence[float]) -> Formula:
@@ -90,22 +101,16 @@ def with_argument(name: str, argument: object, system: System | None, within: Se
         k = int(STATE.check("k", argument))
         part = {"cdf": slice(k + 1), "tail": slice(k + 1, None)}.get(name, slice(k, k + 1))
         return _share(lambda s: s.share("found" if name == "arrival_pmf" else "time_in", part))
-    if system is not None and name in ("service_level", "wait_cdf", "wait_tail"):
+    if system is not None and name in ("service_level", "wait_cdf", "wait_tail", "response_cdf", "response_tail"):
         time = float(TIME.check("time", argument))
         if time not in within:
             raise InputError(f"{name}({argument}) was not counted; simulate with within={argument}")
-        column = len(TALLIES) + 2 * list(within).index(time)
-        if name == "service_level":
-            return _share(
-                lambda s: (
-                    s.rows["sums"][:, column]
-                    / (s.starts + (0 if system.has_orbit else s.blocked + s.balked + s.reneged))
-                )
-            )
-        sign = 1 if name == "wait_cdf" else -1
-        return _share(
-            lambda s: (sign < 0) + sign * s.rows["sums"][:, column : column + 2].sum(axis=1) / (s.starts + s.reneged)
-        )
+        return _within(list(within).index(time), system)[name]
+    if system is not None and system.class_services and name in _of_class(0):
+        return _of_class(_member("class", argument, len(system.class_services)))[name]
+    if system is not None and system.speeds and name == "server_occupancy":
+        server = _member("server", argument, len(system.speeds))
+        return _share(lambda s: s.of_group(server, "call_time") / s.time)
     if system is not None and name == "class_blocking":
         i = int(STATE.check("the class", argument))
         return _share(
@@ -118,6 +123,39 @@ def with_argument(name: str, argument: object, system: System | None, within: Se
     ):
         return formulas[name]
     raise InputError(f"this simulation has no estimate of {name}({argument})")
+
+
+def _member(kind: str, argument: object, count: int) -> int:
+    if (number := int(STATE.check(f"the {kind}", argument))) >= count:
+        raise InputError(f"there is no {kind} {number}; they are numbered from 0 to {count - 1}")
+    return number
+
+
+def _within(place: int, system: System) -> dict[str, Formula]:
+    def waited(s: Sums) -> np.ndarray:
+        return (s.within(place, "waited") + s.within(place, "reneged")) / (s.starts + s.reneged)
+
+    def left(s: Sums) -> np.ndarray:
+        return (s.within(place, "left") + s.within(place, "reneged")) / (s.served + s.reneged)
+
+    def decided(s: Sums) -> np.ndarray:
+        return s.starts if system.has_orbit else s.starts + s.blocked + s.balked + s.reneged
+
+    return {
+        "service_level": _share(lambda s: s.within(place, "waited") / decided(s)),
+        "wait_cdf": _share(waited),
+        "wait_tail": _share(lambda s: 1 - waited(s)),
+        "response_cdf": _share(left),
+        "response_tail": _share(lambda s: 1 - left(s)),
+    }
+
+
+def _of_class(rank: int) -> dict[str, Formula]:
+    return {
+        "class_wait": Formula(lambda s: s.of_group(rank, "class_wait") / s.of_group(rank, "calls"), rare_size=_a_stay),
+        "class_response_time": Formula(lambda s: s.of_group(rank, "call_time") / s.of_group(rank, "calls")),
+        "class_in_queue": Formula(lambda s: s.of_group(rank, "class_wait") / s.time, rare_size=_a_crowd),
+    }
 
 
 def _of_port(port: int) -> dict[str, Formula]:

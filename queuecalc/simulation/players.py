@@ -9,11 +9,12 @@ from scipy import sparse
 
 from queuecalc import limits
 from queuecalc.errors import InputError
-from queuecalc.kernels.station import GROUP_TALLIES, TALLIES, Heap, Station
+from queuecalc.kernels.disciplines import RankedStation, SharedStation, UnequalStation
+from queuecalc.kernels.station import GROUP_TALLIES, TALLIES, WITHIN_TALLIES, Heap, Station
 from queuecalc.kernels.walk import walk
 from queuecalc.markov.chain import Chain
 from queuecalc.modelling.system import System
-from queuecalc.simulation.draws import samplers
+from queuecalc.simulation.draws import class_thresholds, samplers
 
 Tallies = dict[str, np.ndarray]
 OUTCOMES = TALLIES[:4]
@@ -56,6 +57,31 @@ def _grown(array: np.ndarray, rows: int) -> np.ndarray:
     return np.concatenate([array, np.zeros((max(rows, 2 * len(array)) - len(array), *array.shape[1:]), array.dtype)])
 
 
+def _station_for(system: System) -> type[Station]:
+    if system.class_services:
+        return RankedStation
+    if system.speeds:
+        return UnequalStation
+    return SharedStation if system.is_shared else Station
+
+
+def _rules(system: System, within: Sequence[float]) -> SimpleNamespace:
+    """The system as the kernel reads it."""
+    speeds = np.array(system.speeds, float)
+    in_arrays = {
+        "reneges": system.waits_run_out,
+        "class_shares": class_thresholds(system),
+        "tie": _TIE if system.has_fixed_times else 0.0,
+        "origin": ("stream", "sources", "common").index(system.origin),
+        "within": np.array(within, float),
+        "sizes": np.array(system.sizes, np.intc),
+        "speeds": speeds,
+        "merits": speeds if system.picks_fastest else np.zeros_like(speeds),
+        "free": np.arange(len(speeds), dtype=np.intc),
+    }
+    return SimpleNamespace(**vars(system) | in_arrays)
+
+
 class StationPlayer(Player):
     def __init__(
         self,
@@ -77,23 +103,18 @@ class StationPlayer(Player):
         self._samplers = samplers(system, seed, horizon)
         self._events = Heap(np.zeros(0), np.zeros(0, np.intc), 0)
         self._spare = Heap(np.zeros(0), np.zeros(0, np.intc), 0)
-        shares = np.r_[np.cumsum(system.class_shares)[:-1], 2.0]
-        rules = vars(system) | {"reneges": system.waits_run_out, "class_shares": shares}
-        rules["tie"] = _TIE if system.has_fixed_times else 0.0
-        rules |= {"origin": ("stream", "sources", "common").index(system.origin), "within": np.array(within, float)}
-        self._station = Station(
-            SimpleNamespace(**rules | {"sizes": np.array(system.sizes, np.intc)}), self._events, self._spare
-        )
+        self._station = _station_for(system)(_rules(system, within), self._events, self._spare)
+        heads = self._station.slots  # of the lists, each of which begins as a ring of itself
         self._arrays: dict[str, np.ndarray] = {
             "joins": np.array([] if callable(system.joins) else [system.joins]),
             "draws": np.zeros((5, 2 * _EVENTS)),
             "used": np.full(5, 2 * _EVENTS, np.intc),
-            "times": np.zeros((2, 6)),
-            "links": np.array([[0, 0, 0, 0], [1, 1, 1, 0]], np.intc),  # the heads of the queue and the orbit
-            "tallies": np.zeros(len(TALLIES) + 2 * len(within)),
+            "times": np.zeros((heads, 6)),
+            "links": np.array([[head, head, head, 0] for head in range(heads)], np.intc),
+            "tallies": np.zeros(len(TALLIES) + len(WITHIN_TALLIES) * len(within)),
             "by_present": np.zeros((0, 2)),
-            "groups": np.zeros((len(system.sizes), len(GROUP_TALLIES) + 1)),
-            "records": np.zeros((_EVENTS * records, 5)),
+            "groups": np.zeros((len(system.speeds or system.sizes), len(GROUP_TALLIES) + 1)),
+            "records": np.zeros((_EVENTS * records, 6 if system.splits_services else 5)),
             "trace": np.zeros((_EVENTS * trace, 4)),
         }
         self._room_for, draw_gaps = -1, self._samplers[0]
@@ -187,13 +208,20 @@ class StationPlayer(Player):
         while not self.play(2**62, math.inf):
             pass
         order = np.argsort(_column(self._records, 0), kind="stable")
+        if self.system.batch_sizes:
+            order = np.lexsort((_column(self._records, 1), _column(self._records, 0)))
         records = {name: _column(self._records, place)[order] for place, name in enumerate(("arrival", "start", "end"))}
         outcome, group = _column(self._records, 3, np.int8)[order], _column(self._records, 4, int)
+        work = _column(self._records, 5)[order] if self._arrays["records"].shape[1] > 5 else None
         self._records = []
         records["start"][outcome != 0] = np.nan
         records["outcome"] = np.array(OUTCOMES)[outcome]
         if self.system.has_ports or len(self.system.sizes) > 1:
             records["port" if self.system.has_ports else "class"] = np.abs(group[order])
+        if self.system.speeds:
+            records["server"] = group[order]
+        if work is not None:  # it is less than the time from start to end
+            records["service"] = work
         return records
 
 

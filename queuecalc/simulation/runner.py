@@ -145,8 +145,9 @@ def simulate(
     as `warmup`. `confidence=None` gives bare estimates of the whole run.
 
     `service`, `patience` and `interarrival` replace the model's distributions with others of the same mean.
-    `within` lists the times for service levels. `method` plays a chain, or a Markov model's chain, by "total-rate"
-    or "racing-clocks". Replications run on `threads`, or on any `concurrent.futures` executor.
+    `within` lists the times for service levels and the laws of wait and response. `method` plays a chain, or a Markov
+    model's chain, by "total-rate" or "racing-clocks". Replications run on `threads`, or on any `concurrent.futures`
+    executor.
 
     >>> from queuecalc import ErlangB
     >>> 0.2 in simulate(ErlangB(load=1, servers=2), arrivals=100_000, seed=1).estimates["blocking"]

@@ -166,8 +166,12 @@ class Estimates(Mapping[Key, Estimate]):
                 if study.is_birth_death or len(states) > _MOST_STATES_LISTED
                 else [f"pmf({state})" for state in states]
             )
-        keys = [f"service_level({time:.15g})" for time in study.within]
-        if len(system.sizes) > 1:
+        keys = [f"{'response_cdf' if system.is_shared else 'service_level'}({time:.15g})" for time in study.within]
+        keys += [f"server_occupancy({i})" for i in range(len(system.speeds))]
+        if system.class_services:
+            classes = range(len(system.class_services))
+            keys += [f"{name}({i})" for name in ("class_wait", "class_response_time") for i in classes]
+        elif len(system.sizes) > 1:
             keys += [f"class_blocking({i})" for i in range(len(system.sizes))]
         ports = min(self._sums.rows["groups"].shape[1], _MOST_STATES_LISTED) if system.has_ports else 0
         return keys + [f"port_occupancy({port})" for port in range(1, ports)]
@@ -176,6 +180,8 @@ class Estimates(Mapping[Key, Estimate]):
         """The estimate, or None if the run saw too little to give one."""
         name, argument = split_measure(key)
         formula = self._formulas.get(key) if isinstance(key, str) else None
+        if formula is None and argument is None:
+            formula = self._formulas.get(name)
         if formula is None and argument is None:
             raise InputError(f"this simulation has no estimate of {key!r}; choose from {', '.join(self._formulas)}")
         if formula is None and self._system is None and not self._study.is_birth_death and name == "pmf":

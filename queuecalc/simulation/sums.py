@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from queuecalc.kernels.station import GROUP_TALLIES, TALLIES
+from queuecalc.kernels.station import GROUP_TALLIES, TALLIES, WITHIN_TALLIES
 from queuecalc.simulation.batches import stacked
 from queuecalc.simulation.players import Tallies
 
@@ -33,6 +33,10 @@ class Sums:
 
     def share(self, name: str, part: slice) -> np.ndarray:
         return self.rows[name][:, part].sum(axis=1) / self.rows[name].sum(axis=1)
+
+    def within(self, place: int, name: str) -> np.ndarray:
+        """The count for the time at this place in the run's list."""
+        return self.rows["sums"][:, len(TALLIES) + len(WITHIN_TALLIES) * place + WITHIN_TALLIES.index(name)]
 
     def of_group(self, number: int, name: str) -> np.ndarray:
         return self.rows["groups"][:, number : number + 1, GROUP_TALLIES.index(name)].sum(axis=1)
