@@ -1,0 +1,198 @@
+"""A finite number of sources with a queue: machine repair, or users with a think time.
+
+With k present, the idle sources ask at (sources - k) request_rate. An arriving source sees the law of the others.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, STATE, has_symbols
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
+from queuecalc.errors import ConflictError, InputError
+from queuecalc.markov.laws import JoinedLaw
+from queuecalc.markov.linear import linear_law
+from queuecalc.modelling.base import cached, function_of, measure, parameter, probability
+from queuecalc.modelling.commands import Command
+from queuecalc.modelling.fields import Amount, Asked, Count, D, N, OptionalCount
+from queuecalc.modelling.markovian import BirthDeathModel, Rates
+from queuecalc.modelling.population import PopulationSolution
+from queuecalc.modelling.slips import Slip
+from queuecalc.modelling.system import UNLIMITED, System, at_rate
+from queuecalc.modelling.waits.stages import StagedWaits
+
+
+class FiniteSource(BirthDeathModel[N]):
+    """A finite number of sources that wait for a server: machine repair, or users with a think time.
+
+    >>> round(FiniteSource(sources=7500, servers=1, request_rate=1e-4, service_rate=1).solve().mean_response_time, 6)
+    3.988882
+    """
+
+    sources: Count = parameter(POSITIVE_COUNT, "Sources (machines or users).")
+    servers: Count = parameter(POSITIVE_COUNT, "Servers (repairers).")
+    request_rate: Amount[N] = parameter(POSITIVE_RATE, "The request rate of one idle source: 1 / mean think time.")
+    service_rate: Amount[N] = parameter(POSITIVE_RATE, "The rate of one server: 1 / mean service time.")
+    capacity: OptionalCount = parameter(
+        POSITIVE_COUNT, "Servers and waiting places together; unlimited if left out.", default=None
+    )
+
+    def _check_together(self) -> None:
+        if has_symbols(self.sources, self.servers, self.capacity):
+            raise InputError("sources, servers and capacity set the states, so they must be numbers")
+        if self.capacity is not None and self.capacity < self.servers:
+            raise ConflictError(
+                f"capacity ({self.capacity}) includes the servers, so it must be at least {self.servers}"
+            )
+
+    def solve(self, *, digits: Asked | None = None) -> "FiniteSourceSolution[N, Asked]":
+        return FiniteSourceSolution.of(self, digits)
+
+    def system(self) -> System:
+        return System(
+            origin="sources",
+            sources=int(self.sources),
+            gap=at_rate(self.request_rate),
+            service=at_rate(self.service_rate),
+            servers=int(self.servers),
+            places=UNLIMITED if self.capacity is None else int(self.capacity) - int(self.servers),
+        )
+
+    def slips(self) -> Iterator[Slip]:
+        yield from super().slips()
+        endless = {name: value for name, value in self.parameters().items() if name not in ("sources", "request_rate")}
+        words = "this matches an endless population: the arrival rate does not fall as sources wait"
+        yield Slip(words, {"arrival_rate": self.sources * self.request_rate, **endless}, "BalkingReneging")
+
+    def _most_present(self, sources: int) -> int:
+        return sources if self.capacity is None else min(sources, int(self.capacity))
+
+    def _rates(self, arithmetic: Arithmetic) -> Rates:
+        request, service = arithmetic.number(self.request_rate), arithmetic.number(self.service_rate)
+        sources, servers = int(self.sources), int(self.servers)
+        return lambda k: (sources - k) * request, lambda k: min(k, servers) * service, self._most_present(sources)
+
+
+class FiniteSourceSolution(PopulationSolution[N, D], StagedWaits[N, D]):
+    model: FiniteSource[N]
+    _law: JoinedLaw
+
+    def _prepare(self) -> None:
+        self._sources, self._servers = int(self.model.sources), int(self.model.servers)
+        self._request_rate, self._service_rate = (
+            self.number(self.model.request_rate),
+            self.number(self.model.service_rate),
+        )
+        self._law = self._law_of(self._sources)
+
+    def _law_of(self, sources: int) -> JoinedLaw:
+        """The upper part begins where every server is busy, or else is the last state alone."""
+        arithmetic, request, top = self._arithmetic, self._request_rate, self.model._most_present(sources)
+        joint = min(self._servers, top)
+        drain = max(joint, 1) * self._service_rate
+        upper = linear_law(
+            arithmetic, birth=sources - joint, birth_slope=-1, scale=request, death=drain, top=top - joint
+        )
+        lower = None
+        if joint:
+            lower = linear_law(
+                arithmetic, birth=sources, birth_slope=-1, scale=request, death_slope=self._service_rate, top=joint - 1
+            )
+        return JoinedLaw(arithmetic, lower, upper, joint, (sources - joint + 1) * request, drain)
+
+    @cached
+    def _found(self) -> JoinedLaw:
+        return self._law_of(self._sources - 1)
+
+    @property
+    def _can_refuse(self) -> bool:
+        return self.model.capacity is not None and self.model.capacity < self._sources
+
+    def _starting_at_once(self) -> Number:
+        return (
+            self._found.lower_share / self._share_who_join() if self._sources > self._servers else self._arithmetic.one
+        )
+
+    def _share_who_join(self) -> Number:
+        found = self._found
+        return (
+            found.lower_share + found.upper_share * found.upper.before_last
+            if self._can_refuse
+            else self._arithmetic.one
+        )
+
+    def _finding_ahead(self) -> Sequence[Number]:
+        found, places = self._found, self.model._most_present(self._sources) - self._servers
+        scale, ahead = found.upper_share / self._share_who_join(), []
+        for waiting in range(places):
+            limits.enforce(waiting, limits.LISTED_STATES, "waiting places in a waiting-time distribution")
+            ahead.append(scale * found.upper.pmf(waiting))
+            if self._arithmetic is FLOATS and ahead[-1] == 0 and waiting > found.upper.mean:
+                break
+        return ahead
+
+    def _departure_rate(self) -> Number:
+        return self._servers * self._service_rate
+
+    def _rate_of_one_server(self) -> Number:
+        return self._service_rate
+
+    @measure
+    def mean_response_time(self) -> Number:
+        """The mean time from a request to the end of its service: a machine's time down."""
+        return self.mean_wait + 1 / self._service_rate
+
+    @measure
+    def mean_wait(self) -> Number:
+        """The mean time in the queue of those who join."""
+        return self.mean_in_queue / self.throughput
+
+    @measure
+    def throughput(self) -> Number:
+        """Requests served per unit time."""
+        return self.carried_load * self._service_rate
+
+    @probability
+    def all_busy_probability(self) -> Number:
+        """The share of requests that find no free server."""
+        return self._found.upper_share if self._sources > self._servers else self._arithmetic.zero
+
+    @probability
+    def time_congestion(self) -> Number:
+        """The share of time that every server is busy."""
+        return self._law.upper_share if self._sources >= self._servers else self._arithmetic.zero
+
+    @probability
+    def blocking(self) -> Number:
+        """The share of requests that are refused because the capacity is reached."""
+        return self._found.upper_share * self._found.upper.last if self._can_refuse else self._arithmetic.zero
+
+    @measure
+    def mean_in_queue(self) -> Number:
+        """The time average of the number waiting."""
+        return self._law.upper_share * self._law.upper.mean
+
+    @measure
+    def carried_load(self) -> Number:
+        """The mean number of busy servers."""
+        law = self._law
+        return law.lower_share * law.lower.mean + law.upper_share * law.joint
+
+    @probability
+    def occupancy(self) -> Number:
+        """The share of time that a server is busy."""
+        return self.carried_load / self._servers
+
+    @probability
+    def idle_source_probability(self) -> Number:
+        """The share of time that a source is neither waiting nor served: a machine's availability."""
+        return self.throughput / self._share_who_join() / (self._sources * self._request_rate)
+
+    @function_of(STATE)
+    def arrival_pmf(self, k: Number) -> Number:
+        """The share of requests that find k present."""
+        return self._found.pmf(self._arithmetic.count(k))
+
+
+COMMAND = Command(
+    FiniteSource, "--sources 1000 --request-rate 0.01 --service-rate 1", "--mean-wait 0.2", "--servers 12"
+)

@@ -1,0 +1,194 @@
+"""PH/PH/c: times between arrivals and service times that are made of exponential phases, exactly.
+
+The level is the number present, and its phase is that of the next arrival with the servers counted by theirs (see
+`markov.levels`). Without a capacity the law is matrix-geometric. What arrivals find is too, with a ratio that has only
+the servers' phases, and the wait is then a flow in those phases (Sengupta). With a capacity, one customer is followed
+up the queue, jump by jump.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from queuecalc.arithmetic.domains import POSITIVE_COUNT, STATE, has_symbols, to_int
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
+from queuecalc.errors import ConflictError, ConvergenceError, InputError, LimitError
+from queuecalc.modelling.base import Model, function_of, measure, parameter, probability
+from queuecalc.modelling.commands import Command
+from queuecalc.modelling.distributions import DURATION, Times
+from queuecalc.modelling.fields import Asked, Count, D, N, OptionalCount
+from queuecalc.modelling.population import PopulationSolution
+from queuecalc.modelling.stability import require_stable_service
+from queuecalc.modelling.system import UNLIMITED, System
+from queuecalc.modelling.waits.measures import PatientWaits, Tails
+
+if TYPE_CHECKING:
+    from queuecalc.modelling.phase_queue import PhaseQueue
+
+# The work of a solve goes as the levels times the cube of the states in one.
+_MOST_WORK = {"float": 3e11, "digits": 3e7, "exact": 1e6, "symbolic": 200}
+_MOST_LEVELS = 200_000
+_DOUBLINGS = 60  # what the repeating levels cost, in levels
+
+
+class PhaseTypeQueue(Model[N]):
+    """PH/PH/c: arrivals and services in exponential phases (Erlang, hyperexponential or any other), exactly.
+
+    >>> from queuecalc import Erlang
+    >>> queue = PhaseTypeQueue(interarrival=Erlang(mean=1 / 9, phases=2), service=Erlang(mean=1, phases=3), servers=10)
+    >>> round(queue.solve().mean_wait, 9)
+    0.256400664
+    """
+
+    interarrival: Times[N] = parameter(
+        DURATION, "Time between arrivals: an exponential's mean, or 'erlang(2,phases=3)'."
+    )
+    service: Times[N] = parameter(DURATION, "Service time: an exponential's mean, or 'hyperexponential(1,scv=4)'.")
+    servers: Count = parameter(POSITIVE_COUNT, "Servers.")
+    capacity: OptionalCount = parameter(
+        POSITIVE_COUNT, "Servers and waiting places together; unlimited if left out.", default=None
+    )
+
+    def _check_together(self) -> None:
+        for name, law in (("interarrival", self.interarrival), ("service", self.service)):
+            if law._phase_count() is None:
+                raise InputError(
+                    f"{name} must be made of exponential phases (Exponential, Erlang, HyperExponential or PhaseType), "
+                    f"and {law!r} is not; GGc (ggc) approximates any law, and simulate plays it"
+                )
+        if has_symbols(self.servers, self.capacity):
+            raise InputError("servers and capacity set the states, so they must be numbers")
+        if self.capacity is None:
+            gap = choose(self._numbers()).number(self.interarrival.mean)
+            require_stable_service(1 / gap, self.service.mean, self.servers)
+        elif self.capacity < self.servers:
+            raise ConflictError(
+                f"capacity ({self.capacity}) includes the servers, so it must be at least {self.servers}"
+            )
+
+    def _numbers(self) -> Iterable[object]:
+        return [self.servers, self.capacity, *self.interarrival._numbers(), *self.service._numbers()]
+
+    def solve(self, *, digits: Asked | None = None) -> PhaseTypeQueueSolution[N, Asked]:
+        return PhaseTypeQueueSolution.of(self, digits)
+
+    def system(self) -> System:
+        places = UNLIMITED if self.capacity is None else int(self.capacity) - int(self.servers)
+        return System(gap=self.interarrival, service=self.service, servers=int(self.servers), places=places)
+
+    def _refuse_if_large(self, arithmetic: Arithmetic) -> None:
+        servers, phases = int(self.servers), self.service._phase_count() or 1
+        levels = servers + _DOUBLINGS if self.capacity is None else int(self.capacity)
+        is_vast = min(servers, phases - 1) > 30
+        states = (
+            math.inf if is_vast else (self.interarrival._phase_count() or 1) * math.comb(servers + phases - 1, servers)
+        )
+        if levels > _MOST_LEVELS or states > 1e6 or levels * states**3 > _MOST_WORK[arithmetic.kind]:
+            size = "more than a million" if states > 1e6 else f"{states:,}"
+            other_kind = "" if arithmetic is FLOATS else "use floats, or "
+            raise LimitError(
+                f"{servers:,} servers in {phases:,} phases make {size} states for each number present, "
+                f"too many to solve in {arithmetic.kind} arithmetic; "
+                f"{other_kind}take the approximation GGc (ggc), or simulate this model"
+            )
+
+
+class PhaseTypeQueueSolution(PopulationSolution[N, D], PatientWaits[N, D]):
+    model: PhaseTypeQueue[N]
+    _law: PhaseQueue
+
+    def _prepare(self) -> None:
+        arithmetic, model = self._arithmetic, self.model
+        if model.capacity is None:
+            arithmetic.require_approximate("PH/PH/c without a capacity")
+        model._refuse_if_large(arithmetic)
+        from queuecalc.modelling.phase_queue import EndlessPhaseQueue, FinitePhaseQueue
+
+        self._servers, self._mean_service = int(model.servers), model.service._moments(arithmetic)[0]
+        self._rate = 1 / model.interarrival._moments(arithmetic)[0]
+        phases = model.interarrival._phases(arithmetic), model.service._phases(arithmetic)
+        if model.capacity is None:
+            self._law = EndlessPhaseQueue(arithmetic, *phases, self._servers)
+        else:
+            self._law = FinitePhaseQueue(arithmetic, *phases, self._servers, int(model.capacity))
+        if arithmetic is FLOATS and abs(self._law.mean_busy - self.carried_load) > 1e-8 * self.carried_load:
+            raise ConvergenceError("the busy servers do not carry the load that enters; ask for a number of digits")
+
+    def _share_who_join(self) -> Number:
+        return self._law.finding_a_server + self._law.finding_a_place
+
+    @measure
+    def mean_wait(self) -> Number:
+        """The mean time in the queue of those who join."""
+        return self.mean_in_queue / self.throughput
+
+    @measure
+    def mean_response_time(self) -> Number:
+        """The mean time in the system of those who join."""
+        return self.mean_wait + self._mean_service
+
+    @probability
+    def all_busy_probability(self) -> Number:
+        """The share of arrivals that find no free server."""
+        return self._law.finding_a_place + self._law.finding_no_room
+
+    @probability
+    def time_congestion(self) -> Number:
+        """The share of time that every server is busy."""
+        return self.tail(self._servers - 1)
+
+    @probability
+    def blocking(self) -> Number:
+        """The share of arrivals that are refused because the capacity is reached."""
+        return self._law.finding_no_room
+
+    @measure
+    def mean_in_queue(self) -> Number:
+        """The time average of the number waiting."""
+        return self._law.mean_waiting
+
+    @measure
+    def load(self) -> Number:
+        """The offered load in erlangs."""
+        return self._rate * self._mean_service
+
+    @measure
+    def carried_load(self) -> Number:
+        """The mean number of busy servers."""
+        return self.throughput * self._mean_service
+
+    @probability
+    def occupancy(self) -> Number:
+        """The share of time that a server is busy."""
+        return self.carried_load / self._servers
+
+    @measure
+    def throughput(self) -> Number:
+        """Customers served per unit time."""
+        return self._rate if self.model.capacity is None else self._rate * self._share_who_join()
+
+    @function_of(STATE)
+    def arrival_pmf(self, k: Number) -> Number:
+        """The share of arrivals that find k present."""
+        return self._law.found(to_int("k", k))
+
+    def _wait(self, time: Number) -> Tails:
+        if time == 0:
+            return (
+                self._law.finding_a_server / self._share_who_join(),
+                self._law.finding_a_place / self._share_who_join(),
+            )
+        return self._law.wait(time)
+
+    def _response(self, time: Number) -> Tails:
+        return self._law.response(time)
+
+
+COMMAND = Command(
+    PhaseTypeQueue,
+    "--interarrival 'erlang(0.3,phases=3)' --service 'hyperexponential(1,scv=4)'",
+    "--mean-wait 0.5",
+    "--servers 5",
+)

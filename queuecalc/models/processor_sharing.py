@@ -1,0 +1,139 @@
+"""M/G/1 with processor sharing: everyone present is served at once, each at an equal share of the server.
+
+The number present is geometric and the mean response is the service time over 1 - load, for any service law. With
+exponential service the response time is a mixture of exponentials, whose weights are those of Pollaczek's integral for
+service in random order.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from queuecalc.arithmetic.domains import POSITIVE_RATE, STATE, TIME
+from queuecalc.arithmetic.kinds import FLOATS, Number
+from queuecalc.errors import ConvergenceError, UndefinedError
+from queuecalc.markov.laws import GeometricLaw
+from queuecalc.modelling.base import Model, function_of, measure, parameter, probability
+from queuecalc.modelling.commands import Command
+from queuecalc.modelling.distributions import DURATION, SERVICE_HELP, Times
+from queuecalc.modelling.fields import Amount, Asked, D, N
+from queuecalc.modelling.population import PopulationSolution
+from queuecalc.modelling.stability import require_stable_service
+from queuecalc.modelling.system import System, at_rate
+from queuecalc.modelling.waits.measures import ResponseTimes, Tails
+
+_MOST_HALVINGS = 14
+
+
+class ProcessorSharing(Model[N]):
+    """Processor sharing: one server, divided equally among all who are present.
+
+    >>> round(ProcessorSharing(arrival_rate=0.8, service=1).solve().response_tail(10), 10)
+    0.1381707693
+    """
+
+    arrival_rate: Amount[N] = parameter(POSITIVE_RATE, "Arrivals per unit time.")
+    service: Times[N] = parameter(DURATION, SERVICE_HELP)
+
+    def _check_together(self) -> None:
+        require_stable_service(self.arrival_rate, self.service.mean, 1)
+
+    def _numbers(self) -> Iterable[object]:
+        return [self.arrival_rate, *self.service._numbers()]
+
+    def solve(self, *, digits: Asked | None = None) -> "ProcessorSharingSolution[N, Asked]":
+        return ProcessorSharingSolution.of(self, digits)
+
+    def system(self) -> System:
+        return System(gap=at_rate(self.arrival_rate), service=self.service, is_shared=True)
+
+
+class ProcessorSharingSolution(PopulationSolution[N, D], ResponseTimes[N, D]):
+    model: ProcessorSharing[N]
+
+    def _prepare(self) -> None:
+        arithmetic = self._arithmetic
+        self._rate, self._mean_service = (
+            self.number(self.model.arrival_rate),
+            self.model.service._moments(arithmetic)[0],
+        )
+        self._load = self._rate * self._mean_service
+        self._idle = self.number(1 - arithmetic.unrounded(self._rate) * arithmetic.unrounded(self._mean_service))
+        self._law = GeometricLaw(arithmetic, self._load, arithmetic.one, self._idle)
+        self._exponentials: dict[int, list[tuple[Number, Number]]] = {}
+
+    @measure
+    def mean_response_time(self) -> Number:
+        """The mean time in the system."""
+        return self._mean_service / self._idle
+
+    @measure
+    def carried_load(self) -> Number:
+        """The share of time that the server works."""
+        return self._load
+
+    @probability
+    def occupancy(self) -> Number:
+        """The share of time that the server works."""
+        return self._load
+
+    @measure
+    def throughput(self) -> Number:
+        """Customers served per unit time."""
+        return self._rate
+
+    @function_of(STATE)
+    def arrival_pmf(self, k: Number) -> Number:
+        """The share of arrivals that find k present."""
+        return self.pmf(k)
+
+    @function_of(TIME, is_probability=False)
+    def response_time_for(self, time: Number) -> Number:
+        """The mean response of a customer who needs this much service."""
+        return self.number(time) / self._idle
+
+    def _response(self, time: Number) -> Tails:
+        """The trapezoid rule, whose step is halved until both tails have settled and the weights add up to 1."""
+        arithmetic = self._arithmetic
+        if not self.model.service._is_memoryless:
+            raise UndefinedError("the law of the response is known for exponential service only; simulate with within=")
+        arithmetic.require_approximate("the law of the response under processor sharing")
+        time, tolerance = time / self._mean_service, arithmetic.power(arithmetic.epsilon, arithmetic.one * 3 / 4)
+        within = beyond = arithmetic.zero
+        for halvings in range(_MOST_HALVINGS):
+            if halvings not in self._exponentials:
+                self._exponentials[halvings] = list(self._new_exponentials(halvings))
+            previous, within, beyond = beyond, within / 2, beyond / 2
+            for weight, rate in self._exponentials[halvings]:
+                within -= weight * arithmetic.expm1(-rate * time)
+                beyond += weight * arithmetic.exp(-rate * time)
+            is_settled = abs(beyond - previous) <= tolerance * beyond + (1e-300 if arithmetic is FLOATS else 0)
+            if is_settled and abs(within + beyond - 1) <= 100 * tolerance:
+                return within, beyond
+        raise ConvergenceError("the integral for the response time did not converge")
+
+    def _new_exponentials(self, halvings: int) -> Iterator[tuple[Number, Number]]:
+        """The weights and rates that this halving adds. The angle is pi / (1 + exp(-u)), for evenly spaced u."""
+        arithmetic = self._arithmetic
+        root = arithmetic.power(self._load, arithmetic.one / 2)
+        gap, pi = self._idle / (1 + root), 4 * arithmetic.function("atan", arithmetic.one)
+        step, depth = arithmetic.one / 2 ** (halvings + 1), math.log(-float(arithmetic.log(arithmetic.epsilon)))
+        first, last = int((math.log(gap) - depth - 8) / step), int((depth + 4) / step)
+        for place in range(first, last):
+            if halvings and place % 2 == 0:
+                continue
+            angle = pi / (1 + arithmetic.exp(-place * step))
+            sine, half_sine = arithmetic.function("sin", angle), arithmetic.function("sin", angle / 2)
+            cotangent, rate = arithmetic.function("cos", angle) / sine, gap**2 + 4 * root * half_sine**2
+            # The angle of the point seen from the root, taken from whichever end keeps the exponent a plain product.
+            side = 1 if cotangent > 0 else -1
+            bend = arithmetic.function("atan2", side * (gap - 2 * half_sine**2), sine)
+            exponent = -abs(cotangent) * (2 * bend + (angle if side > 0 else pi - angle))
+            density = (
+                2 * self._idle * sine * arithmetic.exp(exponent) / (1 + arithmetic.exp(-pi * abs(cotangent))) / rate**2
+            )
+            yield density * step * angle * (pi - angle) / pi, rate
+
+
+COMMAND = Command(
+    ProcessorSharing, "--arrival-rate 0.8 --service 1", "--show 'mean_response_time,response_quantile(95%)'"
+)

@@ -1,0 +1,255 @@
+"""One queue for exponential servers that differ in speed.
+
+While every server is busy the queue is geometric, as in M/M/c with their total rate. Below that, what matters is which
+servers are busy. If an arrival picks a free server at random, that law has a product form. If it takes the fastest, a
+chain is solved in which servers of one speed are counted together.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import COUNT, POSITIVE_RATE, STATE, Choice, ListOf, has_symbols, to_int
+from queuecalc.arithmetic.kinds import Arithmetic, Number, choose
+from queuecalc.arithmetic.types import Result
+from queuecalc.errors import InputError, IrrationalError, UnstableError
+from queuecalc.markov.laws import GeometricLaw, JoinedLaw, TableLaw
+from queuecalc.modelling.base import Model, cached, function_of, measure, parameter, probability
+from queuecalc.modelling.commands import Command
+from queuecalc.modelling.distributions.base import Phases
+from queuecalc.modelling.fields import Amount, Amounts, Asked, D, N
+from queuecalc.modelling.markovian import solved_chain
+from queuecalc.modelling.population import PopulationSolution
+from queuecalc.modelling.slips import Slip
+from queuecalc.modelling.stability import require_stable
+from queuecalc.modelling.system import UNLIMITED, System, at_rate
+from queuecalc.modelling.waits.measures import PatientWaits, Tails
+
+if TYPE_CHECKING:
+    from queuecalc.modelling.waits.matrix import MatrixWaits
+
+_MOST_SERVERS = 1_000
+_MOST_STATES = 70_000
+
+
+class UnequalServers(Model[N]):
+    """Servers of different speeds with one queue. An arrival takes the fastest free one, or any at random.
+
+    >>> from fractions import Fraction
+    >>> UnequalServers(arrival_rate=Fraction(2), service_rates=[2, 1]).solve().all_busy_probability
+    Fraction(12, 23)
+    """
+
+    arrival_rate: Amount[N] = parameter(POSITIVE_RATE, "Arrivals per unit time.")
+    service_rates: Amounts[N] = parameter(ListOf(POSITIVE_RATE), "The rate of each server, such as 2,1.")
+    choice: str = parameter(
+        Choice("fastest", "random"), "Which free server an arrival takes: fastest or random.", default="fastest"
+    )
+
+    def _check_together(self) -> None:
+        limits.enforce(len(self.service_rates), _MOST_SERVERS, "unequal servers")
+        total = sum(map(choose(self._numbers()).number, self.service_rates))
+        try:
+            require_stable(self.arrival_rate, total, 1)
+        except UnstableError:
+            raise UnstableError(
+                f"the queue is unstable: arrival_rate ({self.arrival_rate}) must be below the sum of service_rates "
+                f"({total}); add a server, or lower the arrival rate"
+            ) from None
+
+    def _numbers(self) -> Iterable[object]:
+        return [self.arrival_rate, *self.service_rates]
+
+    def solve(self, *, digits: Asked | None = None) -> "UnequalServersSolution[N, Asked]":
+        return UnequalServersSolution.of(self, digits)
+
+    def system(self) -> System:
+        return System(
+            gap=at_rate(self.arrival_rate),
+            service=at_rate(1),
+            servers=len(self.service_rates),
+            places=UNLIMITED,
+            speeds=tuple(map(float, self.service_rates)),
+            picks_fastest=self.choice == "fastest",
+        )
+
+    def slips(self) -> Iterator[Slip]:
+        yield from super().slips()
+        if self.choice == "fastest":
+            yield Slip("these figures fit if a free server is picked at random", {"choice": "random"})
+        else:
+            yield Slip("these figures fit if the fastest free server is taken", {"choice": "fastest"})
+        words = "these figures fit if each server's rate was passed as a mean"
+        yield Slip(words, {"service_rates": [1 / rate for rate in self.service_rates]})
+
+
+class _WithAFreeServer(NamedTuple):
+    """Weights of the states in which some server is free, on any one scale."""
+
+    by_busy: list[Number]  # with 0, 1, 2, ... busy
+    taken: dict[Number, Number]  # by speed: the weight with which an arrival takes a server of it
+
+
+def _by_chain(arithmetic: Arithmetic, rate: Number, counts: Counter[Number]) -> _WithAFreeServer:
+    from queuecalc.markov.ctmc import CTMC
+
+    speeds = list(counts) if has_symbols(*counts) else sorted(counts, reverse=True)
+    limits.enforce(
+        math.prod(count + 1 for count in counts.values()),
+        _MOST_STATES,
+        "sets of busy servers",
+        "round the speeds to fewer values, or simulate",
+    )
+
+    def fastest_free(state: tuple[int, ...]) -> int | None:
+        return next((i for i, speed in enumerate(speeds) if state[i] < counts[speed]), None)
+
+    def moves(state: tuple[int, ...]) -> Iterator[tuple[tuple[int, ...], Number]]:
+        for i, speed in enumerate(speeds):
+            yield (*state[:i], state[i] - 1, *state[i + 1 :]), state[i] * speed
+        if (i := fastest_free(state)) is not None:  # type: ignore[assignment]
+            yield (*state[:i], state[i] + 1, *state[i + 1 :]), rate
+
+    found = _WithAFreeServer([arithmetic.zero] * counts.total(), dict.fromkeys(speeds, arithmetic.zero))
+    for state, share in solved_chain(CTMC.from_rules(initial=(0,) * len(speeds), moves=moves), arithmetic).items():
+        if (taken := fastest_free(state)) is not None:
+            found.by_busy[sum(state)] += share
+            found.taken[speeds[taken]] += share
+    return found
+
+
+def _by_product_form(arithmetic: Arithmetic, rate: Number, counts: Counter[Number]) -> _WithAFreeServer:
+    """A set of busy servers has the weight (number free)! times the product of rate / speed over it."""
+    servers = counts.total()
+
+    def weights(speeds: Iterable[Number], free_of: int) -> list[Number]:
+        """By the number busy, each over (free_of)!. The factorials are taken along, since alone they would overflow."""
+        sums = [arithmetic.one]
+        for speed in speeds:
+            with_it = [weight * rate / speed / (free_of - k) for k, weight in enumerate(sums[:free_of])]
+            sums = [a + b for a, b in zip([*sums, arithmetic.zero], [arithmetic.zero, *with_it])]
+        return sums
+
+    taken = {}
+    for speed, count in counts.items():
+        others = counts - Counter([speed])
+        taken[speed] = count * sum(
+            (weight / (servers - k) for k, weight in enumerate(weights(others.elements(), servers))), arithmetic.zero
+        )
+    return _WithAFreeServer(weights(counts.elements(), servers)[:-1], taken)
+
+
+class UnequalServersSolution(PopulationSolution[N, D], PatientWaits[N, D]):
+    """Servers are numbered from 0, in the order of their rates. Those of one speed share their work equally."""
+
+    model: UnequalServers[N]
+    _law: JoinedLaw
+
+    def _prepare(self) -> None:
+        arithmetic, model = self._arithmetic, self.model
+        self._rate, self._speeds = self.number(model.arrival_rate), [self.number(rate) for rate in model.service_rates]
+        self._counts, self._drain = Counter(self._speeds), sum(self._speeds, arithmetic.zero)
+        if model.choice == "fastest" and len(self._counts) > 1 and has_symbols(*self._speeds):
+            raise IrrationalError("symbolic speeds cannot be put in order; give them values, or take choice='random'")
+        free = (_by_chain if model.choice == "fastest" else _by_product_form)(arithmetic, self._rate, self._counts)
+        spare = self.number(
+            sum(map(arithmetic.unrounded, model.service_rates)) - arithmetic.unrounded(model.arrival_rate)
+        )
+        lower, self._queue = (
+            TableLaw(arithmetic, free.by_busy),
+            GeometricLaw(arithmetic, self._rate, self._drain, spare),
+        )
+        self._law = JoinedLaw(arithmetic, lower, self._queue, len(self._speeds), self._rate, self._drain)
+        self._taken = {speed: weight / lower.total for speed, weight in free.taken.items()}
+
+    def _share_served_at(self, speed: Number) -> Number:
+        """By all the servers of that speed. Those who wait go to whichever server comes free first."""
+        return (
+            self._law.lower_share * self._taken[speed]
+            + self._law.upper_share * self._counts[speed] * speed / self._drain
+        )
+
+    @measure
+    def mean_wait(self) -> Number:
+        """The mean time in the queue."""
+        return self.mean_in_queue / self._rate
+
+    @measure
+    def mean_response_time(self) -> Number:
+        """The mean time in the system."""
+        return self.mean_in_system / self._rate
+
+    @probability
+    def all_busy_probability(self) -> Number:
+        """The share of arrivals that find no free server."""
+        return self._law.upper_share
+
+    @probability
+    def time_congestion(self) -> Number:
+        """The share of time that every server is busy."""
+        return self._law.upper_share
+
+    @measure
+    def mean_in_queue(self) -> Number:
+        """The time average of the number waiting."""
+        return self._law.upper_share * self._queue.mean
+
+    @measure
+    def carried_load(self) -> Number:
+        """The mean number of busy servers."""
+        return self._law.lower_share * self._law.lower.mean + self._law.upper_share * len(self._speeds)
+
+    @probability
+    def occupancy(self) -> Number:
+        """The share of time that a server is busy, averaged over the servers."""
+        return self.carried_load / len(self._speeds)
+
+    @measure
+    def throughput(self) -> Number:
+        """Customers served per unit time."""
+        return self._rate
+
+    @function_of(COUNT)
+    def server_occupancy(self, number: Number) -> Number:
+        """The share of time that this server is busy."""
+        if (place := to_int("server", number)) >= len(self._speeds):
+            raise InputError(f"there is no server {number}; they are numbered from 0 to {len(self._speeds) - 1}")
+        speed = self._speeds[place]
+        return self._rate * self._share_served_at(speed) / (self._counts[speed] * speed)
+
+    @function_of(STATE)
+    def arrival_pmf(self, k: Number) -> Number:
+        """The share of arrivals that find k present."""
+        return self.pmf(k)
+
+    def _wait(self, time: Number) -> Tails:
+        exponent, law = -self._queue.first * self._drain * time, self._law
+        return law.lower_share - law.upper_share * self._arithmetic.expm1(
+            exponent
+        ), law.upper_share * self._arithmetic.exp(exponent)
+
+    @cached
+    def _waits(self) -> "MatrixWaits":
+        from queuecalc.markov.dense import vector, zeros
+        from queuecalc.modelling.waits.matrix import MatrixWaits, Queued
+
+        arithmetic, speeds = self._arithmetic, list(self._counts)
+        spare = vector(arithmetic, [self._queue.first * self._drain])
+        queued = Queued(
+            vector(arithmetic, [self._law.upper_share]), zeros(arithmetic, 1, 1), spare, spare, spare / spare
+        )
+        service = Phases([self._counts[speed] * speed / self._drain for speed in speeds], {}, speeds)
+        return MatrixWaits(arithmetic, self._law.lower_share, queued, service, [self._taken[speed] for speed in speeds])
+
+    def _response(self, time: Number) -> Tails:
+        return self._waits.response(time)
+
+    def as_dict(self) -> dict[str, Result]:
+        return super().as_dict() | {
+            f"server_occupancy({i})": self.server_occupancy(i) for i in range(len(self._speeds))
+        }
+
+
+COMMAND = Command(UnequalServers, "--arrival-rate 2 --service-rates 2,1")
