@@ -87,17 +87,17 @@ def _search(trials: Trials, is_monotone: bool) -> Number:
             return _finished(trials, _end_of_range(trials, values[0], is_resource))
         values = values[missing[-1] :: -1]
     edge = values[0]
-    for edge in _edges(trials, values):
+    for edge in edges_of_targets(trials, values):
         if trials.meets_all(edge):
             return _finished(trials, edge)
-    raise _unreachable(trials, values, edge)
+    raise unreachable(trials, values, edge)
 
 
 def _finished(trials: Trials, value: Number) -> Number:
     return value if trials.is_whole else trials.arithmetic.finish(value)
 
 
-def _edges(trials: Trials, values: list[Number]) -> Iterator[Number]:
+def edges_of_targets(trials: Trials, values: list[Number]) -> Iterator[Number]:
     """On the way through the values, each place from which the targets that were missed just before are all met."""
     for outside, inside in itertools.pairwise(values):
         entered = [t for t in trials.targets if not trials.meets(t, outside) and trials.meets(t, inside)]
@@ -144,7 +144,7 @@ def _end_of_range(trials: Trials, end: Number, is_resource: bool) -> Number:
     raise UnreachableError(f"every {trials.vary} meets the target, so none just meets it; tighten the target")
 
 
-def _unreachable(trials: Trials, values: list[Number], last_edge: Number) -> UnreachableError:
+def unreachable(trials: Trials, values: list[Number], last_edge: Number) -> UnreachableError:
     vary = trials.vary
     for target in trials.targets:
         if not any(trials.meets(target, value) for value in values):

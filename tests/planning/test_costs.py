@@ -1,0 +1,43 @@
+"""The least total cost, against closed forms and plain scans."""
+
+import pytest
+from reference import close
+
+import queuecalc as qc
+
+DESK = qc.MMc(arrival_rate=96, service_rate=120, servers=1)
+
+
+def test_the_cheapest_number_of_servers():
+    best = qc.cheapest(DESK, vary="servers", costs={"servers": 115, "mean_in_queue": 100})
+    assert best.servers == 2 and 230 + 100 * best.solve().mean_in_queue == close(245.24, 1e-5)
+
+
+def test_the_cheapest_speed_follows_the_square_root_rule():
+    best = qc.cheapest(DESK, vary="service_rate", costs={"service_rate": 2, "L": 75})
+    assert best.service_rate == close(96 + (96 * 75 / 2) ** 0.5, 1e-6)
+
+
+@pytest.mark.parametrize("target", [{}, {"blocking": 1e-4}, {"blocking": 0.2}])
+def test_many_trunks_with_a_gain_agree_with_a_scan(target):
+    def cost(servers):
+        return servers - 3 * 900 * (1 - qc.erlang_b(load=900, servers=servers))
+
+    allowed = [n for n in range(1300) if qc.erlang_b(load=900, servers=n) <= target.get("blocking", 1)]
+    costs = {"servers": 1, "carried_load": -3}
+    best = qc.cheapest(qc.ErlangB(load=900, servers=1), vary="servers", costs=costs, at_most=target)
+    assert best.servers == min(allowed, key=cost)
+
+
+def test_a_target_binds_a_real_value():
+    best = qc.cheapest(DESK, vary="service_rate", costs={"service_rate": 1}, at_most={"mean_response_time": 0.01})
+    assert best.service_rate == close(196, 1e-9)
+
+
+def test_a_cost_with_no_bottom_is_refused():
+    with pytest.raises(qc.UnreachableError, match="keeps falling"):
+        qc.cheapest(DESK, vary="servers", costs={"mean_in_queue": 100})
+    with pytest.raises(qc.UnreachableError, match="keeps falling"):
+        qc.cheapest(DESK, vary="service_rate", costs={"mean_in_queue": 100})
+    with pytest.raises(qc.InputError, match="no measure 'wages'"):
+        qc.cheapest(DESK, vary="servers", costs={"wages": 1})
