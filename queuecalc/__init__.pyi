@@ -41,13 +41,16 @@ from .modelling.distributions import (
 from .modelling.slips import Slip as Slip
 from .modelling.system import System as System
 from .models.balking import BalkingReneging as BalkingReneging, MMcK as MMcK
+from .models.batch_arrivals import BatchArrivals as BatchArrivals
 from .models.birth_death import BirthDeath as BirthDeath
 from .models.common_source import CommonSource as CommonSource
 from .models.engset import Engset as Engset
 from .models.erlang_a import ErlangA as ErlangA
 from .models.erlang_b import ErlangB as ErlangB
 from .models.erlang_c import ErlangC as ErlangC
+from .models.finite_source import FiniteSource as FiniteSource
 from .models.ggc import GGc as GGc
+from .models.kendall import MM1 as MM1, MMc as MMc, queue as queue
 from .models.linear_arrival import LinearArrival as LinearArrival
 from .models.mdc import MDc as MDc
 from .models.mg1 import MG1 as MG1
@@ -55,8 +58,13 @@ from .models.mg_infinity import MGInfinity as MGInfinity
 from .models.multirate import MultiRate as MultiRate
 from .models.ordered_ports import OrderedPorts as OrderedPorts
 from .models.overflow import Overflow as Overflow
+from .models.phase_type import PhaseTypeQueue as PhaseTypeQueue
+from .models.priority import Priority as Priority
+from .models.processor_sharing import ProcessorSharing as ProcessorSharing
 from .models.retrial import RetrialQueue as RetrialQueue
+from .models.unequal_servers import UnequalServers as UnequalServers
 from .models.wait_balking import WaitBalking as WaitBalking
+from .planning.costs import cheapest as cheapest
 from .planning.dimensioning import dimension as dimension
 from .planning.inverses import (
     engset_idle_load as engset_idle_load,

@@ -9,7 +9,7 @@ from fractions import Fraction
 from scipy import stats
 
 import queuecalc as qc
-from queuecalc.arithmetic.domains import Choice, ListOf
+from queuecalc.arithmetic.domains import Choice, Flag, ListOf
 
 MODELS = [
     thing
@@ -52,6 +52,10 @@ def draw(model, seed, *, number=Fraction, laws=EXACT_LAWS, time_scale=1):
     def value(domain):
         if isinstance(domain, Choice):
             return chance.choice(domain.words)
+        if isinstance(domain, Flag):
+            return chance.random() < 0.5
+        if domain.unit == "sizes":
+            return {1: number(Fraction(7, 10)), chance.randint(2, 4): number(Fraction(3, 10))}
         if isinstance(domain, ListOf):
             return [value(domain.element), value(domain.element)]
         each = getattr(domain, "each", domain)

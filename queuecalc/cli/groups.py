@@ -8,8 +8,6 @@ import click
 from queuecalc.modelling.commands import Command
 from queuecalc.models import catalog
 
-_KNOWN_AS = dict.fromkeys(("mm1", "mmc"), "erlang-c") | dict.fromkeys(("mm1k", "mmck"), "balking, with --capacity,")
-
 
 class ModelGroup(click.Group):
     """`others` are its commands that are no model's, and `suits` picks the models that it takes."""
@@ -29,8 +27,8 @@ class ModelGroup(click.Group):
         return [*(name for name, command in catalog.commands().items() if self.suits(command)), *self.others]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name in _KNOWN_AS and not (ctx and ctx.resilient_parsing):
-            raise click.UsageError(f"{cmd_name} is called {_KNOWN_AS[cmd_name]} here", ctx)
+        if ctx is not None and ctx.resilient_parsing and "/" in cmd_name:  # the shell is completing half a notation
+            return None
         if cmd_name in self.others:
             return self.build(cmd_name)
         command = catalog.command_named(cmd_name)

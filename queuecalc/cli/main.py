@@ -56,9 +56,12 @@ def _show_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
 def main() -> None:
     """A queueing calculator. Give a model's quantities, or leave one out and give a target.
 
+    Any queue in Kendall's notation is a command too: M/M/1, M/G/c, E2/H2/4, M/M/c+M, or mmck.
+
     \b
     Examples:
       queuecalc erlang-b --load 50 --blocking 1%
       queuecalc erlang-b --servers 1:20 --blocking 0.1%,1%,2%
+      queuecalc M/M/3/10 --arrival-rate 2/min --service-rate 1/min --units min
     """
     sys.set_int_max_str_digits(0)  # exact answers can run to many thousands of digits

@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
@@ -24,6 +24,7 @@ from queuecalc.modelling.slips import Slip, usual_slips
 if TYPE_CHECKING:
     from queuecalc.markov.chain import Chain
     from queuecalc.modelling.bounds import Bound
+    from queuecalc.modelling.distributions.base import Distribution
     from queuecalc.modelling.system import System
 
 _Value = TypeVar("_Value")
@@ -76,6 +77,19 @@ class Model(Generic[N]):
     def _rivals_of(cls, name: str) -> tuple[str, ...]:
         """The parameters that must be left out when this one is given."""
         return tuple(other for other in cls._alternatives if other != name) if name in cls._alternatives else ()
+
+    @classmethod
+    def _missing(cls, given: Collection[str]) -> list[str]:
+        """A parameter for each set of alternatives of which none is given."""
+        return list(cls._alternatives[:1]) if not set(cls._alternatives) & set(given) else []
+
+    def _meant(self) -> "Model":
+        """The model itself, unless it is a front for another."""
+        return self
+
+    def _laws_in_place(self) -> "Mapping[str, Distribution]":
+        """The distributions that a front knows of, and that the model meant has no place for."""
+        return {}
 
     def parameters(self) -> dict[str, Any]:
         """The parameters by name, without those left at None."""

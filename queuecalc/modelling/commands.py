@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
-from queuecalc.modelling.base import Model
+from queuecalc.modelling.base import Model, Solution
 
 
 class Command(NamedTuple):
@@ -17,6 +17,7 @@ class Command(NamedTuple):
     fields: tuple[str, ...] | None = None  # for a special case: the only fields that it offers, all required
     summary: str | None = None  # else the first line of the model's docstring
     defaults: Mapping[str, str] = MappingProxyType({})  # for options left out, where the command shows more than one
+    solution: type[Solution] | None = None  # whose measures it offers, if not those of what `solve` returns
 
     @property
     def example(self) -> str:

@@ -7,6 +7,19 @@ from queuecalc.arithmetic.kinds import Number
 from queuecalc.errors import InputError
 from queuecalc.modelling.base import Solution
 
+_TEXTBOOK_NAMES = {
+    "L": "mean_in_system",
+    "Lq": "mean_in_queue",
+    "W": "mean_response_time",
+    "Wq": "mean_wait",
+    "P0": "empty_probability",
+    "utilization": "occupancy",
+    "utilisation": "occupancy",
+    "asa": "mean_wait_served",
+    "abandonment": "renege_probability",
+}
+_BY_LOWER_CASE = {short.lower(): name for short, name in _TEXTBOOK_NAMES.items()}
+
 
 def is_share(measure: str) -> bool:
     return measure.endswith(("probability", "congestion", "blocking", "occupancy", "level", "pmf", "cdf", "tail"))
@@ -14,10 +27,11 @@ def is_share(measure: str) -> bool:
 
 def unit_of(name: str) -> str:
     """What a measure or a parameter is counted in: "probability", "time", "load", "rate" or "number"."""
+    name = _BY_LOWER_CASE.get(name.lower(), name)
     if is_share(name):
         return "probability"
-    if name.startswith(("mean_wait", "wait_quantile")) or name.endswith(
-        ("time", "between_calls", "within", "interval", "patience")
+    if name.startswith(("mean_wait", "wait_quantile", "response_quantile", "response_time")) or name.endswith(
+        ("time", "class_wait", "between_calls", "within", "interval", "patience")
     ):
         return "time"
     return "load" if name.endswith("load") else "rate" if name.endswith(("rate", "throughput")) else "number"
@@ -39,8 +53,8 @@ def measure_of(solution: Solution, name: str, argument: object = None) -> Number
 
 
 def split_measure(key: object) -> tuple[str, Any]:
-    """The name and the argument of "mean_wait", "service_level(20)" or ("service_level", 20)."""
+    """The name and the argument of "mean_wait", "service_level(20)", ("service_level", 20), or "Wq"."""
     if isinstance(key, tuple) and len(key) == 2:
         return str(key[0]), key[1]
     match = re.fullmatch(r"(\w+)\(\s*(.+?)\s*\)", str(key))
-    return (match[1], match[2]) if match else (str(key), None)
+    return (match[1], match[2]) if match else (_BY_LOWER_CASE.get(str(key).lower(), str(key)), None)

@@ -26,7 +26,7 @@ def require_stable(arrival_rate: Number, service_rate: Number, servers: Number, 
         raise UnstableError(
             "the queue is unstable: the load that joins it "
             f"({shown} erlangs) must be below servers "
-            f"({servers}); add servers, or give the customers a patience (renege_rate) or the queue a capacity"
+            f"({servers}); lighten the load, or take a queue with more servers, a patience or a capacity"
         )
 
 

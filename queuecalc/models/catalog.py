@@ -1,15 +1,19 @@
-"""The models' commands, found from the files of this folder. Each is imported only when it is asked for."""
+"""The models' commands, found from the files of this folder. Each is imported only when it is asked for.
+
+Kendall's notation names further commands, which are not listed.
+"""
 
 import os
 from importlib import import_module
 
 from queuecalc.modelling.commands import Command
+from queuecalc.models.notation import looks_like_notation
 
 
 def command_named(name: str) -> Command | None:
     stem = name.replace("-", "_")
     if "_" in name or stem not in _stems():
-        return None
+        return import_module(f"{__package__}.kendall").command_for(name) if looks_like_notation(name) else None
     return getattr(import_module(f"{__package__}.{stem}"), "COMMAND", None)
 
 

@@ -1,0 +1,321 @@
+"""Kendall's notation as a front door. It picks the exact model where there is one, and else an approximation.
+
+A notation becomes a small class of model, whose parameters are what the notation leaves open and which hands every
+question on to the model that it picks. So commands, tables and dimensioning need to know nothing of it.
+"""
+
+import functools
+import math
+from collections.abc import Collection
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+import queuecalc as qc
+from queuecalc.arithmetic.domains import AMOUNT, POSITIVE_COUNT, POSITIVE_RATE, POSITIVE_TIME
+from queuecalc.arithmetic.kinds import Number, derived
+from queuecalc.arithmetic.types import Scalar, Written
+from queuecalc.errors import ConflictError, InputError
+from queuecalc.modelling.base import Model, Solution, cached, parameter
+from queuecalc.modelling.commands import Command
+from queuecalc.modelling.distributions import DURATION, Distribution
+from queuecalc.modelling.fields import Asked, N
+from queuecalc.modelling.sizes import SIZES_HELP, SizesDomain
+from queuecalc.models.balking import BalkingReneging, BalkingRenegingSolution
+from queuecalc.models.notation import Notation, Size, read_notation
+
+
+class _Time(NamedTuple):
+    """The names by which one of the three times is given."""
+
+    rate: str
+    law: str
+    scv: str
+    words: str
+
+
+_ARRIVALS = _Time("arrival_rate", "interarrival", "arrival_scv", "time between arrivals")
+_SERVICE = _Time("service_rate", "service", "service_scv", "service time")
+_PATIENCE = _Time("renege_rate", "patience", "patience_scv", "patience")
+_OTHER_NAMES = {
+    "service_time": "service",
+    "handle_time": "service",
+    "population": "sources",
+    "request_rate": "arrival_rate",
+    "batch_rate": "arrival_rate",
+}
+
+
+class _MeanOrLaw:
+    """A plain number stays one, since the notation says what shape it has."""
+
+    unit, each = "distribution", POSITIVE_TIME
+
+    def check(self, name: str, value: object) -> Distribution | Number:
+        is_law = isinstance(value, Distribution) or hasattr(value, "rvs")
+        return DURATION.check(name, value) if is_law else POSITIVE_TIME.check(name, value)
+
+
+class _Kendall(Model):
+    if TYPE_CHECKING:  # else it would count among the fields
+        _notation: ClassVar[Notation]
+
+    @classmethod
+    def _times(cls) -> dict[_Time, str]:
+        letters = {
+            _ARRIVALS: cls._notation.arrivals,
+            _SERVICE: cls._notation.service,
+            _PATIENCE: cls._notation.patience,
+        }
+        return {time: letter for time, letter in letters.items() if letter is not None}
+
+    @classmethod
+    def _rivals_of(cls, name: str) -> tuple[str, ...]:
+        pairs = [(time.rate, time.law) for time in cls._times()]
+        return tuple(other for pair in pairs if name in pair for other in pair if other != name)
+
+    @classmethod
+    def _missing(cls, given: Collection[str]) -> list[str]:
+        return [time.rate for time in cls._times() if time.rate not in given and time.law not in given]
+
+    def _check_together(self) -> None:
+        if missing := self._missing(self.parameters()):
+            raise InputError(f"{type(self).__name__} needs {' and '.join(missing)}")
+        self._meant()
+
+    def _meant(self) -> Model:
+        return self._picked
+
+    def solve(self, *, digits: Asked | None = None) -> Solution:
+        return self._picked.solve(digits=digits)
+
+    def _law(self, time: _Time) -> Distribution:
+        letter, (rate, given, scv) = self._times()[time], (getattr(self, name, None) for name in time[:3])
+        if rate is not None and given is not None:
+            raise ConflictError(f"{time.rate} and {time.law} say the same; give only one")
+        if isinstance(given, Distribution):
+            if scv is not None:
+                raise ConflictError(f"the law given as {time.law} has its own variation; leave {time.scv} out")
+            if not _fits(given, letter):
+                raise InputError(f"{time.law} is {given!r}, which is not {letter}; write G for any law")
+            return given
+        return _of_shape(letter, derived(lambda x: 1 / x, rate) if given is None else given, scv, time)
+
+    def _rate(self, time: _Time) -> Number:
+        rate = getattr(self, time.rate)
+        return derived(lambda x: 1 / x, self._law(time).mean) if rate is None else rate
+
+    def _size(self, name: str) -> Any:
+        """None where it is unlimited. A letter that stands twice, as in M/M/c/c, has one value."""
+        size: Size = getattr(self._notation, name)
+        if isinstance(size, str):
+            return getattr(self, _first_with(self._notation, size))
+        return None if size == math.inf else size
+
+    def _is_in_phases(self, time: _Time) -> bool:
+        """Of G with two moments the shape is not known, whatever stands in for it."""
+        is_guessed = self._times()[time] == "G" and getattr(self, time.scv) is not None
+        return not is_guessed and self._law(time)._phase_count() is not None
+
+    def _laws_in_place(self) -> dict[str, Distribution]:
+        is_of_loads = isinstance(self._picked, qc.ErlangB | qc.Engset) if self._notation.service != "M" else False
+        return {"service": self._law(_SERVICE)} if is_of_loads else {}
+
+    @cached
+    def _picked(self) -> Model:
+        laws = {time: self._law(time) for time in self._times()}
+        if self._notation.is_shared or self._notation.has_batches:
+            model = self._with_a_discipline(laws[_SERVICE])
+        elif self._size("sources") is not None:
+            model = self._of_finite_sources(laws[_SERVICE])
+        elif laws[_ARRIVALS]._is_memoryless:
+            model = self._of_poisson_arrivals(laws[_SERVICE], laws.get(_PATIENCE))
+        else:
+            model = self._of_any_arrivals(laws[_ARRIVALS], laws[_SERVICE])
+        if model is None:
+            raise InputError(
+                f"there is no model or approximation for {type(self).__name__} with these laws. A capacity needs times "
+                "in phases (E50 is near to D). Patience, batches, a population and PS need Poisson arrivals, and "
+                "most of them exponential service: see the table in the manual's page on Kendall's notation"
+            )
+        return model
+
+    def _with_a_discipline(self, service: Distribution) -> Model | None:
+        notation, servers, rate = self._notation, self._size("servers"), self._rate(_ARRIVALS)
+        is_plain = notation.capacity == notation.sources == math.inf and notation.patience is None
+        if not is_plain or not self._law(_ARRIVALS)._is_memoryless or servers is None:
+            return None
+        if notation.is_shared:
+            is_known = servers == 1 and not notation.has_batches
+            return qc.ProcessorSharing(arrival_rate=rate, service=service) if is_known else None
+        if not service._is_memoryless:
+            return None
+        sizes = self.parameters()["batch_sizes"]
+        return qc.BatchArrivals(batch_rate=rate, batch_sizes=sizes, service_rate=self._rate(_SERVICE), servers=servers)
+
+    def _of_finite_sources(self, service: Distribution) -> Model | None:
+        sources, capacity, rate = self._size("sources"), self._size("capacity"), self._rate(_ARRIVALS)
+        servers = self._size("servers") or sources
+        if self._notation.patience is not None or not self._law(_ARRIVALS)._is_memoryless:
+            return None
+        if service._is_memoryless:
+            return qc.FiniteSource(
+                sources=sources,
+                servers=servers,
+                capacity=capacity,
+                request_rate=rate,
+                service_rate=self._rate(_SERVICE),
+            )
+        if servers in (capacity, sources):  # no one waits, and then only the mean service time matters
+            return qc.Engset(
+                sources=sources, servers=servers, idle_load=derived(lambda x, y: x * y, rate, service.mean)
+            )
+        return None
+
+    def _of_poisson_arrivals(self, service: Distribution, patience: Distribution | None) -> Model | None:
+        rate, servers, capacity = self._rate(_ARRIVALS), self._size("servers"), self._size("capacity")
+        if servers is None and capacity is None:
+            return qc.MGInfinity(arrival_rate=rate, service=service)
+        servers = capacity if servers is None else servers
+        if service._is_memoryless and (patience is None or patience._is_memoryless):
+            return BalkingReneging(
+                arrival_rate=rate,
+                service_rate=self._rate(_SERVICE),
+                servers=servers,
+                capacity=capacity,
+                renege_rate=0 if patience is None else self._rate(_PATIENCE),
+            )
+        if capacity == servers:
+            return qc.ErlangB(load=derived(lambda x, y: x * y, rate, service.mean), servers=servers)
+        if patience is not None and capacity is None:
+            return qc.WaitBalking(
+                arrival_rate=rate, service=service, servers=servers, threshold=patience, impatience="renege"
+            )
+        if patience is None and capacity is None and service._is_fixed:
+            return qc.MDc(arrival_rate=rate, service_time=service.mean, servers=servers)
+        if patience is None and capacity is None and servers == 1:
+            return qc.MG1(arrival_rate=rate, service=service)
+        return self._of_any_arrivals(self._law(_ARRIVALS), service)
+
+    def _of_any_arrivals(self, gap: Distribution, service: Distribution) -> Model | None:
+        servers, capacity = self._size("servers"), self._size("capacity")
+        if self._notation.patience is not None or servers is None:
+            return None
+        if self._is_in_phases(_ARRIVALS) and self._is_in_phases(_SERVICE):
+            return qc.PhaseTypeQueue(interarrival=gap, service=service, servers=servers, capacity=capacity)
+        return qc.GGc(interarrival=gap, service=service, servers=servers) if capacity is None else None
+
+
+def _fits(law: Distribution, letter: str) -> bool:
+    if letter in ("M", "D", "G", "PH"):
+        return {"M": law._is_memoryless, "D": law._is_fixed, "G": True, "PH": law._phase_count() is not None}[letter]
+    is_of_kind = (
+        isinstance(law, qc.Erlang | qc.Gamma if letter[0] == "E" else qc.HyperExponential) or law._is_memoryless
+    )
+    return is_of_kind and (law._phase_count() == int(letter[1:]) if letter[1:].isdigit() else bool(law._phase_count()))
+
+
+def _is_whole_shape(letter: str) -> bool:
+    """Whether the letter and a mean make a law."""
+    return letter in ("M", "D") or (letter[0] == "E" and letter[1:].isdigit())
+
+
+def _of_shape(letter: str, mean: Number, scv: Number | None, time: _Time) -> Distribution:
+    if letter == "M":
+        return qc.Exponential(mean=mean)
+    if letter == "D":
+        return qc.Deterministic(mean=mean)
+    if _is_whole_shape(letter):
+        return qc.Erlang(mean=mean, phases=int(letter[1:]))
+    takes_scv = letter == "G" or letter in ("H2", "HK") or letter[0] == "E"
+    if scv is None or not takes_scv:
+        other_way = f"give {time.scv} too, or " if takes_scv else ""
+        raise InputError(
+            f"a mean is not enough for a {time.words} that is {letter}; {other_way}give a law as {time.law}"
+        )
+    if letter == "G":
+        return qc.Deterministic(mean=mean) if scv == 0 else qc.Gamma(mean=mean, scv=scv)
+    return (qc.Erlang if letter[0] == "E" else qc.HyperExponential)(mean=mean, scv=scv)
+
+
+def _first_with(notation: Notation, letter: str) -> str:
+    return next(name for name in ("servers", "sources", "capacity") if getattr(notation, name) == letter)
+
+
+@functools.lru_cache(maxsize=64)
+def _class_for(text: str) -> type[_Kendall]:
+    notation, fields = read_notation(text), {}
+    rates = {
+        _ARRIVALS: "Arrivals per unit time."
+        if notation.sources == math.inf
+        else "The request rate of one idle source.",
+        _SERVICE: "The rate of one server: 1 / mean service time.",
+        _PATIENCE: "The rate at which one waiting customer leaves: 1 / mean patience.",
+    }
+    for time, letter in zip(rates, (notation.arrivals, notation.service, notation.patience)):
+        if letter is None:
+            continue
+        fields[time.rate] = parameter(POSITIVE_RATE, rates[time], default=None)
+        fields[time.law] = parameter(_MeanOrLaw(), f"The {time.words}: its mean, or a law.", default=None)
+        if not _is_whole_shape(letter):
+            stand_in = "; a gamma law then stands for G" if letter == "G" else ""
+            fields[time.scv] = parameter(AMOUNT, f"Its variance over its squared mean{stand_in}.", default=None)
+    if notation.has_batches:
+        fields["batch_sizes"] = parameter(SizesDomain(), SIZES_HELP)
+    counts = {"servers": "Servers.", "capacity": "Servers and waiting places together.", "sources": "The population."}
+    for name, words in counts.items():
+        if isinstance(letter := getattr(notation, name), str) and _first_with(notation, letter) == name:
+            fields[name] = parameter(POSITIVE_COUNT, words)
+    return type(text, (_Kendall,), {"_notation": notation, "__annotations__": dict.fromkeys(fields, object), **fields})
+
+
+def command_for(text: str) -> Command:
+    model = _class_for(text)
+    examples = {"arrival_rate": "0.5", "service_rate": "1", "renege_rate": "0.2", "batch_sizes": "1=50%,2=50%"}
+    examples |= {
+        "arrival_scv": "2",
+        "service_scv": "2",
+        "patience_scv": "2",
+        "servers": "2",
+        "capacity": "5",
+        "sources": "9",
+    }
+    known = " ".join(
+        f"{'--' + name.replace('_', '-')} {x}" for name, x in examples.items() if name in model.__dataclass_fields__
+    )
+    return Command(model, known, summary=f"{text}, in Kendall's notation.", solution=BalkingRenegingSolution)
+
+
+def queue(notation: str, **quantities: object) -> Model:
+    """The model that Kendall's notation stands for: exact where there is one, and else one that says it is not.
+
+    Each time is given by a rate (`arrival_rate`, `service_rate`, `renege_rate`), or by a mean or a law
+    (`interarrival`, `service`, `patience`). Letters for counts are given as `servers`, `capacity` and `sources`.
+
+    >>> queue("M/M/3/10", arrival_rate=2, service_rate=1).capacity
+    10
+    >>> queue("M/D/1", arrival_rate=0.5, service=1).solve().mean_wait
+    0.5
+    """
+    model = _class_for(str(notation))
+    given = {_OTHER_NAMES.get(name, name): value for name, value in quantities.items() if value is not None}
+    if len(given) < sum(value is not None for value in quantities.values()):
+        raise ConflictError(f"two of {', '.join(quantities)} say the same; give only one")
+    for name in ("servers", "capacity", "sources"):
+        stated = getattr(model._notation, name)
+        if not isinstance(stated, str) and given.pop(name, stated) != stated:
+            raise ConflictError(f"{notation} has {name} {stated}; write a letter in its place to give another")
+    fields = model.__dataclass_fields__
+    if unknown := [name for name in given if name not in fields]:
+        raise InputError(f"{notation} takes no {unknown[0]}; it takes {', '.join(fields)}")
+    if missing := [name for name, field in fields.items() if field.default is not None and name not in given]:
+        raise InputError(f"{notation} needs {' and '.join(missing)}")
+    return model(**given)._meant()
+
+
+def MM1(*, arrival_rate: N | Written, service_rate: N | Written) -> BalkingReneging[N]:
+    """M/M/1: Poisson arrivals, exponential service and one server."""
+    return BalkingReneging(arrival_rate=arrival_rate, service_rate=service_rate, servers=1)
+
+
+def MMc(*, arrival_rate: N | Written, service_rate: N | Written, servers: Scalar) -> BalkingReneging[N]:
+    """M/M/c, which is Erlang C."""
+    return BalkingReneging(arrival_rate=arrival_rate, service_rate=service_rate, servers=servers)
