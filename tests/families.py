@@ -23,6 +23,12 @@ def laws(mean):
     )
 
 
+def in_phases(mean):
+    return st.sampled_from(
+        [qc.Exponential(mean=mean), qc.Erlang(mean=mean, phases=3), qc.HyperExponential(mean=mean, scv=3)]
+    )
+
+
 @st.composite
 def stable(draw, build):
     servers, utilisation = draw(counts), draw(st.floats(0.2, 0.8))
@@ -79,6 +85,48 @@ FAMILIES = {
     "mg_infinity": st.builds(qc.MGInfinity, arrival_rate=rates, service=any_law),
     "mdc": stable(lambda draw, load, servers: qc.MDc(arrival_rate=load, service_time=1, servers=servers)),
     "ggc": stable(lambda draw, load, servers: qc.GGc(interarrival=1 / load, service=1, servers=servers)),
+    "finite_source": st.builds(
+        qc.FiniteSource,
+        sources=st.integers(2, 20),
+        servers=counts,
+        request_rate=shares,
+        service_rate=rates,
+        capacity=st.none() | st.integers(8, 12),
+    ),
+    "phase_type": stable(
+        lambda draw, load, servers: qc.PhaseTypeQueue(
+            interarrival=draw(in_phases(1 / load)),
+            service=draw(in_phases(1)),
+            servers=servers,
+            capacity=draw(st.none() | st.integers(8, 12)),
+        )
+    ),
+    "priority_one_server": st.builds(
+        qc.Priority,
+        arrival_rates=st.tuples(*[st.floats(0.05, 0.2)] * 3),
+        service=st.tuples(laws(1), laws(0.5), laws(2)),
+        preemptive=st.booleans(),
+    ),
+    "priority": stable(
+        lambda draw, load, servers: qc.Priority(
+            arrival_rates=[0.6 * load, 0.2 * load],
+            service=draw(st.sampled_from([1, [1, 2]])),
+            servers=servers,
+            preemptive=draw(st.booleans()),
+        )
+    ),
+    "processor_sharing": st.builds(qc.ProcessorSharing, arrival_rate=st.floats(0.2, 0.8), service=laws(1)),
+    "batches": stable(
+        lambda draw, load, servers: qc.BatchArrivals(
+            batch_rate=load / 2.5, batch_sizes={1: 0.4, 2: 0.3, 5: 0.3}, service_rate=1, servers=servers
+        )
+    ),
+    "unequal_servers": st.builds(
+        qc.UnequalServers,
+        arrival_rate=st.floats(0.5, 2),
+        service_rates=st.tuples(st.just(1), rates, st.just(1), rates),
+        choice=st.sampled_from(["fastest", "random"]),
+    ),
     "birth_death": st.builds(
         qc.BirthDeath, birth_rates=st.tuples(rates, rates, rates), death_rates=st.tuples(rates, rates, rates)
     ),

@@ -18,7 +18,15 @@ def disagreements(run, model):
     """The measures of the model that lie outside the run's intervals."""
     run.model, names = (
         model,
-        [*run.estimates, "pmf(1)", "tail(2)", "arrival_pmf(0)", "wait_tail(0.3)", "port_idle_time(1)"],
+        [
+            *run.estimates,
+            "pmf(1)",
+            "tail(2)",
+            "arrival_pmf(0)",
+            "wait_tail(0.3)",
+            "response_tail(0.3)",
+            "port_idle_time(1)",
+        ],
     )
     analytic = run.analytic([name for name in names if name in run.estimates])
     assert len(analytic) >= 5
@@ -63,6 +71,12 @@ def test_loss_does_not_depend_on_the_holding_law(model, holding, seed):
         (qc.MGInfinity(arrival_rate=2, service=1), "arrival_rate"),
         (qc.MDc(arrival_rate=1, service_time=1, servers=2), "service_time"),
         (qc.GGc(interarrival=1, service=1, servers=2), "service"),
+        (qc.FiniteSource(sources=9, servers=2, request_rate=0.2, service_rate=1), "request_rate"),
+        (qc.PhaseTypeQueue(interarrival=1, service=1, servers=2), "service"),
+        (qc.Priority(arrival_rates=[0.3, 0.2], service=1, preemptive=True), "arrival_rates"),
+        (qc.ProcessorSharing(arrival_rate=0.5, service=1), "service"),
+        (qc.BatchArrivals(batch_rate=0.5, batch_sizes=2, service_rate=1, servers=2), "batch_rate"),
+        (qc.UnequalServers(arrival_rate=2, service_rates=[2, 1]), "service_rates"),
         (qc.BirthDeath(birth_rates=[1, 2], death_rates=[2, 1]), "birth_rates"),
     ],
 )

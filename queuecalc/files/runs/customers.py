@@ -159,7 +159,7 @@ def _twins(table: Table, opening: Mapping[int, np.ndarray], role: str, index: in
 
 
 def _classes_and_ports(table: Table, opening: Mapping[int, np.ndarray]) -> dict[str, int]:
-    found = find(table, "class", "port")
+    found = find(table, "class", "port", "server")
     for name in [name for name, index in found.items() if index not in opening]:  # words, which no model numbers
         del found[name], table.used[name]
     return found

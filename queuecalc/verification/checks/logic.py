@@ -21,7 +21,7 @@ _CALLED = {"wait": "the wait", "service": "the service time", "stay": "the time 
 _REPLAYED = 20_000  # customers, where a loop in Python has to name a fault
 
 
-def _of_customers(
+def of_customers(
     name: str, run: Records, breaches: Callable[[Window], np.ndarray], finding: Callable[[Window, str], str]
 ) -> Comparison:
     """`breaches` marks the customers who broke a rule. `finding` is given the first of them, and its replication."""
@@ -52,7 +52,7 @@ def times_in_order(run: Records) -> Iterator[Comparison]:
     if run.lacks_starts:
         servers = counted(run.system.servers, "server")
         words = f"leaves before its turn with {servers}: there are more, or the order is not first-come-first-served"
-    yield _of_customers("times in order", run, breaches, lambda _, who: f"{who} {words}")
+    yield of_customers("times in order", run, breaches, lambda _, who: f"{who} {words}")
 
 
 @check(Records, in_any_queue=True)
@@ -82,12 +82,12 @@ def durations_as_written(run: Records) -> Iterator[Comparison]:
                     return f"{words}: it is {_CALLED[meaning]}"
             return f"{words}, first for {who}"
 
-        comparison = _of_customers(f"{name} as written", run, differs, finding)
+        comparison = of_customers(f"{name} as written", run, differs, finding)
         comparison.is_decisive = True
         return comparison
 
     for name, moments in _SPANS.items():
-        if name in run.replications[0]:
+        if name in run.replications[0] and (name == "stay" or not run.system.splits_services):
             yield compare(name, *moments)
 
 
@@ -108,13 +108,13 @@ def gaps_as_written(run: Records) -> Iterator[Comparison]:
 
     if "gap" in run.replications[0]:
         words = "the arrivals are not the running sum of the times between them, first for"
-        yield _of_customers("gap as written", run, breaches, lambda _, who: f"{words} {who}")
+        yield of_customers("gap as written", run, breaches, lambda _, who: f"{words} {who}")
 
 
 @check(Records, in_any_queue=True)
 def servers_not_exceeded(run: Records) -> Iterator[Comparison]:
     servers, replays = run.system.servers, [window.replay for window in run.windows]
-    if servers == UNLIMITED:
+    if servers == UNLIMITED or run.system.splits_services:
         return
     most = max((replay.most_busy for replay in replays), default=0)
     what = "customers were in service" if max(run.system.sizes) == 1 else "units were in use"
@@ -157,12 +157,12 @@ def no_idle_servers(run: Records) -> Iterator[Comparison]:
             return f"{too_few}, {run.subject.name} has {servers} servers: {words}"
         return words
 
-    if run.system.has_orbit:
+    if run.system.has_orbit or run.system.splits_services:
         return
     if run.system.has_queue:
-        yield _of_customers("idle servers", run, waited_needlessly, finding).following(times_in_order)
+        yield of_customers("idle servers", run, waited_needlessly, finding).following(times_in_order)
     else:
-        yield _of_customers(
+        yield of_customers(
             "idle: no one waits", run, waited, lambda _, who: f"{who} waited, but the model has no queue"
         )
 
@@ -172,8 +172,8 @@ def order_of_service(run: Records) -> Iterator[Comparison]:
     def finding(window: Window, who: str) -> str:
         return f"the queue is served {window.replay.discipline()}, not first-come-first-served: {who} was overtaken"
 
-    if run.system.has_queue and not run.system.has_orbit:
-        comparison = _of_customers("order of service", run, lambda window: window.replay.overtaken(), finding)
+    if run.system.has_queue and not run.system.has_orbit and not run.system.class_services:
+        comparison = of_customers("order of service", run, lambda window: window.replay.overtaken(), finding)
         yield comparison.following(times_in_order)
 
 
@@ -207,9 +207,9 @@ def losses_have_cause(run: Records) -> Iterator[Comparison]:
 
     if not system.loses_renegers and any(reneged(window).any() for window in run.windows):
         words = "left the queue unserved, but the model's customers never do"
-        yield _of_customers("lost: no one reneges", run, reneged, lambda _, who: f"{who} {words}")
+        yield of_customers("lost: no one reneges", run, reneged, lambda _, who: f"{who} {words}")
     if any(refused(window).any() for window in run.windows):
-        yield _of_customers("lost only when there is cause", run, refused_needlessly, finding)
+        yield of_customers("lost only when there is cause", run, refused_needlessly, finding)
 
 
 @check(Records)
@@ -227,9 +227,7 @@ def lowest_free_port(run: Records) -> Iterator[Comparison]:
         return is_breach & window.is_judged
 
     if run.system.has_ports and "port" in run.replications[0]:
-        yield _of_customers(
-            "lowest free port", run, breaches, lambda _, who: f"{who} did not take the lowest free port"
-        )
+        yield of_customers("lowest free port", run, breaches, lambda _, who: f"{who} did not take the lowest free port")
 
 
 @check(CountTrace)
@@ -245,7 +243,7 @@ def count_within_room(run: CountTrace) -> Iterator[Comparison]:
 @check(CountTrace, in_any_queue=True)
 def busy_count(run: CountTrace) -> Iterator[Comparison]:
     servers = run.system.servers
-    if "busy" not in run.replications[0] or run.is_queue or run.system.has_orbit:
+    if "busy" not in run.replications[0] or run.is_queue or run.system.has_orbit or run.system.is_shared:
         return
     lasting = [rows.where(np.r_[np.diff(rows["time"]) > 0, False]) for rows in run.replications]
     busy, present = (np.concatenate([rows[name] for rows in lasting]) for name in ("busy", run.column))
@@ -259,6 +257,8 @@ def busy_count(run: CountTrace) -> Iterator[Comparison]:
 def one_event_at_a_time(run: CountTrace) -> Iterator[Comparison]:
     system = run.system
     if run.is_looked_at or system.has_fixed_times or max(system.sizes) > 1 or (system.has_orbit and run.is_queue):
+        return
+    if system.batch_sizes:
         return
     lines = joined([_jumps(rows, run.column) for rows in run.replications])
     ties = run.slack * run.count  # how many events rounding gave the time of another

@@ -52,7 +52,7 @@ def departures(run: CountTrace) -> Iterator[Comparison]:
 def _other_servers(run: CountTrace, exposures: np.ndarray) -> str | None:
     """Another number of servers, if that fits the departures far better than another speed does."""
     servers, counts = run.system.servers, run.departures
-    if servers == UNLIMITED or not run.system.places:
+    if servers == UNLIMITED or not run.system.places or run.system.speeds:
         return None
 
     def deviance(expected: np.ndarray) -> float:

@@ -8,6 +8,7 @@ from queuecalc.verification.checks import (
     balking,
     classes,
     clock,
+    disciplines,
     figures,
     histograms,
     logic,
@@ -24,6 +25,7 @@ from queuecalc.verification.evidence.base import Evidence, History
 _SUBJECTS = (
     clock,
     logic,
+    disciplines,
     arrivals,
     service,
     patience,

@@ -73,17 +73,17 @@ class Setting(NamedTuple):
 
     @classmethod
     def of(cls, system: System) -> "Setting":
-        is_stream = system.origin == "stream" and not (system.offspring_rate or system.retry)
+        is_stream = system.origin == "stream" and not (system.offspring_rate or system.retry or system.batch_sizes)
         gap = system.gap if is_stream and not system.counts_in_holding_times else None
         return cls(
             arrival_rate=None if gap is None else 1 / float(gap.mean),
-            mean_service=None if system.counts_in_holding_times else float(system.service.mean),
+            mean_service=None if system.counts_in_holding_times or system.speeds else float(system.service.mean),
             servers=system.servers if system.servers < UNLIMITED else None,
             gap_scv=1.0 if gap is None else float(gap._moments(FLOATS)[1]),
             service_scv=min(float(system.service._moments(FLOATS)[1]), 1e6),
             can_refuse=can_refuse(system),
             can_lose=can_refuse(system) or system.loses_renegers,
-            is_plain=not (system.waits_run_out or system.has_orbit or max(system.sizes) > 1),
+            is_plain=not (system.waits_run_out or system.has_orbit or system.is_shared or max(system.sizes) > 1),
             counts_in_holding_times=system.counts_in_holding_times,
         )
 

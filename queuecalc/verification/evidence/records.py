@@ -12,6 +12,7 @@ from queuecalc.modelling.system import UNLIMITED, System
 from queuecalc.verification.admission import can_refuse
 from queuecalc.verification.evidence import samples
 from queuecalc.verification.evidence.base import Amount, History, Ratio, blurred
+from queuecalc.verification.evidence.disciplines import numbered, with_batches_in_turn, with_service_attained
 from queuecalc.verification.evidence.paths import Stream, joined, time_average_terms
 from queuecalc.verification.evidence.precision import Precision, lattice
 from queuecalc.verification.evidence.replay import in_order_of_arrival, with_starts_in_turn
@@ -57,14 +58,17 @@ class Records(History):
             for rows in ordered
         ]
         self.paths = [window.path for window in self.windows]
-        self.rows = Columns({name: joined([window.rows[name] for window in self.windows]) for name in _POOLED})
+        pooled = [*_POOLED, "server"] if self.system.speeds and "server" in ordered[0] else _POOLED
+        self.rows = Columns({name: joined([window.rows[name] for window in self.windows]) for name in pooled})
         self.count, self.time = len(self.rows["line"]), sum(path.duration for path in self.paths)
         self.amount = Amount(self.count, "customers")
         self.is_served = self.rows["outcome"] == SERVED
         self.served = self.rows if self.is_served.all() else self.rows.where(self.is_served)
-        self.service = Sample(self.served["end"] - self.served["start"], "service", "service time", "service times")
+        self.service = Sample(self._service_times(), "service", "service time", "service times")
         self.written_step, self.tick = precision.step, self._tick()
         self.step = self.tick if self.tick > 1.5 * precision.step else precision.step
+        if self.system.splits_services and "service" not in ordered[0]:  # each is a sum of several rounded spans
+            self.step *= float(np.sqrt(max(rows["events"].max() for rows in ordered)))
         self.has_fine_tick = 0 < self.tick < COARSE_TICK * float(self.system.service.mean)
         self.slack = self.step * 2 * self.count / self.time if self.time else 0.0
         self.edge = (len(self.windows) - 1) / max(self.count, 1)  # each replication's end can add or drop one event
@@ -79,11 +83,30 @@ class Records(History):
 
     def _prepared(self, rows: Columns) -> Columns:
         rows = in_order_of_arrival(_with_outcomes_settled(self.system, _with_classes(self.system, rows)))
-        if not self.lacks_starts:
+        if self.system.batch_sizes:
+            rows = with_batches_in_turn(rows)
+        if self.system.speeds and "server" in rows:
+            rows = numbered(rows, "server", self.system.servers)
+        if self.system.splits_services and len(rows["line"]) > 1:
+            return with_service_attained(self.system, rows, shows_starts=not self.lacks_starts)
+        if not self.lacks_starts or self.system.splits_services:
             return rows
+        if self.system.class_services:
+            raise InputError("with priorities, the records need a start, a wait or a service time")
         if self.system.loses_renegers and not (rows["outcome"] == RENEGED).any():
             raise InputError("where customers may renege, the records need a start, a wait or an outcome")
         return with_starts_in_turn(rows, self.system.servers)
+
+    def _service_times(self) -> np.ndarray:
+        """Of unequal servers, as at a speed of 1. There are none if the records do not say who served."""
+        times = self.served["end"] - self.served["start"]
+        if not self.system.speeds:
+            return times
+        return (
+            times * np.take(self.system.speeds, self.served["server"].astype(int))
+            if "server" in self.rows
+            else times[:0]
+        )
 
     def tick_bias(self, mean: float) -> float:
         """How far a tick that is too fine to be a fault may shift the mean of some times, if they are cut to it."""
@@ -93,7 +116,8 @@ class Records(History):
         """The lattice on which times lie that are stated to be continuous, or 0."""
         if not self.time > 0 or self.subject.model is None:
             return 0.0
-        tick = 0.0 if len(self.system.service._corners()) else lattice(self.service.times)
+        is_derived = self.system.speeds or self.system.splits_services
+        tick = 0.0 if is_derived or len(self.system.service._corners()) else lattice(self.service.times)
         if not tick and isinstance(self.system.gap, Exponential):
             tick = lattice(np.diff(self.windows[0].rows["arrival"][:10_000]))
         return tick
@@ -108,7 +132,9 @@ class Records(History):
                 f"only the logic checks use the {counted(at_edges, 'customer')} at the edges of the run, "
                 "where others may be missing from the file"
             )
-        if self.lacks_starts:
+        if self.system.speeds and "server" not in self.rows:
+            notes.append("with no column server, only the servers' total speed is checked, and not each one's")
+        if self.lacks_starts and not self.system.splits_services:
             notes.append("the data show no starts, so they were worked out for first come, first served")
         if self.slack > 0.02 and self.subject.model is not None:
             notes.append(blurred(self.step))
@@ -156,6 +182,8 @@ def _with_classes(system: System, rows: Columns) -> Columns:
     classes = len(system.sizes)
     if classes == 1:
         return Columns(rows.arrays | {"class": np.zeros(len(rows["line"]), np.int8)})
+    if system.class_services:
+        return numbered(rows, "class", classes)
     if "class" not in rows or not np.isin(rows["class"], range(classes)).all():
         raise InputError(f"a multi-rate link's records need a column class, with numbers from 0 to {classes - 1}")
     return rows

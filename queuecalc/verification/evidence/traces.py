@@ -55,6 +55,7 @@ class CountTrace(History):
         self.size = max(int(path.present.max()) for path in self.paths) + 1
         self.slack = step * self.count / self.time * (2 if self.is_queue else 1) if self.time else 0.0
         has_unseen_state = system.foresees or system.retry or system.has_orbit or max(system.sizes) > 1
+        has_unseen_state = has_unseen_state or (self.is_queue and bool(system.batch_sizes))
         self.is_looked_at = all(map(is_looked_at_evenly, replications))  # and so misses the moves between looks
         is_stated = subject.model is not None
         self.is_markov = is_stated and system.is_exponential and not (has_unseen_state or self.is_looked_at)
@@ -70,7 +71,7 @@ class CountTrace(History):
     def _path(self, rows: Columns) -> Path:
         # Finely written, two rows of one time are bookkeeping. Coarsely written, they are two events.
         is_coarse = bool(self.step * len(rows["time"]) > 0.005 * np.ptp(rows["time"]))
-        times, counts = settled(rows, self.column, keep_instants=is_coarse)
+        times, counts = settled(rows, self.column, keep_instants=is_coarse and not self.system.batch_sizes)
         if counts.max() > 10**7:
             raise InputError(
                 f"a count of {counts.max():.3g} is not a number of customers; "
@@ -91,14 +92,16 @@ class CountTrace(History):
 
     @property
     def _is_seen(self) -> np.ndarray:
-        return np.arange(self.size) > (self.hidden if self.is_queue else -1)
+        """The levels at which the count settles the rate of departures. With unequal servers, all must be busy."""
+        return np.arange(self.size) >= (self.hidden + 1 if self.is_queue else len(self.system.speeds))
 
     def departure_rates(self, system: System) -> np.ndarray:
         """At each level of the trace, if it came from this system."""
         present = np.arange(self.size) - self.hidden + (system.servers if self.is_queue else 0)
-        busy = np.minimum(present, system.servers)
+        busy = np.minimum(present, 1 if system.is_shared else system.servers)
+        speed = np.mean(system.speeds) if system.speeds else 1
         patience = float(system.patience.mean) if system.patience else np.inf
-        return np.where(self._is_seen, busy / float(system.service.mean) + (present - busy) / patience, 0)
+        return np.where(self._is_seen, busy * speed / float(system.service.mean) + (present - busy) / patience, 0)
 
     @cached_property
     def departures(self) -> np.ndarray:

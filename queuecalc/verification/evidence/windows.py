@@ -30,7 +30,10 @@ class Window:
 
 def longest_stay(system: System, replications: Sequence[Columns]) -> float:
     """A time that no one in service outlasts. Few customers say little about it, so they get a wider margin."""
-    stays = (rows["end"] - rows["arrival" if system.has_orbit else "start"] for rows in replications)
+    stays = (
+        rows["end"] - rows["arrival" if system.has_orbit or system.splits_services else "start"]
+        for rows in replications
+    )
     longest = max(np.nan_to_num(np.fmax.reduce(each, initial=0)) for each in stays)
     count = sum(len(rows["line"]) for rows in replications)
     return float(1.3 * (1 + 12 / np.log(count + 1) ** 2) * longest)
@@ -60,7 +63,7 @@ def window_of(
         can_fill = sizes is None and not system.has_orbit and (system.servers == 1 or not lacks_starts)
         if not is_stated and system.servers > 1:  # a short run may not have shown all its servers
             can_fill &= int(np.count_nonzero(replay.busy_peaks >= system.servers)) >= 3 * system.servers
-        if can_fill and (full := _while_seen_full(replay, system.servers)) is not None:
+        if can_fill and not system.splits_services and (full := _while_seen_full(replay, system.servers)) is not None:
             sure_from, sure_until, is_sure = full
             is_judged[sure_from:sure_until] |= is_sure
             if is_alone:
@@ -69,6 +72,8 @@ def window_of(
         follows_a_warm_up = arrival[0] > 20 * (arrival[-1] - arrival[0]) / len(arrival)
         first = lead_in if follows_a_warm_up else 0
     path, found = _path(replay, first, last)
+    if system.batch_sizes:  # what has no memory is the stream of batches
+        path.is_arrival[np.flatnonzero(path.is_arrival)[1:][np.diff(path.times[path.is_arrival]) == 0]] = False
     return Window(replay, is_judged, rows.where(slice(first, last if last - first >= 2 else first)), path, found)
 
 
