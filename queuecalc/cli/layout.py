@@ -7,7 +7,6 @@ from queuecalc.questions.combinations import Combinations, key_of
 from queuecalc.questions.inputs import Input
 
 _MOST_MEASURES_ACROSS = 6
-_IN_SECONDS = {"time": " (s)", "rate": " (/s)"}
 
 
 def label_of(input: Input, value: object) -> str:
@@ -25,9 +24,10 @@ def first_distinct(sheet: Sheet, headline: str | None, count: int) -> list[str]:
 
 class Layout:
     def __init__(self, cases: Cases, answered: Combinations) -> None:
-        self.cases, (self.rows, self.varied, self.in_seconds) = cases, answered
+        self.cases, (self.rows, self.varied, self.time_unit) = cases, answered
+        self._answered, self._units = answered, {input.name: input.unit for input in cases.inputs.inputs}
         self.headline = cases.headline or ""
-        self.keys = {input: key_of(input, self.rows[0].known) for input in self.varied}
+        self.keys = {input: key_of(input, answered.answered[0].known) for input in self.varied}
 
     def sheet(self, *, needs_header: bool) -> Sheet:
         if not self.varied:
@@ -35,18 +35,27 @@ class Layout:
             return Sheet(header, [[self._titled(name), shown(x)] for name, x in self.rows[0].answers.items()])
         if len(self.varied) == 2 and len(self.cases.shown) < 2:
             return self._traffic_table()
-        sheet = Sheet.of([{key: known[key] for key in self.keys.values()} | answers for known, answers in self.rows])
+        inputs = {name for row in self.rows for name in row.known if name not in row.answers} - {*self.keys.values()}
+        inputs -= set(self._answered.answered[0].answers)
+        order = dict.fromkeys(self.keys.values())
+        sheet = Sheet.of([order | {k: x for k, x in row.items() if k not in inputs} for row in self._answered.table()])
         columns = dict(zip(sheet.header, zip(*sheet.rows)))
         if not self.cases.shown:
-            kept = first_distinct(sheet, self.headline, len(self.varied) + _MOST_MEASURES_ACROSS)
-            columns = {name: columns[name] for name in kept}
+            answered = Sheet(
+                sheet.header, [row for row, case in zip(sheet.rows, self.rows) if "status" not in case.answers]
+            )
+            kept = first_distinct(answered, self.headline, len(self.varied) + _MOST_MEASURES_ACROSS)
+            columns = {name: column for name, column in columns.items() if name in kept or name == "status"}
         return Sheet([self._titled(name) for name in columns], list(zip(*columns.values())))
 
     def _traffic_table(self) -> Sheet:
         """One input down, the other across, and the headline in the cells."""
         down, across = sorted(self.varied, key=lambda input: input.name not in ("servers", "state"))
         down_key, across_key = self.keys[down], self.keys[across]
-        cells = {(known[down_key], known[across_key]): answers.get(self.headline) for known, answers in self.rows}
+        cells = {
+            (known[down_key], known[across_key]): answers.get(self.headline, answers.get("status"))
+            for known, answers in self.rows
+        }
         down_name, across_name = down_key.removeprefix("target_"), across_key.removeprefix("target_")
         firsts, seconds = (list(dict.fromkeys(values)) for values in zip(*cells))
         self.cases.reader.remark(
@@ -56,7 +65,9 @@ class Layout:
         return Sheet(header, [[first, *(cells[first, second] for second in seconds)] for first in firsts])
 
     def _titled(self, name: str) -> str:
-        is_per_holding_time = name == "throughput" and self.cases.inputs.is_of_load
-        if not self.in_seconds or is_per_holding_time:
+        if name == "throughput" and self.cases.is_per_holding_time:
+            return f"{name} (/holding time)" if self.time_unit else name
+        unit = self._units.get(name) or unit_of(name.split("(")[0])
+        if self.time_unit is None or unit not in ("time", "distribution", "rate"):
             return name
-        return name + _IN_SECONDS.get(unit_of(name.split("(")[0]), "")
+        return f"{name} (/{self.time_unit})" if unit == "rate" else f"{name} ({self.time_unit})"

@@ -53,6 +53,10 @@ def output_options(*, plot: bool = True) -> list[click.Option]:
     return options
 
 
+def units_option() -> click.Option:
+    return option("units", "Give times and rates in this unit.", type=click.Choice(["ms", "s", "min", "h", "d"]))
+
+
 def number_options() -> list[click.Option]:
     return [
         option("exact", "Answer in exact fractions.", is_flag=True),

@@ -54,7 +54,7 @@ def plot_cases(cases: Cases, answered: Combinations, path: str) -> None:
     """The answer against the input with the most values, or the distribution of a single case."""
     if cases.reader.kind == "symbolic":
         raise InputError("a picture needs numbers; leave --symbolic out")
-    rows, varied, in_seconds = answered
+    rows, varied, time_unit = answered.answered, answered.varied, answered.time_unit
     assert cases.latest_model is not None and cases.headline is not None
 
     def count_numbers(input: Input) -> int:
@@ -73,7 +73,7 @@ def plot_cases(cases: Cases, answered: Combinations, path: str) -> None:
             if cases.headline in answers:
                 curves.setdefault(label, []).append((known[key_of(across, known)], answers[cases.headline]))
         title = ", ".join(input.name for input in others)
-        models.draw_curves(curves, across.name, cases.headline, title, "s" if in_seconds else None, ax)
+        models.draw_curves(curves, across.name, cases.headline, title, time_unit, ax)
         if (legend := ax.get_legend()) and any(input.is_target for input in others):
             legend.set_title(title.replace("_", " "))
 
@@ -92,10 +92,10 @@ def plot_chain(columns: Columns, question: str, path: str) -> None:
             models.draw_transient(times, dict(zip(states, laws.T)), "steps" if question == "steps" else None, ax)
 
 
-def plot_run(run: "Run", path: str, in_seconds: bool) -> None:
+def plot_run(run: "Run", path: str, time_unit: str | None) -> None:
     with _picture(path) as ax:
         if run.records is not None and "port" in run.records:
-            runs.plot_port_use(run, time_unit="s" if in_seconds else None, ax=ax)
+            runs.plot_port_use(run, time_unit=time_unit, ax=ax)
         else:
             models.plot_distribution(run._study.subject, run, ax=ax)
 

@@ -33,6 +33,7 @@ def _build(name: str) -> click.Command:
     quantities = [input for input in inputs.inputs if input.name != "method"] + simulations.customer_inputs(inputs)
     params = [
         *map(input_option, quantities),
+        options.units_option(),
         option("records", "Write each customer to this file.", "FILE"),
         *_common_options(),
     ]
@@ -82,7 +83,7 @@ def _show(simulated: Simulated, given: Given) -> None:
     if given["plot"]:
         from queuecalc.cli.pictures import plot_run
 
-        plot_run(simulated.run, given["plot"], simulated.in_seconds)
+        plot_run(simulated.run, given["plot"], simulated.time_unit)
     options.emit(Sheet.of(simulated.rows), given)
 
 

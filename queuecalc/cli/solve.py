@@ -8,12 +8,13 @@ from queuecalc.cli import options
 from queuecalc.cli.layout import Layout
 from queuecalc.cli.options import Given, option
 from queuecalc.cli.quantities import input_option
+from queuecalc.errors import InputError
 from queuecalc.files.writing import Sheet
 from queuecalc.modelling.base import to_latex
 from queuecalc.questions.cases import Cases, Row, Wishes, target_inputs, view_inputs
 from queuecalc.questions.combinations import answer_each
 from queuecalc.questions.inputs import assignments
-from queuecalc.questions.terms import ModelInputs
+from queuecalc.questions.terms import PER_HOLDING_TIME, ModelInputs
 from queuecalc.questions.values import ValueReader
 
 _HELP = (
@@ -23,32 +24,49 @@ _HELP = (
 
 def command_for(name: str) -> click.Command:
     inputs = ModelInputs(name)
+    offered = [input.name for input in target_inputs(inputs)]
     params = [
         *map(input_option, [*inputs.inputs, *target_inputs(inputs), *view_inputs(inputs)]),
         option("at_most", "Target: an upper bound on any measure; repeatable.", "MEASURE=VALUE", multiple=True),
         option("at_least", "Target: a lower bound on any measure; repeatable.", "MEASURE=VALUE", multiple=True),
+        option(
+            "cost",
+            "The price of a unit of a quantity or a measure; the least total is sought.",
+            "NAME=PRICE",
+            multiple=True,
+        ),
         option("solve_for", "The quantity to solve for, if it is one that has a default.", "NAME"),
         option("fractional", "Solve for a real number of servers (Erlang B).", is_flag=True),
         option("show", "The measures to give, such as 'mean_wait,wait_quantile(95%)'.", "NAMES"),
+        options.units_option(),
         *options.number_options(),
         *options.output_options(),
         option("input", "A CSV file or workbook with one case in each row.", "FILE"),
         *options.file_options(),
     ]
+    if "service_level" in offered and "renege_probability" not in offered:
+        params.append(click.Option(["--abandonment"], hidden=True, expose_value=False, callback=_refuse_abandonment))
     example = f"{name} {inputs.entry.example}"
     return options.build_command(name, inputs.summary + _HELP, [example], params, partial(_run, inputs))
+
+
+def _refuse_abandonment(ctx: click.Context, _: click.Parameter, share: str | None) -> None:
+    if share is not None:
+        raise InputError(f"no one hangs up in {ctx.info_name}; for a target on abandonment, use the command erlang-a")
 
 
 def _run(inputs: ModelInputs, given: Given) -> None:
     wishes = Wishes(
         at_most=assignments("at_most", given["at_most"]),
         at_least=assignments("at_least", given["at_least"]),
+        costs=assignments("cost", given["cost"]),
         solve_for=given["solve_for"],
         fractional=given["fractional"],
         show=given["show"],
         digits=given["digits"],
+        has_true_rates=given["units"] is not None or (options.is_for_the_eye(given) and given["input"] is None),
     )
-    cases = Cases(inputs, wishes, ValueReader(options.kind_of(given), options.note))
+    cases = Cases(inputs, wishes, ValueReader(options.kind_of(given), options.note, given["units"]))
     if given["input"] is not None:
         from queuecalc.cli.batch import run_batch
 
@@ -60,11 +78,15 @@ def _run(inputs: ModelInputs, given: Given) -> None:
 
         plot_cases(cases, answered, given["plot"])
     if given["latex"]:
-        rows = [Row(known, {name: to_latex(x) for name, x in answers.items()}) for known, answers in answered.rows]
+        rows = [
+            Row(known, {name: x if name == "status" else to_latex(x) for name, x in answers.items()})
+            for known, answers in answered.rows
+        ]
         answered = answered._replace(rows=rows)
     if options.is_for_the_eye(given):
         options.emit(Layout(cases, answered).sheet(needs_header=given["format"] == "markdown"), given)
         return
-    if answered.in_seconds:
-        options.note("times are in seconds and rates per second")
-    options.emit(Sheet.of([known | answers for known, answers in answered.rows]), given)
+    cases.reader.remark_on_units()
+    if answered.time_unit and cases.is_per_holding_time:
+        options.note(f"{PER_HOLDING_TIME}; with a handle time, --units gives it as a rate")
+    options.emit(Sheet.of(answered.table()), given)

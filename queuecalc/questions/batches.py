@@ -23,7 +23,7 @@ from queuecalc.files.tables.names import Column
 from queuecalc.files.tables.options import ReadOptions
 from queuecalc.files.tables.reading import read_table
 from queuecalc.progress import Progress
-from queuecalc.questions.cases import Cases, Row, target_inputs, view_inputs
+from queuecalc.questions.cases import NO_ANSWER, Cases, Row, status_of, target_inputs, view_inputs
 from queuecalc.questions.inputs import Input, Texts, Value, flag
 from queuecalc.questions.loss_batches import answer_like, can_answer_at_once
 from queuecalc.questions.terms import numbers_of
@@ -109,8 +109,10 @@ class Batch:
         if "load" in used or "arrival_rate" in used:
             used.pop("calls", None)
         known = {*used, *self.defaults}
-        if self.cases.inputs.is_of_load and "calls" not in known:
+        if self.cases.inputs.is_of_load and not {"calls", "arrival_rate"} & known:
             used.pop("handle_time", None)
+        if "load" in used and "arrival_rate" not in self.cases.inputs.fields:
+            used.pop("arrival_rate", None)
         if "load" in known:
             used.pop("carried_load", None)
         if "carried_load" not in used or solve_for != "servers":  # else the servers say where it was measured
@@ -146,10 +148,11 @@ class Batch:
             found["interval"] = self._in_seconds("interval", lengths)
         if period is not None:
             self.report.units["calls"] = f"per {float(period) / 60:g} minutes"
-            self.reader.accept(self.readable["interval"], Quantity(period, period))  # so the interval needs a unit too
+            # So the interval needs a unit too.
+            length = self.reader.accept(self.readable["interval"], Quantity(period, period))
             cases = (numbers_of(self._case({**values, **found}, row)) for row in range(len(table)))
             found["calls"] = [
-                x["calls"] * x["interval"] / period if {"calls", "interval"} <= set(x) else None for x in cases
+                x["calls"] * x["interval"] / length if {"calls", "interval"} <= set(x) else None for x in cases
             ]
         return found
 
@@ -165,12 +168,12 @@ class Batch:
         notes = [self.table.describe_columns(self.report.units), *self.table.notes]
         if in_seconds:
             self.cases.inputs.require_time_scale([*read, *self.defaults])
-            notes.append("times are in seconds and rates per second")
         notes += [
             f"{flag(name)} fills only the empty cells of the file's {name}" for name in read if name in self.defaults
         ]
         for note in notes:
             self.reader.remark(note)
+        self.reader.remark_on_units()
 
     def _case(self, values: _Values, row: int) -> dict[str, Value]:
         return self.defaults | {name: x for name, column in values.items() if (x := column[row]) is not None}
@@ -188,6 +191,11 @@ class Batch:
             for case, rows in rows_by_case.items():
                 try:
                     known, answers = self._row(dict(case), values)
+                except NO_ANSWER as error:
+                    results.answers.put(rows, {"status": [status_of(error)]})
+                    self.reader.remark(f"some rows have no answer, such as this: {error}")
+                    if len(table) == 1:
+                        self._blame(rows, [], str(error))
                 except InputError as error:
                     self._blame(rows, [name for name in values if name not in dict(case)], str(error))
                 else:

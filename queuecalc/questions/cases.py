@@ -1,12 +1,14 @@
 """One case of a model: solve for what was left out, and gather the measures."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple, cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
+from queuecalc.arithmetic.domains import BELOW_ONE, SIGNED, to_fraction, to_int
 from queuecalc.arithmetic.kinds import Number
-from queuecalc.errors import InputError
+from queuecalc.errors import InputError, UnreachableError, UnstableError
 from queuecalc.modelling.base import Model, Solution
 from queuecalc.modelling.markovian import MarkovModel
 from queuecalc.modelling.naming import measure_of, split_measure, unit_of
@@ -15,6 +17,9 @@ from queuecalc.questions.inputs import Input, Value, flag
 from queuecalc.questions.lists import split_list
 from queuecalc.questions.terms import MEANS_OF_RATES, ModelInputs, numbers_of, outlasting
 from queuecalc.questions.values import ValueReader
+
+if TYPE_CHECKING:
+    from queuecalc.planning.costs import Price
 
 _TARGETS = [
     "blocking",
@@ -31,12 +36,19 @@ _TARGETS = [
     "carried_load",
 ]
 MEASURED = {"servers": "measured_servers", "carried_load": "measured_load"}  # once the servers are solved for anew
+_FIELDS_BY_OTHER_NAMES = {"agents": "servers", "trunks": "servers", "mu": "service_rate", "lambda": "arrival_rate"}
 WITHIN = Input("within", "time", "The time in which the service level is counted, such as 20s.")
 _CLASS_BLOCKING = Input("class_blocking", "probability list", "Target: each class's blocking, or one for all.", True)
 _STATE = Input("state", "number", "Give the probabilities of these numbers present, such as 0:20.")
 _PORT = Input("port", "number", "Give the figures of these ports, such as 1:20.")
 _TIME = Input("time", "time", "Give the means at this time after the start, not in the steady state.")
 _INITIAL = Input("initial", "number", "The number present at the start, for --time.")
+SHRINKAGE = Input("shrinkage", "probability", "The share of scheduled time off the phones.")
+NO_ANSWER = (UnstableError, UnreachableError)  # in a table, such a row is marked and the rest are given
+
+
+def status_of(error: InputError) -> str:
+    return "unstable" if isinstance(error, UnstableError) else "unreachable"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,10 +57,12 @@ class Wishes:
 
     at_most: Mapping[str, str] = field(default_factory=dict)
     at_least: Mapping[str, str] = field(default_factory=dict)
+    costs: Mapping[str, str] = field(default_factory=dict)
     solve_for: str | None = None
     fractional: bool = False
     show: str | None = None
     digits: int | None = None
+    has_true_rates: bool = False  # a model of loads gives its throughput per unit time, where it has a handle time
 
 
 class Row(NamedTuple):
@@ -70,7 +84,7 @@ def target_inputs(inputs: ModelInputs) -> list[Input]:
         targets.append(Input(name, unit_of(name), words, is_target=True))
     if hasattr(inputs.solution, "class_blocking"):
         targets.insert(0, _CLASS_BLOCKING)
-    if "service_level" in names:
+    if "service_level" in names or hasattr(inputs.solution, "response_cdf"):
         targets.append(WITHIN)
     return targets
 
@@ -84,6 +98,8 @@ def view_inputs(inputs: ModelInputs) -> list[Input]:
         views.append(_PORT)
     if hasattr(inputs.model, "transient"):
         views += [_TIME, _INITIAL]
+    if hasattr(inputs.solution, "service_level") and "servers" in inputs.fields:
+        views.append(SHRINKAGE)
     return views
 
 
@@ -106,6 +122,8 @@ class Cases:
             for option, bounds in (("at_most", wishes.at_most), ("at_least", wishes.at_least))
             for key, text in bounds.items()
         ]
+        self.prices = [self._price(key, text) for key, text in wishes.costs.items()]
+        self.is_per_holding_time = False  # whether throughput is
         self.headline: str | None = None  # what a traffic table shows in its cells
         self.latest_model: Model | None = None
         self.approximations: list[str] = []
@@ -116,7 +134,7 @@ class Cases:
         if name.endswith(("quantile", "to_serve")):
             unit = "probability"
         else:
-            unit = "time" if name.startswith(("wait", "service")) else "number"
+            unit = "time" if name.startswith(("wait", "service", "response")) else "number"
         return name, self.reader.number(Input(option, unit), None if argument is None else str(argument))
 
     def _target(self, option: str, key: str, text: str) -> Target:
@@ -124,6 +142,13 @@ class Cases:
         bound = self.reader.number(Input(option, unit_of(name), is_target=True), text)
         assert bound is not None
         return Target(name, bound, option == "at_most", argument)
+
+    def _price(self, key: str, text: str) -> "Price":
+        from queuecalc.planning.costs import Price
+
+        name, argument = self._measure("cost", key)
+        amount = self.reader.value(Input("cost", "number"), text)
+        return Price(_FIELDS_BY_OTHER_NAMES.get(name, name), SIGNED.check(f"the cost of {name}", amount), argument)
 
     def row(self, case: Mapping[str, Value], spare_targets: Collection[str] = ()) -> Row:
         """A spare target, such as a column of a file, is passed over where the case leaves nothing to solve for."""
@@ -137,15 +162,18 @@ class Cases:
         bounds = {name: typed.pop(name) for name in bounded}
         is_open = self.wishes.solve_for or self._left_out(fields)
         binding = {name: bound for name, bound in bounds.items() if is_open or name not in spare_targets}
-        if targets := self._targets(binding, fields, typed):
+        targets = self._targets(binding, fields, typed)
+        if targets or (self.prices and is_open):
             vary = self._unknown(fields)
             found = self._solve_for(vary, fields, targets)
             answers = {vary: found, **self.inputs.in_planners_terms(vary, found, typed), **answers}
             fields[vary] = convert(Fraction(found)) if isinstance(found, int) else found
         self.inputs.require(fields, "; or leave out just one of them and give a target (see --help)")
-        self.latest_model = self.inputs.model(**fields)
-        solution = self.latest_model.solve(digits=self.wishes.digits)
-        answers |= self._measures(solution, numbers_of(typed))
+        model = self.inputs.model(**fields)
+        solution = model.solve(digits=self.wishes.digits)
+        self.latest_model = solution.model
+        answers |= self._beside_the_model(solution, fields, numbers_of(case))
+        answers |= self._with_true_rates(self._measures(solution, numbers_of(typed)), model, numbers_of(case))
         self.headline = self.headline or next(iter(answers))
         if solution.approximation:
             answers["approximation"] = solution.approximation
@@ -154,6 +182,33 @@ class Cases:
         bounds |= {target.label: target.bound for target in self.other_targets}
         known = typed | fields | {f"target_{name}": bound for name, bound in bounds.items()}
         return Row({name: value for name, value in known.items() if name not in answers or name in typed}, answers)
+
+    def _beside_the_model(
+        self, solution: Solution, fields: Mapping[str, Value], case: Mapping[str, Number]
+    ) -> dict[str, Number]:
+        """The cost, and the agents to schedule."""
+        answers, parameters = {}, solution.model.parameters() | dict(fields)
+        if self.prices:
+            from queuecalc.planning.costs import total_cost
+
+            answers["cost"] = total_cost(self.prices, parameters, solution)
+        if "shrinkage" in case:
+            present, servers = 1 - BELOW_ONE.check("shrinkage", case["shrinkage"]), numbers_of(parameters)["servers"]
+            answers["scheduled"] = math.ceil(to_int("servers", servers) / to_fraction(present))
+        return answers
+
+    def _with_true_rates(
+        self, measures: Mapping[str, Number], model: Model, case: Mapping[str, Number]
+    ) -> Mapping[str, Number]:
+        """A model of loads counts its throughput per holding time."""
+        service = model._laws_in_place().get("service")
+        if "throughput" not in measures or not (self.inputs.counts_in_holding_times or service):
+            return measures
+        mean = self.inputs.handle_time(case) if self.wishes.has_true_rates else None
+        if (mean := service.mean if service else mean) is None:
+            self.is_per_holding_time = True
+            return measures
+        return {**measures, "throughput": measures["throughput"] / self.reader.convert(mean)}
 
     def _from_carried_load(self, fields: dict[str, Value], typed: dict[str, Value]) -> dict[str, Value]:
         """On given servers a carried load is a measurement, not a target. It settles the offered load."""
@@ -192,7 +247,9 @@ class Cases:
     def _unknown(self, fields: Collection[str]) -> str:
         if self.wishes.solve_for:
             vary = self.wishes.solve_for.replace("-", "_")
-            vary = next((rate for rate, mean in MEANS_OF_RATES.items() if mean == vary), vary)
+            if vary not in self.inputs.fields:
+                vary = next((rate for rate, mean in MEANS_OF_RATES.items() if mean == vary), vary)
+                vary = _FIELDS_BY_OTHER_NAMES.get(vary, vary)
             if vary in fields:
                 raise InputError(f"{flag(vary)} is to be solved for, so leave its value out")
             self.inputs.require([*fields, vary])
@@ -211,6 +268,13 @@ class Cases:
         from queuecalc.planning.dimensioning import solve_for
 
         whole = False if self.wishes.fractional else None
+        if self.prices:
+            from queuecalc.planning.costs import least_costly
+            from queuecalc.planning.trials import Trials
+
+            return least_costly(
+                Trials(self.inputs.model, fields, vary, targets, whole=whole, digits=self.wishes.digits), self.prices
+            )
         return solve_for(self.inputs.model, fields, vary, targets, whole=whole, digits=self.wishes.digits)
 
     def _measures(self, solution: Solution, typed: Mapping[str, Number]) -> Mapping[str, Number]:
@@ -231,7 +295,8 @@ class Cases:
                 text: measure_of(solution, name, defaults.get(name) if argument is None else argument)
                 for text, (name, argument) in self.shown.items()
             }
-        level = {"service_level": measure_of(solution, "service_level", typed["within"])} if "within" in typed else {}
+        name = "service_level" if hasattr(solution, "service_level") else "response_cdf"
+        level = {name: measure_of(solution, name, typed["within"])} if "within" in typed else {}
         return level | solution.as_dict()
 
 

@@ -9,7 +9,7 @@ from queuecalc import limits
 from queuecalc.errors import InputError
 from queuecalc.files.writing import shown
 from queuecalc.progress import Progress
-from queuecalc.questions.cases import MEASURED, Cases, Row, target_inputs, view_inputs
+from queuecalc.questions.cases import MEASURED, NO_ANSWER, Cases, Row, status_of, target_inputs, view_inputs
 from queuecalc.questions.inputs import Input, Texts, Value, flag
 from queuecalc.questions.values import ValueReader
 
@@ -17,7 +17,18 @@ from queuecalc.questions.values import ValueReader
 class Combinations(NamedTuple):
     rows: list[Row]
     varied: list[Input]  # the quantities with more than one value
-    in_seconds: bool
+    time_unit: str | None
+
+    @property
+    def answered(self) -> list[Row]:
+        return [row for row in self.rows if "status" not in row.answers]
+
+    def table(self) -> list[dict[str, Value | None]]:
+        """The columns are in the order of an answered row, wherever the first of those stands."""
+        if len(self.answered) == len(self.rows):
+            return [{**known, **answers} for known, answers in self.rows]
+        blank = dict.fromkeys([*self.answered[0].known, *self.answered[0].answers, "status"])
+        return [{**blank, **known, **answers} for known, answers in self.rows]
 
 
 def answer_each(cases: Cases, texts: Texts) -> Combinations:
@@ -27,20 +38,28 @@ def answer_each(cases: Cases, texts: Texts) -> Combinations:
         raise InputError("--initial needs --time")
     every = [*inputs.inputs, *target_inputs(inputs), *view_inputs(inputs)]
     values = {x.name: reader.values(x, text) for x in every if (text := texts.get(x.name)) is not None}
-    in_seconds = reader.uses_seconds()
-    if in_seconds:
+    if reader.uses_seconds():
         inputs.require_time_scale(values)
     count = math.prod(map(len, values.values()))
     limits.enforce(count, limits.TABLE_ROWS, "rows in the table", "shorten the ranges")
     varied = [input for input in every if len(values.get(input.name, ())) > 1]
-    rows = []
+    rows, failures = [], []
     with Progress("solving", count) as progress:
         for combination in itertools.product(*values.values()):
-            rows.append(_row(cases, dict(zip(values, combination)), varied))
+            case = dict(zip(values, combination))
+            try:
+                rows.append(_row(cases, case, varied))
+            except NO_ANSWER as error:
+                failures.append(error)
+                rows.append(_marked(cases, case, every, status_of(error)))
             progress.advance()
+    if len(failures) == count:
+        raise failures[0]
+    if failures:
+        reader.remark(f"{len(failures)} of the {count} cases cannot be answered; {failures[0]}")
     for method in cases.approximations:
         reader.remark(f"these figures are an approximation: {method}")
-    return Combinations(rows, varied, in_seconds)
+    return Combinations(rows, varied, reader.time_unit())
 
 
 def _row(cases: Cases, case: Mapping[str, Value], varied: list[Input]) -> Row:
@@ -49,6 +68,12 @@ def _row(cases: Cases, case: Mapping[str, Value], varied: list[Input]) -> Row:
     except InputError as error:
         where = " ".join(f"{flag(x.name)} {shown(ValueReader().convert(case[x.name]))}" for x in varied)
         raise type(error)(f"at {where}: {error}" if where else str(error)) from None
+
+
+def _marked(cases: Cases, case: Mapping[str, Value], inputs: list[Input], status: str) -> Row:
+    keys = {input.name: f"target_{input.name}" if input.is_target else input.name for input in inputs}
+    known = {keys[name]: value for name, value in case.items()} | cases.inputs.to_fields(case)
+    return Row({name: cases.reader.convert(value) for name, value in known.items()}, {"status": status})
 
 
 def key_of(input: Input, known: Mapping[str, Value]) -> str:

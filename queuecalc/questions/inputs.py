@@ -7,7 +7,7 @@ from queuecalc.arithmetic.kinds import Number
 from queuecalc.errors import InputError
 from queuecalc.modelling.distributions.base import Distribution
 
-Value: TypeAlias = Number | str | Distribution | tuple[Number | Distribution, ...]
+Value: TypeAlias = Number | str | Distribution | Mapping[Number, Number] | tuple[Number | Distribution, ...]
 Texts: TypeAlias = Mapping[str, str | None]  # what was typed for each quantity; None or absent where nothing was
 Note: TypeAlias = Callable[[str], None]
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import queuecalc
 from queuecalc.errors import InputError
 from queuecalc.modelling.base import Model
-from queuecalc.questions.inputs import Input, Note, Texts, Value
+from queuecalc.questions.inputs import Input, Note, Texts
 from queuecalc.questions.lists import split_list
-from queuecalc.questions.terms import HANDLE_TIME, ModelInputs
-from queuecalc.questions.values import ValueReader
+from queuecalc.questions.terms import PER_HOLDING_TIME, ModelInputs, numbers_of
+from queuecalc.questions.values import UNIT_NAMES, ValueReader
 
 if TYPE_CHECKING:
     from queuecalc.markov.chain import Chain
@@ -53,7 +53,7 @@ class RunWishes:
 class Simulated(NamedTuple):
     run: "Run"
     rows: list[dict[str, object]]  # each estimate, with the analytic value beside it
-    in_seconds: bool
+    time_unit: str | None
 
 
 def customer_inputs(inputs: ModelInputs) -> list[Input]:
@@ -62,18 +62,19 @@ def customer_inputs(inputs: ModelInputs) -> list[Input]:
     return [_ARRIVALS, _WITHIN, *LAWS, *varying]
 
 
-def read_laws(texts: Texts, reader: ValueReader, inputs: ModelInputs) -> dict[str, Value | None]:
+def read_laws(texts: Texts, reader: ValueReader, inputs: ModelInputs, model: Model) -> dict[str, object]:
     """The distributions in place of the model's own. A model of loads takes its time scale from the handle time."""
-    laws = {law.name.removesuffix("_law"): reader.value(law, texts.get(law.name)) for law in LAWS}
-    if "service_rate" not in inputs.fields and laws["service"] is None:
-        laws["service"] = reader.value(HANDLE_TIME, texts.get("handle_time"))
-    return laws
+    laws: dict[str, object] = {law.name.removesuffix("_law"): reader.value(law, texts.get(law.name)) for law in LAWS}
+    if inputs.counts_in_holding_times and laws["service"] is None:
+        mean = inputs.handle_time(numbers_of(inputs.case_of(texts, reader)))
+        laws["service"] = None if mean is None else reader.convert(mean)
+    return laws | {name: law for name, law in model._laws_in_place().items() if laws[name] is None}
 
 
 def simulate_model(inputs: ModelInputs, texts: Texts, wishes: RunWishes, note: Note) -> Simulated:
-    reader = ValueReader(note=note)
+    reader = ValueReader(note=note, units=texts.get("units"))
     model = inputs.build({**texts, "method": None}, reader)  # an approximation is nothing to a simulation
-    laws = read_laws(texts, reader, inputs)
+    laws, model = read_laws(texts, reader, inputs, model), model._meant()
     if texts.get("profile") or texts.get("period"):
         model = _with_profile(model, texts, reader)
     if any(texts.get(law.name) for law in LAWS):
@@ -105,11 +106,13 @@ def _simulate(
     names = split_list(wishes.show) if wishes.show else None
     if names and "precision" in settings:
         settings["precision"] = {names[0]: settings["precision"]}
-    in_seconds = reader.uses_seconds()
+    time_unit = reader.time_unit()
     simulate: Callable[..., Run] = queuecalc.simulate  # it checks each setting itself
     run = simulate(subject, method=wishes.method, records=wishes.records, trace=wishes.trace, **settings)
-    unit = "seconds" if in_seconds else "units of time"
+    unit = f"{UNIT_NAMES[time_unit]}s" if time_unit else "units of time"
     reader.remark(f"{run.arrivals:,} arrivals or moves in {run.time:.6g} {unit}; seed {run.seed}")
+    if run._study.system is not None and run._study.system.counts_in_holding_times and time_unit:
+        reader.remark(PER_HOLDING_TIME)
     analytic = run.analytic(names)
     if analytic and run._study.system and isinstance(subject, Model) and (method := subject.solve().approximation):
         reader.remark(f"the analytic values are an approximation: {method}")
@@ -117,12 +120,12 @@ def _simulate(
         {"measure": name, **run.estimates[name]._asdict(), "analytic": analytic.get(name)}
         for name in names or run.estimates
     ]
-    return Simulated(run, rows, in_seconds)
+    return Simulated(run, rows, time_unit)
 
 
 def length_of_run(inputs: ModelInputs, texts: Texts, measure: str, note: Note) -> dict[str, object]:
     reader, measure = ValueReader(note=note), measure.replace("-", "_")
-    model = inputs.build(texts, reader)
+    model = inputs.build(texts, reader)._meant()
     precision = reader.number(PRECISION, texts.get("precision") or "1%")
     confidence = reader.number(CONFIDENCE, texts.get("confidence") or "95%")
     assert precision is not None and confidence is not None

@@ -9,14 +9,30 @@ from queuecalc.arithmetic.domains import has_symbols
 from queuecalc.arithmetic.formulas import UnknownName, read_formula
 from queuecalc.arithmetic.kinds import FLOATS, Number
 from queuecalc.errors import InputError
-from queuecalc.files.quantities import CLOCK, Quantity, read_quantity, refuse_bare_percentage, refuse_short_clock
+from queuecalc.files.quantities import (
+    CLOCK,
+    SECONDS,
+    Quantity,
+    read_quantity,
+    refuse_bare_percentage,
+    refuse_short_clock,
+)
 from queuecalc.modelling.distributions.base import Distribution
+from queuecalc.modelling.sizes import Shares
 from queuecalc.questions.inputs import Input, Note, Value, flag
 from queuecalc.questions.laws import is_law, read_law
-from queuecalc.questions.lists import split_list
+from queuecalc.questions.lists import split_list, split_outside_brackets
 
 __all__ = ["Input", "ValueReader", "split_list"]
 _Typed = TypeVar("_Typed", bound=Value)
+UNIT_NAMES = {"ms": "millisecond", "s": "second", "min": "minute", "h": "hour", "d": "day"}
+_FLAGS = dict.fromkeys(("yes", "true", "1"), True) | dict.fromkeys(("no", "false", "0"), False)
+
+
+def read_flag(text: str) -> bool:
+    if text.strip().lower() not in _FLAGS:
+        raise InputError(f"write yes or no, not {text!r}")
+    return _FLAGS[text.strip().lower()]
 
 
 class ValueReader:
@@ -25,8 +41,10 @@ class ValueReader:
     Values are read exactly, so that 100 calls in 30 minutes lose nothing before `convert` gives them their kind.
     """
 
-    def __init__(self, kind: str = "float", note: Note | None = None) -> None:
-        self.kind, self._note = kind, note
+    def __init__(self, kind: str | None = None, note: Note | None = None, units: str | None = None) -> None:
+        """`kind` is None for a question that has only floats. Times with a unit are turned into `units`, or seconds."""
+        self.kind, self._offers_symbols, self._note = kind or "float", kind is not None, note
+        self._units = units
         self.remarks: list[str] = []
         self._first_with_unit: str | None = None
         self._first_without_unit: str | None = None
@@ -36,13 +54,18 @@ class ValueReader:
         try:
             return self._values(input, text)
         except UnknownName as error:
-            raise InputError(f"{flag(input.name)}: {error}; for a formula in {error.name}, add --symbolic") from None
+            advice = f"; for a formula in {error.name}, add --symbolic" if self._offers_symbols else ""
+            raise InputError(f"{flag(input.name)}: {error}{advice}") from None
         except InputError as error:
             raise type(error)(f"{flag(input.name)}: {error}") from None
 
     def _values(self, input: Input, text: str) -> list[Value]:
         if input.name == "interval":
             refuse_short_clock(text)
+        if input.unit == "flag":
+            return [read_flag(text)]
+        if input.unit == "sizes":
+            return [self._sizes(input, text)]
         if input.unit == "word":
             return list(split_list(text))
         if (span := re.fullmatch(r"(\d+)-(\d+)", text)) and int(span[1]) < int(span[2]):
@@ -53,6 +76,18 @@ class ValueReader:
         if input.unit == "distribution":
             return [self._one(input, item) for item in split_list(text)]
         return [self.accept(input, x) for item in split_list(text) for x in self._range(item, input.unit)]
+
+    def _sizes(self, input: Input, text: str) -> Value:
+        """Of 1=40%,2=60%, or of one size."""
+        pairs = [item.replace(":", "=").partition("=") for item in split_outside_brackets(text)]
+        if len(pairs) > 1 and not all(equals for _, equals, _ in pairs):
+            raise InputError("give each size with its probability, as in 1=40%,2=60%")
+        count, share = input._replace(unit="number"), input._replace(unit="probability")
+        sizes = [self.accept(count, self._quantity(size, "number")) for size, _, _ in pairs]
+        if len(set(sizes)) < len(sizes):
+            raise InputError("a size is named twice")
+        shares = (self.accept(share, self._quantity(typed or "100%", "probability")) for _, _, typed in pairs)
+        return Shares(zip(map(self.convert, sizes), map(self.convert, shares)))
 
     def _one(self, input: Input, text: str) -> Number | Distribution:
         """A distribution may be a time alone, which the model interprets."""
@@ -86,6 +121,8 @@ class ValueReader:
 
     def accept(self, input: Input, quantity: Quantity) -> Number:
         value, has_unit = quantity.value, quantity.scale is not None
+        if has_unit and self._units and input.unit in ("time", "rate"):
+            value = value / SECONDS[self._units] if input.unit == "time" else value * SECONDS[self._units]
         if has_symbols(value):
             return value
         if input.unit == "probability":
@@ -122,13 +159,22 @@ class ValueReader:
         return value if self.kind == "digits" else FLOATS.number(value)
 
     def uses_seconds(self) -> bool:
-        """Whether times had units, so that results are in seconds. A mix is an error."""
+        """Whether times had units, so that results have one. A mix is an error."""
         if self._first_with_unit and self._first_without_unit:
             raise InputError(
                 f"{flag(self._first_with_unit)} has a unit and {flag(self._first_without_unit)} has none; give every "
                 "time and rate a unit (20s, 3min, 120/h), or none of them"
             )
         return self._first_with_unit is not None
+
+    def time_unit(self) -> str | None:
+        """That of the results, if they have one. With `units`, bare numbers are taken to be in it."""
+        has_units = self.uses_seconds()
+        return self._units or ("s" if has_units else None)
+
+    def remark_on_units(self) -> None:
+        if (unit := self.time_unit()) is not None:
+            self.remark(f"times are in {UNIT_NAMES[unit]}s and rates per {UNIT_NAMES[unit]}")
 
     def _quantity(self, text: str, unit: str) -> Quantity:
         return read_quantity(text, unit, lambda number: read_formula(number, symbolic=self.kind == "symbolic"))

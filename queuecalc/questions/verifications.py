@@ -47,8 +47,7 @@ class Output:
 def verify_model(inputs: ModelInputs, texts: Texts, output: Output) -> "Report":
     """The model may be overloaded, and a summary's rows may give parameters that were left out."""
     reader, readings = ValueReader(), None
-    case = {x.name: reader.exact_value(x, text) for x in inputs.inputs if (text := texts.get(x.name)) is not None}
-    fields = inputs.to_fields(case)
+    fields = inputs.to_fields(inputs.case_of(texts, reader))
     if inputs.missing(fields) and output.file is not None:
         readings, listed = _parameters_in(output, inputs, texts)
         fields |= {name: listed[name] for name in inputs.missing(fields) if name in listed}
@@ -57,7 +56,7 @@ def verify_model(inputs: ModelInputs, texts: Texts, output: Output) -> "Report":
     inputs.require(fields)
     with allowing_overload():
         model = inputs.model(**{name: reader.convert(value) for name, value in fields.items()})
-    return _judged(model, read_laws(texts, reader, inputs), texts, output, reader, readings)
+    return _judged(model._meant(), read_laws(texts, reader, inputs, model), texts, output, reader, readings)
 
 
 def verify_chain(chain: "Chain", texts: Texts, output: Output) -> "Report":
