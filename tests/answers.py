@@ -37,6 +37,14 @@ def answers():
         grid.transient((0, 0), 0.5, method="uniformization")[5],
         qc.simulate(grid, transitions=4000, seed=1, confidence=None).pmf((0, 0)).value,
         *run.estimates["mean_wait"],
+        *(
+            qc.simulate(model, arrivals=2000, seed=1, confidence=None).estimates["mean_response_time"].value
+            for model in (
+                qc.Priority(arrival_rates=[0.5, 0.5], service=[1, 2], servers=2, preemptive=True),
+                qc.UnequalServers(arrival_rate=2, service_rates=[1, 2, 1]),
+                qc.ProcessorSharing(arrival_rate=0.7, service=1),
+            )
+        ),
         *(check.observed for check in report.checks),
     ]
 

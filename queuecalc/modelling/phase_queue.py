@@ -9,7 +9,7 @@ from queuecalc.arithmetic.kinds import Arithmetic, Number
 from queuecalc.arithmetic.types import NumberArray
 from queuecalc.errors import IrrationalError
 from queuecalc.markov import levels
-from queuecalc.markov.dense import identity, matrix_of, vector, zeros
+from queuecalc.markov.dense import cancelled, identity, matrix_of, vector, zeros
 from queuecalc.markov.laws import UNBOUNDED, Law
 from queuecalc.markov.levels import Level
 from queuecalc.modelling.base import cached
@@ -181,10 +181,13 @@ class FinitePhaseQueue(PhaseQueue):
         chain = [*self._lower, *[self._queueing] * (capacity - servers)]
         top = chain[-1] = Level(chain[-1].down, chain[-1].within + chain[-1].up, None)  # an arrival is lost
         weights = levels.level_weights(arithmetic, chain, levels.times_before_leaving_down(top, None))
-        total, arriving = self._sum([each.sum() for each in weights]), [self._arriving(each) for each in weights]
-        arrivals = self._sum([each.sum() for each in arriving])
-        self._shares = shares = [arithmetic.number(each.sum() / total) for each in weights]
-        self._found = [arithmetic.number(each.sum() / arrivals) for each in arriving]
+        arriving = [self._arriving(each) for each in weights]
+        by_level, arriving_by_level = (
+            cancelled(vector(arithmetic, [x.sum() for x in part])) for part in (weights, arriving)
+        )
+        total, arrivals = cancelled(vector(arithmetic, [by_level.sum(), arriving_by_level.sum()])).tolist()
+        self._shares = shares = cancelled(by_level / total).tolist()
+        self._found = cancelled(arriving_by_level / arrivals).tolist()
         self.finding_a_server, self.finding_a_place = (
             self._sum(self._found[:servers]),
             self._sum(self._found[servers:-1]),

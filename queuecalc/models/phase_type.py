@@ -14,10 +14,11 @@ from typing import TYPE_CHECKING
 
 from queuecalc.arithmetic.domains import POSITIVE_COUNT, STATE, has_symbols, to_int
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
-from queuecalc.errors import ConflictError, ConvergenceError, InputError, LimitError
+from queuecalc.errors import ConflictError, ConvergenceError, InputError, IrrationalError, LimitError
 from queuecalc.modelling.base import Model, function_of, measure, parameter, probability
 from queuecalc.modelling.commands import Command
 from queuecalc.modelling.distributions import DURATION, Times
+from queuecalc.modelling.distributions.base import Phases
 from queuecalc.modelling.fields import Asked, Count, D, N, OptionalCount
 from queuecalc.modelling.population import PopulationSolution
 from queuecalc.modelling.stability import require_stable_service
@@ -95,6 +96,14 @@ class PhaseTypeQueue(Model[N]):
             )
 
 
+def _has_roots(phases: Phases) -> bool:
+    import sympy
+
+    return any(
+        not power.exp.is_integer for x in (*phases.initial, *phases.exits) for power in sympy.S(x).atoms(sympy.Pow)
+    )
+
+
 class PhaseTypeQueueSolution(PopulationSolution[N, D], PatientWaits[N, D]):
     model: PhaseTypeQueue[N]
     _law: PhaseQueue
@@ -109,6 +118,10 @@ class PhaseTypeQueueSolution(PopulationSolution[N, D], PatientWaits[N, D]):
         self._servers, self._mean_service = int(model.servers), model.service._moments(arithmetic)[0]
         self._rate = 1 / model.interarrival._moments(arithmetic)[0]
         phases = model.interarrival._phases(arithmetic), model.service._phases(arithmetic)
+        if arithmetic.kind == "symbolic" and any(map(_has_roots, phases)):  # the formulas would take hours to cancel
+            raise IrrationalError(
+                "these phases hold square roots; give them by means and probabilities, or use numbers"
+            )
         if model.capacity is None:
             self._law = EndlessPhaseQueue(arithmetic, *phases, self._servers)
         else:
