@@ -99,7 +99,7 @@ def test_states_and_measures_with_arguments(shell):
         ("erlang-b --calls 600 --interval 1:00 --handle-time 3:00 --servers 9", "hours or in minutes"),
         ("erlang-c --load 10 --service-level 80/20", "--service-level 80% --within 20s"),
         ("erlang-c --load 10 --servers 10", "unstable"),
-        ("erlang-c --load 10 --servers 9:12", "at --servers 9"),
+        ("erlang-c --load 10 --servers 9:10", "at --servers 9"),
         ("erlang-c --load 10 --service-level 80%", "needs --within"),
         ("erlang-b --load -1 --servers 3", "load must be"),
         ("erlang-b --load nan --servers 3", "not a finite number"),
