@@ -203,7 +203,7 @@ class PrioritySolution(LosslessSolution[N, D]):
         return self._waits[self._class(number)] * self._rates[self._class(number)]
 
     def as_dict(self) -> dict[str, Result]:
-        classes = range(len(self._rates))
+        classes = range(len(self.model.arrival_rates))
         waits = {f"class_wait({k})": self.class_wait(k) for k in classes}
         return waits | {f"class_response_time({k})": self.class_response_time(k) for k in classes} | super().as_dict()
 

@@ -248,7 +248,7 @@ class UnequalServersSolution(PopulationSolution[N, D], PatientWaits[N, D]):
 
     def as_dict(self) -> dict[str, Result]:
         return super().as_dict() | {
-            f"server_occupancy({i})": self.server_occupancy(i) for i in range(len(self._speeds))
+            f"server_occupancy({i})": self.server_occupancy(i) for i in range(len(self.model.service_rates))
         }
 
 
