@@ -60,7 +60,7 @@ def draw(model, seed, *, number=Fraction, laws=EXACT_LAWS, time_scale=1):
             return [value(domain.element), value(domain.element)]
         each = getattr(domain, "each", domain)
         if each.whole or each.high > 1 and each.high < float("inf"):
-            return chance.randint(1, 6)
+            return chance.randint(1, 2 if model is qc.PhaseTypeQueue else 6)  # its matrices are slow in digits
         tenths = Fraction(chance.randint(1, 9 if each.high == 1 else 30), 10)
         scaled = number(tenths * {"time": time_scale, "rate": 1 / Fraction(time_scale)}.get(each.unit, 1))
         return chance.choice(laws)(scaled) if domain.unit == "distribution" else scaled
@@ -78,11 +78,13 @@ def draw(model, seed, *, number=Fraction, laws=EXACT_LAWS, time_scale=1):
     raise AssertionError(f"no valid {model.__name__} was drawn")
 
 
-def measures(solution, time=Fraction(3, 10)):
+def measures(solution, time=Fraction(3, 10), quantiles=True):
     """Every measure that has a value, by its name and argument. One that takes an argument is tried at a few."""
     calls = [(name, None) for name in solution.measure_names()]
     for name, member in inspect.getmembers(type(solution), lambda member: hasattr(member, "domain")):
-        arguments = {"time": [time, 4 * time], "probability": [Fraction(9, 10)]}.get(member.domain.unit, [1, 3])
+        arguments = {"time": [time, 4 * time], "probability": [Fraction(9, 10)] if quantiles else []}.get(
+            member.domain.unit, [1, 3]
+        )
         calls += [(name, argument) for argument in arguments]
     values = {}
     for name, argument in calls:

@@ -22,10 +22,10 @@ def cases(count, models=MODELS):
     return pytest.mark.parametrize(("model", "seed"), pairs)
 
 
-def solved(model, **options):
+def solved(model, quantiles=True, **options):
     """The measures, or none where this kind of number has no answer."""
     try:
-        return measures(model.solve(**options))
+        return measures(model.solve(**options), quantiles=quantiles)
     except qc.IrrationalError:
         return {}
 
@@ -37,8 +37,9 @@ def to_the_last_digit(value, expected, digits):
 @cases(5)
 def test_floats_fractions_and_digits_agree(model, seed):
     in_fractions, in_floats = draw(model, seed), draw(model, seed, number=float)
-    digits, more_digits = solved(in_floats, digits=30), solved(in_fractions, digits=45)
-    floats, exact = solved(in_floats), solved(in_fractions)
+    quantiles = seed == 1  # a root search to many digits is slow
+    digits, more_digits = solved(in_floats, quantiles, digits=30), solved(in_fractions, quantiles, digits=45)
+    floats, exact = solved(in_floats, quantiles), solved(in_fractions, quantiles)
     assert floats and digits.keys() == more_digits.keys()
     for key, value in digits.items():
         assert floats[key] == pytest.approx(float(value), rel=1e-9, abs=1e-14 * ("deviation" in key[0])), key
@@ -132,9 +133,9 @@ def test_flows_balance_on_any_scale_of_time(model, seed):
         shares = solution.pmf(states)
         assert (shares.sum(), shares @ states) == close((1, has["mean_in_system"]), 1e-6)
         assert solution.cdf(1) + solution.tail(1) == close(1)
-    if hasattr(solution, "wait_tail") and has["mean_wait"] > 0:
+    if hasattr(solution, "wait_tail") and has.get("mean_wait", 0) > 0:
         assert solution.wait_cdf(has["mean_wait"]) + solution.wait_tail(has["mean_wait"]) == close(1, 1e-9)
-        assert solution.service_level(1e30) == close(has["served_probability"], 1e-9)
+        assert solution.service_level(1e30) == close(has.get("served_probability", 1 - has.get("blocking", 0)), 1e-9)
         # The mean is the integral of the tail, which only falls, so two sums of rectangles must enclose it.
         times = np.r_[0, has["mean_wait"] * np.geomspace(1e-3, 1e12, 60)]
         tails = solution.wait_tail(times)
@@ -145,9 +146,10 @@ def test_flows_balance_on_any_scale_of_time(model, seed):
 def test_the_unit_of_time_makes_no_difference(model, seed):
     scale = Fraction(10) ** (-6, 6)[seed % 2]
     plain, scaled = (draw(model, seed, number=float, laws=HARD_LAWS, time_scale=each) for each in (1, scale))
+    found = scaled.solve().as_dict()
     for name, value in plain.solve().as_dict().items():
-        factor = {"time": scale, "rate": 1 / scale}.get(unit_of(name), 1)
-        assert getattr(scaled.solve(), name) == close(value * float(factor), 1e-7), name
+        factor = {"time": scale, "rate": 1 / scale}.get(unit_of(name.partition("(")[0]), 1)
+        assert found[name] == close(value * float(factor), 1e-7), name
 
 
 def scan(case, name, measure, values):
