@@ -39,7 +39,7 @@ class UnequalServers(Model[N]):
 
     >>> from fractions import Fraction
     >>> UnequalServers(arrival_rate=Fraction(2), service_rates=[2, 1]).solve().all_busy_probability
-    Fraction(12, 23)
+    Fraction(9, 17)
     """
 
     arrival_rate: Amount[N] = parameter(POSITIVE_RATE, "Arrivals per unit time.")

@@ -91,14 +91,14 @@ class ModelInputs:
             fields[field] = value
 
         _check_terms(terms)
-        if "patience" in terms and "renege_rate" in self.fields:
-            put("renege_rate", "patience", 1 / terms["patience"])
         if (mean := self.handle_time(terms)) is not None and (field := self._service_field) is not None:
             put(
                 field,
                 "handle_time" if "handle_time" in terms else "service_rate",
                 1 / mean if field == "service_rate" else mean,
             )
+        if "patience" in terms and "renege_rate" in self.fields:
+            put("renege_rate", "patience", 1 / terms["patience"])
         for source, rate in self._arrival_rates(terms, fields):
             if self._arrivals_field == "load":
                 assert mean is not None

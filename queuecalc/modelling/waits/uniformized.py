@@ -28,7 +28,10 @@ class ByJumps:
 
     def tails(self, time: Number) -> Tails:
         """Each is weighed by Poisson's law, until what is left of that cannot matter to either."""
-        arithmetic, mean = self._arithmetic, min(self._rate * time, 1e15)
+        arithmetic, mean = (
+            self._arithmetic,
+            min(self._rate * time, 10 * _MOST_JUMPS),
+        )  # a longer time is past every jump too
         poisson = linear_law(arithmetic, birth=mean, death_slope=1)
         within = beyond = arithmetic.zero
         for jumps in range(_MOST_JUMPS + 2):
