@@ -38,7 +38,7 @@ def cancelled(values: NumberArray) -> NumberArray:
     """Formulas in their lowest terms, without which they would swell at each step. Numbers are left as they are."""
     if values.dtype != object or not any(map(is_symbolic, values.flat)):
         return values
-    return np.frompyfunc(choose(values.flat).finish, 1, 1)(values)
+    return np.asarray(np.frompyfunc(choose(values.flat).finish, 1, 1)(values))
 
 
 def mean_times(moves: NumberArray, exits: NumberArray) -> NumberArray:

@@ -165,6 +165,7 @@ def scan(case, name, measure, values):
 @cases(3)
 def test_dimension_agrees_with_a_scan_of_the_counts(model, seed):
     case = draw(model, seed, number=float, laws=[lambda mean: mean])
+    case = case.replace(service=case.service[0]) if model is qc.Priority else case  # else each count is a large chain
     for name in [name for name, value in case.parameters().items() if isinstance(value, int) and value > 0]:
         if getattr(model.__dataclass_fields__[name].metadata["domain"], "high", None) != limits.SERVERS:
             continue

@@ -4,12 +4,14 @@ With j waiting ahead, V is a sum of exponential stages with rates drain + i rene
 Each function returns P(V <= time) and P(V > time), both computed directly.
 """
 
+import math
 from collections.abc import Sequence
 from itertools import accumulate
 
 from queuecalc import limits
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.kernels import waiting as kernel
+from queuecalc.kernels.gamma import log_poisson
 from queuecalc.markov.linear import linear_law
 
 
@@ -34,6 +36,14 @@ def behind_unlimited_queue(
     return scale * then - first(inflow) * now, beyond
 
 
+def _poisson(arithmetic: Arithmetic, mean: Number, last: int) -> list[Number]:
+    """The chances of 0 to `last`. Where the first would underflow, they are found outward from the greatest."""
+    peak = int(min(mean, last)) if arithmetic is FLOATS and mean > 600 else 0
+    at_peak = math.exp(log_poisson(peak, float(mean))) if peak else arithmetic.exp(-mean)
+    falling = list(accumulate(range(peak, 0, -1), lambda p, m: p * m / mean, initial=at_peak))
+    return [*falling[:0:-1], *accumulate(range(peak + 1, last + 1), lambda p, m: p * (mean / m), initial=at_peak)]
+
+
 def behind_listed_queue(
     arithmetic: Arithmetic, ahead: Sequence[Number], drain: Number, renege_rate: Number, time: Number
 ) -> tuple[Number, Number]:
@@ -42,7 +52,7 @@ def behind_listed_queue(
     V <= time when more than j stages fit into the time. The number that fit has Pascal's law, or Poisson's
     without reneging.
     """
-    if arithmetic is FLOATS and drain * time > 600:  # the first term would underflow
+    if arithmetic is FLOATS and drain * time > 600 and renege_rate != 0:  # the first term would underflow
         precise = choose([], digits=17)
         rates = (precise.number(x) for x in (drain, renege_rate, time))
         within, beyond = behind_listed_queue(precise, [precise.one * p for p in ahead], *rates)
@@ -52,7 +62,10 @@ def behind_listed_queue(
     def ratio(stages: int) -> Number:
         return (drain + stages * renege_rate) * reach / (stages + 1)
 
-    fits = list(accumulate(range(len(ahead)), lambda p, m: p * ratio(m), initial=arithmetic.exp(-drain * time)))
+    if renege_rate == 0:
+        fits = _poisson(arithmetic, drain * time, len(ahead))
+    else:
+        fits = list(accumulate(range(len(ahead)), lambda p, m: p * ratio(m), initial=arithmetic.exp(-drain * time)))
     at_most = list(accumulate(fits[:-1]))
     rest = 1 - at_most[-1]
     falls_quickly = arithmetic.epsilon and max(ratio(len(ahead)), renege_rate * reach) < 1 - 1e-4
@@ -80,12 +93,8 @@ def in_service_behind(
     """
     changed_drain = drain - service_rate + renege_rate
     if changed_drain == 0:  # one server: the customer's own service is one stage more
-        if arithmetic is FLOATS and drain * time > 600:
-            return None
-        chances = accumulate(
-            range(1, len(ahead) + 1), lambda p, m: p * drain * time / m, initial=arithmetic.exp(-drain * time)
-        )
-        return sum((share * chance for share, chance in zip(ahead, list(chances)[1:])), arithmetic.zero)
+        chances = _poisson(arithmetic, drain * time, len(ahead))[1:]
+        return sum((share * chance for share, chance in zip(ahead, chances)), arithmetic.zero)
     stages = ((drain + j * renege_rate) / (changed_drain + j * renege_rate) for j in range(len(ahead)))
     factors = list(accumulate(stages, lambda product, factor: product * factor))
     if arithmetic is FLOATS and (factors[-1] > 1e100 or service_rate * time > 400):
