@@ -41,7 +41,8 @@ def departures(run: CountTrace) -> Iterator[Comparison]:
     by_state = statistics.evenness_test("departure rate by state", counts, exposures, finding, slack=run.slack)
     if by_state and other_servers:
         by_state.finding = other_servers
-    gaps = joined([path.exposed(rates, np.r_[False, np.diff(path.present) < 0]).gaps for path in run.paths])
+    falls = [np.r_[False, (np.diff(path.present) < 0) & (rates[path.present[:-1]] > 0)] for path in run.paths]
+    gaps = joined([path.exposed(rates, is_fall).gaps for path, is_fall in zip(run.paths, falls)])
     words = "service or patience times are not exponential: the times between departures"
     stays = _exponential_stays("time between departures", gaps, words, run.slack)
     if stays and other_servers:
