@@ -1,21 +1,23 @@
-"""Call-centre staffing, one interval at a time, each taken to be in its steady state."""
+"""Call-centre staffing, for intervals that are each in their steady state, or for a day with carry-over."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from typing import Generic, Required, TypedDict, TypeVar, Unpack, overload
 
 import numpy as np
 
-from queuecalc import limits
 from queuecalc.arithmetic.domains import (
     AMOUNT,
     BELOW_ONE,
-    COUNT,
     OPEN_PROBABILITY,
     POSITIVE_PROBABILITY,
     POSITIVE_TIME,
     PROBABILITY,
+    REAL_COUNT,
     TIME,
+    Choice,
+    Domain,
+    Flag,
     element_name,
 )
 from queuecalc.arithmetic.types import (
@@ -28,8 +30,8 @@ from queuecalc.arithmetic.types import (
     Reals,
 )
 from queuecalc.errors import InputError
-from queuecalc.kernels import staffing as kernel
 from queuecalc.planning.broadcasting import broadcast
+from queuecalc.planning.steady_staffing import in_steady_states
 
 DOMAINS = {
     "calls": AMOUNT,
@@ -43,10 +45,11 @@ DOMAINS = {
     "patience": POSITIVE_TIME,
     "join_probability": PROBABILITY,
     "shrinkage": BELOW_ONE,
-    "agents": COUNT,
+    "agents": REAL_COUNT,
+    "rostered": REAL_COUNT,
+    "concurrency": Domain("a number from 1 to 1000", "number", low=1, high=1000),
 }
 TARGETS = ("service_level", "speed_of_answer", "abandonment", "max_occupancy")
-MOST_LOAD = 10_000_000
 
 
 _Count = TypeVar("_Count")
@@ -71,6 +74,12 @@ class _Settings(TypedDict, Generic[_Figure], total=False):
     join_probability: _Figure
     shrinkage: _Figure
     agents: _Figure | None
+    rostered: _Figure | None
+    concurrency: _Figure
+    profile: Reals | None
+    carry_over: bool
+    shift_end: str
+    repeating: bool
 
 
 @dataclass(frozen=True)
@@ -80,7 +89,8 @@ class Staffing(Generic[_Count, _Figure, _Level, _Flag]):
     `agents` are on the phones, and `scheduled` allows for shrinkage. The fractional figures are what the targets
     need before rounding up, for adding over small queues. `abandonment` counts those who balk too. Where
     `overloaded`, the queue grows without end: the service level is 0 and the speed of answer infinite.
-    `service_level` is None unless `within` was given.
+    `service_level` is None unless `within` was given. `mean_in_queue`, and the `overtime_calls` that agents finish
+    after the interval's end, come with carry-over. `totals` are over all intervals, with shares weighted by calls.
     """
 
     agents: _Count
@@ -94,10 +104,14 @@ class Staffing(Generic[_Count, _Figure, _Level, _Flag]):
     all_busy_probability: _Figure
     load: _Figure
     overloaded: _Flag
+    mean_in_queue: _Figure | None = None
+    overtime_calls: _Figure | None = None
+    totals: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
 
     def as_dict(self) -> dict[str, _Count | _Figure | _Level | _Flag]:
         """The columns by name, ready for a DataFrame."""
-        return {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) is not None}
+        names = [each.name for each in fields(self) if each.name != "totals"]
+        return {name: column for name in names if (column := getattr(self, name)) is not None}
 
 
 @overload
@@ -128,74 +142,126 @@ def staff(  # type: ignore[misc]  # mypy cannot see that the overloads name thes
     join_probability: object = 1,
     shrinkage: object = 0,
     agents: object = None,
+    rostered: object = None,
+    concurrency: object = 1,
+    profile: object = None,
+    carry_over: bool = False,
+    shift_end: str = "finish",
+    repeating: bool = False,
 ) -> Staffing:
     """The least agents that meet every target given; or, given `agents`, the service that results.
 
     Erlang C, or Erlang A with a mean `patience`. All times are in one unit. Any argument may be an array.
+    `rostered` are agents before shrinkage, and each agent holds `concurrency` chats at once. With a `profile`, `calls`
+    is a total that is spread in those proportions.
+
+    With `carry_over` the intervals follow one another, from an empty start or as a `repeating` day. At a `shift_end`
+    agents "finish" their calls, or "leave" them to the others.
 
     >>> plan = staff(calls=100, interval=1800, handle_time=180, service_level=0.8, within=20, shrinkage=0.3)
     >>> plan.agents, plan.scheduled, round(plan.service_level, 5)
     (14, 20, 0.88835)
     """
-    given = {
-        name: value
-        for name, value in locals().items()
-        if value is not None or name in ("calls", "interval", "handle_time")
-    }
-    targets = [name for name in TARGETS if name in given]
-    if bool(targets) == (agents is not None):
-        raise InputError(f"give either agents or at least one target ({', '.join(TARGETS)}), and not both")
-    if service_level is not None and within is None:
+    arguments = dict(locals())
+    required = ("calls", "interval", "handle_time")
+    x = _checked(
+        {name: arguments[name] for name in DOMAINS if arguments[name] is not None or name in required}, profile
+    )
+    finishes, repeats = (
+        Choice("finish", "leave").check("shift_end", shift_end) == "finish",
+        Flag().check("repeating", repeating),
+    )
+    if not Flag().check("carry_over", carry_over) and (repeats or not finishes):
+        raise InputError("shift_end and repeating are for a day with carry_over")
+    if not carry_over or not x["calls"].size:
+        return _staffing(x, in_steady_states(x))
+    rows = np.arange(x["calls"].size).reshape(-1, x["calls"].shape[-1] if x["calls"].ndim else 1)
+    return _with_carry_over(x, list(rows), finishes, repeats)
+
+
+def staff_stretches(
+    given: Mapping[str, FloatArray], stretches: Sequence[IntArray], *, finishes: bool, repeats: bool
+) -> Staffing:
+    """With carry-over, for columns whose rows make up several days."""
+    return _with_carry_over(
+        _checked({"join_probability": 1, "shrinkage": 0, "concurrency": 1, **given}, None), stretches, finishes, repeats
+    )
+
+
+def _with_carry_over(x: Mapping[str, FloatArray], days: Sequence[IntArray], finishes: bool, repeats: bool) -> Staffing:
+    from queuecalc.planning.days.staffing import carried_over
+
+    columns = in_steady_states(x)
+    columns |= carried_over(x, columns["agents"], days, finishes=finishes, repeats=repeats)
+    return _staffing(x, columns | {"fractional_agents": columns["agents"]})
+
+
+def why_carry_over_matters(plan: Staffing, handle_time: FloatArray | float, interval: FloatArray | float) -> str | None:
+    """For steady-state figures of intervals that follow one another."""
+    load = np.ravel(plan.load)
+    if len(load) < 2:
+        return None
+    lag = np.broadcast_to(np.minimum(np.divide(handle_time, interval), 1), load.shape)  # of the load behind the calls
+    if np.any(plan.overloaded):
+        return "an interval is overloaded"
+    if (lag[load > 0] > 1 / 3).any() and np.ptp(load) > 0:
+        return "the calls are long beside the interval"
+    is_steep = np.abs(np.diff(load)) * lag[1:] > 0.3 * np.sqrt(np.maximum(load[1:], 1))
+    return "the load changes steeply" if is_steep.any() else None
+
+
+def _checked(given: Mapping[str, object], profile: object) -> dict[str, FloatArray]:
+    """Arrays of one shape. Where agents are `rostered`, `agents` are those of them on the phones."""
+    if sum(("agents" in given, "rostered" in given, any(name in given for name in TARGETS))) != 1:
+        staffed = "rostered" if "rostered" in given else "agents"
+        other = "agents" if {"agents", "rostered"} <= set(given) else f"at least one target ({', '.join(TARGETS)})"
+        raise InputError(f"give either {staffed} or {other}, and not both")
+    if "service_level" in given and "within" not in given:
         raise InputError("service_level needs within, the time in which calls are to be answered")
-    x = dict(zip(given, broadcast({name: DOMAINS[name].check_array(name, value) for name, value in given.items()})))
-    if abandonment is not None and patience is None and (x["join_probability"] == 1).all():
+    arrays = {name: DOMAINS[name].check_array(name, value) for name, value in given.items()}
+    if profile is not None:
+        shape = AMOUNT.check_array("profile", profile)
+        if shape.ndim != 1 or not shape.any():
+            raise InputError("profile must be a list of proportions, of which some are above 0")
+        arrays["calls"] = arrays["calls"][..., None] * (shape / shape.sum())
+    x = dict(zip(arrays, broadcast(arrays)))
+    if "abandonment" in x and "patience" not in x and (x["join_probability"] == 1).all():
         raise InputError("no one abandons in Erlang C; for an abandonment target give a patience or a join_probability")
     if (is_bad := (x["calls"] > 0) & (x["handle_time"] == 0)).any():
         raise InputError(
             f"{element_name('handle_time', tuple(np.argwhere(is_bad)[0]))} must be above 0 where there are calls"
         )
-    unit = np.where(x["handle_time"] > 0, x["handle_time"], 1)
-    with np.errstate(over="ignore"):
-        load, renege_rate = x["calls"] * x["handle_time"] / x["interval"], unit / x.get("patience", np.inf)
-        limits.enforce(np.max(load / x.get("max_occupancy", 1), initial=0), MOST_LOAD, "erlangs in an interval")
-        if patience is not None:
-            limits.enforce(
-                np.max(np.maximum(load, 1) / renege_rate, initial=0),
-                10**11,
-                "calls in one mean patience",
-                "leave patience out",
-            )
-            limits.enforce(
-                np.max(renege_rate, initial=0), 10**11, "handle_time over patience", "use join_probability=0"
-            )
-        goals = [
-            x.get("service_level", 0),
-            x.get("speed_of_answer", np.inf) / unit,
-            x.get("abandonment", 1),
-            x.get("max_occupancy", 1),
-        ]
-        rows = [
-            load,
-            x["join_probability"],
-            renege_rate,
-            np.minimum(x.get("within", 0) / unit, 1e100),
-            x.get("agents", -1),
-            *goals,
-        ]
-    out = np.empty((7, load.size))
-    kernel.staff(np.array([np.broadcast_to(row, load.shape).ravel() for row in rows], dtype=float), out)
-    needed, fractional, level, answer_time, lost, occupancy, all_busy = out.reshape(7, *load.shape)
-    present = 1 - x["shrinkage"]
-    scheduled = np.ceil(needed / present * (1 - 1e-13))  # 14 / 0.7 is a rounding above 20
-    columns = [
-        needed.astype(int),
-        scheduled.astype(int),
-        fractional,
-        fractional / present,
-        None if within is None else level,
-    ]
-    columns += [answer_time * unit, lost, occupancy, all_busy, load, np.isinf(answer_time)]
-    return Staffing(*(column if column is None or load.ndim else column.item() for column in columns))
+    if "rostered" in x:
+        x["agents"] = np.round(x["rostered"] * (1 - x["shrinkage"]), 9)  # 20 times 0.7 is a rounding below 14
+    return x
+
+
+def _staffing(x: Mapping[str, FloatArray], columns: Mapping[str, FloatArray]) -> Staffing:
+    agents, present = columns["agents"], 1 - x["shrinkage"]
+    scheduled = x["rostered"] if "rostered" in x else np.ceil(agents / present * (1 - 1e-13))  # 14 / 0.7 is above 20
+    found = {
+        **columns,
+        "agents": _whole_if_possible(agents),
+        "scheduled": _whole_if_possible(scheduled),
+        "fractional_scheduled": columns["fractional_agents"] / present,
+        "overloaded": np.isinf(columns["speed_of_answer"]),
+    }
+    calls = float(x["calls"].sum())
+    totals = {
+        "calls": calls,
+        "agent_time": float((agents * x["interval"]).sum()),
+        "scheduled_time": float((scheduled * x["interval"]).sum()),
+    }
+    for name in ("service_level", "abandonment") if "within" in x else ("abandonment",):
+        if calls:
+            totals[name] = float((columns[name] * x["calls"]).sum()) / calls
+    shaped = {name: column if agents.ndim else column.item() for name, column in found.items()}
+    return Staffing(**shaped | ({} if "within" in x else {"service_level": None}), totals=totals)
+
+
+def _whole_if_possible(counts: FloatArray) -> np.ndarray:
+    whole = counts.astype(int)
+    return whole if (whole == counts).all() else counts
 
 
 def estimate_patience(*, abandonment: Reals, mean_wait: Many, calls: Reals = 1) -> float:

@@ -1,0 +1,111 @@
+"""A birth-death law carried through a span of time by uniformization, with those who wait followed beside it."""
+
+import cython
+from cython.cimports.libc.math import ceil, exp
+
+if not cython.compiled:  # compiled, these are the enums of days.pxd
+    LAW, WAITING, AGE = range(3)  # the rows of a state: by the number present; and twice by the number waiting ahead
+
+
+def carry(
+    state: cython.double[:, ::1],
+    integral: cython.double[:, ::1],
+    work: cython.double[:, :, ::1],
+    rates: cython.double[::1],
+    servers: cython.int,
+    span: float,
+    first_row: cython.int,
+    last_row: cython.int,
+) -> None:
+    """Move some rows of the state on by the span, and add their integrals over it.
+
+    `rates` are those of arrival, of joining the queue, of service, of reneging, and of joining the row WAITING. AGE is
+    WAITING weighed by the time waited. Column 0 and the last stay 0, and what would pass the last is lost.
+    `work` has room for the terms of two jumps, and then for the chances of one.
+    """
+    size: cython.int = state.shape[1] - 2
+    row: cython.int
+    k: cython.int
+    _: cython.int
+    with cython.nogil:
+        pace = servers * rates[2] + (size + 1) * rates[3] + 1.0 / span
+        if first_row == LAW:
+            pace += rates[0] - servers * rates[3]
+        _set_chances(work[2], rates, servers, pace)
+        parts: cython.int = cython.cast(cython.int, ceil(pace * span / 600.0))  # so that exp(-jumps) is a float
+        jumps = pace * span / parts
+        for _ in range(parts):
+            now: cython.int = 0
+            count: cython.int = 0
+            weight, later = exp(-jumps), 1.0
+            for row in range(first_row, last_row + 1):
+                for k in range(1, size + 1):
+                    work[0, row, k], state[row, k] = state[row, k], 0.0
+            while count <= jumps or weight > 1e-15:
+                later = max(later - weight, 0.0)
+                for row in range(first_row, last_row + 1):
+                    _add(state, integral, work, now, row, weight, later / pace)
+                _jump(work, now, rates[4] / pace, 1.0 / pace, servers, first_row, last_row)
+                now, count = 1 - now, count + 1
+                weight *= jumps / count
+
+
+def _set_chances(
+    chances: cython.double[:, ::1], rates: cython.double[::1], servers: cython.int, pace: float
+) -> cython.void:
+    """Of a jump: rows 0 to 2 for the law to go up, down or nowhere, and 3 and 4 for a place to go down or nowhere."""
+    k: cython.int
+    for k in range(chances.shape[1] - 1):
+        up = rates[0] if k < servers else rates[1]
+        down = min(k, servers) * rates[2] + max(k - servers, 0) * rates[3]
+        chances[0, k + 1], chances[1, k + 1], chances[2, k + 1] = up / pace, down / pace, 1.0 - (up + down) / pace
+        chances[3, k + 1] = (servers * rates[2] + k * rates[3]) / pace
+        chances[4, k + 1] = 1.0 - chances[3, k + 1] - rates[3] / pace
+
+
+def _add(
+    state: cython.double[:, ::1],
+    integral: cython.double[:, ::1],
+    work: cython.double[:, :, ::1],
+    now: cython.int,
+    row: cython.int,
+    weight: float,
+    duration: float,
+) -> cython.void:
+    k: cython.Py_ssize_t
+    for k in range(1, state.shape[1] - 1):
+        integral[row, k] += duration * work[now, row, k]
+    if weight > 1e-18:
+        for k in range(1, state.shape[1] - 1):
+            state[row, k] += weight * work[now, row, k]
+
+
+def _jump(
+    work: cython.double[:, :, ::1],
+    now: cython.int,
+    joining: float,
+    ageing: float,
+    servers: cython.Py_ssize_t,
+    first_row: cython.int,
+    last_row: cython.int,
+) -> cython.void:
+    """A tiny number is added and taken away, which rounds to 0 what would else be a slow subnormal float."""
+    size: cython.Py_ssize_t = work.shape[2] - 2
+    then: cython.int = 1 - now
+    k: cython.Py_ssize_t
+    row: cython.int
+    if first_row == LAW:
+        for k in range(1, size + 1):
+            moved = work[now, LAW, k - 1] * work[2, 0, k - 1] + work[now, LAW, k + 1] * work[2, 1, k + 1]
+            work[then, LAW, k] = work[now, LAW, k] * work[2, 2, k] + moved + 1e-200 - 1e-200
+    places: cython.Py_ssize_t = size - servers if first_row == LAW else size
+    for row in range(max(first_row, WAITING), last_row + 1):
+        for k in range(1, places + 1):
+            moved = work[now, row, k + 1] * work[2, 3, k + 1]
+            work[then, row, k] = work[now, row, k] * work[2, 4, k] + moved + 1e-200 - 1e-200
+    if first_row == LAW and last_row >= WAITING:
+        for k in range(1, places + 1):
+            work[then, WAITING, k] += joining * work[now, LAW, k + servers]
+    if last_row == AGE:
+        for k in range(1, places + 1):
+            work[then, AGE, k] += ageing * work[now, WAITING, k]
