@@ -1,0 +1,46 @@
+"""What any log is read into."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from queuecalc.files.tables.cells import Labels
+from queuecalc.files.tables.options import ReadOptions
+
+SERVED, ABANDONED, LOST, IGNORED = range(4)  # a lost call was refused or timed out; an ignored one was never offered
+OUTCOMES = {"served": SERVED, "abandoned": ABANDONED, "lost": LOST, "ignored": IGNORED}
+
+
+@dataclass(frozen=True, kw_only=True)
+class LogOptions:
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    outcomes: Mapping[str, str] = field(default_factory=dict)  # what the log's own words mean
+    time_unit: str | None = None  # of bare numbers
+    timezone: str | None = None
+    by: str | None = None  # the column of the groups
+
+
+@dataclass(kw_only=True)
+class Calls:
+    """Times are in seconds. What the log does not show is None, and a `holding` time that is not known is NaN."""
+
+    arrival: np.ndarray
+    outcome: np.ndarray
+    offset: np.ndarray | float = 0.0  # added to a moment, it gives the local clock
+    wait: np.ndarray | None = None
+    holding: np.ndarray | None = None
+    groups: Labels | None = None
+    has_dates: bool = True
+    is_universal: bool = False  # the moments are in UTC, and not on a local clock
+    facts: dict[str, float] = field(default_factory=dict)  # what only some logs show
+    notes: list[str] = field(default_factory=list)
+
+    def where(self, rows: np.ndarray) -> "Calls":
+        columns = {name: x[rows] if isinstance(x, np.ndarray) else x for name, x in vars(self).items()}
+        groups = self.groups and Labels(self.groups.values, self.groups.places[rows])
+        return Calls(**columns | {"groups": groups})  # type: ignore[arg-type]
+
+
+def left_out(count: int, what: str) -> list[str]:
+    return [f"left out {count:,} {what}"] if count else []

@@ -1,0 +1,71 @@
+"""From a log of any known form to its calls."""
+
+import os
+from dataclasses import replace
+
+from queuecalc.arithmetic.domains import Choice
+from queuecalc.errors import InputError
+from queuecalc.files.logs import clocks, names, queue_log, sessions, switches
+from queuecalc.files.logs.calls import OUTCOMES, Calls, LogOptions
+from queuecalc.files.quantities import SECONDS
+from queuecalc.files.tables.headers import opening_rows
+from queuecalc.files.tables.moments import is_clock, is_dated
+from queuecalc.files.tables.names import Column
+from queuecalc.files.tables.reading import Source, read_table, table_in, table_without_header
+from queuecalc.files.tables.table import Table
+
+_WANTED = [*names.OF_LOGS, Column("by")]
+
+
+def read_log(log: object, options: LogOptions) -> Calls:
+    """From a path, a DataFrame, a mapping of columns or a list of dicts."""
+    options = _checked(options)
+    if not isinstance(log, str | os.PathLike):
+        calls = _of_table(read_table(log, _WANTED, options.reading), options, has_header=True)
+    else:
+        calls = _of_file(Source(log, options.reading), options)
+    if not len(calls.arrival):
+        raise InputError("; ".join(["the log has no calls with usable times", *calls.notes]))
+    clocks.on_the_local_clock(calls, options.timezone)
+    return calls
+
+
+def _checked(options: LogOptions) -> LogOptions:
+    known, columns = [column.name for column in names.OF_LOGS], dict(options.reading.columns)
+    if "start" in columns:  # that of the service if the arrival is named too
+        columns["answer" if "arrival" in columns else "arrival"] = columns.pop("start")
+    if unknown := [name for name in columns if name not in known]:
+        raise InputError(f"there is no quantity {unknown[0]!r} to give a column to; choose from {', '.join(known)}")
+    for word, meaning in options.outcomes.items():
+        Choice(*OUTCOMES).check(f"the meaning of {word}", meaning)
+    Choice(*SECONDS).check("time_unit", options.time_unit or "s")
+    if options.by is not None and options.by != "queue":
+        columns["by"] = options.by
+    return replace(options, reading=replace(options.reading, columns=columns))
+
+
+def _of_file(source: Source, options: LogOptions) -> Calls:
+    if source.is_text and queue_log.is_queue_log(source.data[:500].decode(errors="replace")):
+        if options.by not in (None, "queue"):
+            raise InputError("a queue_log can be grouped only by queue")
+        return queue_log.read_queue_log(source.text, options)
+    grid = source.grid(_WANTED)
+    opening = [cells for _, cells in opening_rows(grid)][:20]
+    is_a_header = (any(column.rank(str(cell)) for cell in cells for column in _WANTED) for cells in opening)
+    is_of_data = (any(is_dated(cell) or is_clock(cell) for cell in cells) for cells in opening)
+    rows = list(zip(is_a_header, is_of_data))
+    has_header = any(names_some and not is_data for names_some, is_data in rows) or not (rows and rows[0][1])
+    table = table_in(grid, _WANTED, options.reading) if has_header else table_without_header(grid, options.reading)
+    return _of_table(table, options, has_header=has_header)
+
+
+def _of_table(table: Table, options: LogOptions, *, has_header: bool) -> Calls:
+    if queue_log.has_queue_events(table):
+        calls = queue_log.read_queue_events(table, options)
+    elif columns := (switches.columns_by_name if has_header else switches.columns_by_place)(table):
+        calls = switches.read_call_records(table, columns, options)
+    else:
+        calls = sessions.read_sessions(table, options)
+    read = ", ".join(f"{name} from {table.title(index)}" for name, index in table.used.items())
+    calls.notes = [f"{table.name}: {read}", *table.notes, *calls.notes]
+    return calls
