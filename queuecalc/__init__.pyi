@@ -17,6 +17,7 @@ from .files.chains.reading import read_chain as read_chain
 from .files.writing import write_columns as write_columns
 from .markov.ctmc import CTMC as CTMC
 from .markov.dtmc import DTMC as DTMC
+from .measuring.traffic import Traffic as Traffic, traffic as traffic
 from .modelling.base import (
     Model as Model,
     Solution as Solution,
@@ -90,6 +91,8 @@ from .plots.models import (
     plot_transient as plot_transient,
 )
 from .plots.runs import plot_port_use as plot_port_use, plot_report as plot_report, plot_staffing as plot_staffing
+from .plots.traffic import plot_traffic as plot_traffic
+from .simulation.days import simulate_day as simulate_day
 from .simulation.estimates import Estimate as Estimate
 from .simulation.runner import Run as Run, simulate as simulate
 from .verification.report import Check as Check, Report as Report

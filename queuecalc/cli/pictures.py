@@ -24,6 +24,7 @@ from queuecalc.questions.inputs import Input
 from queuecalc.questions.user_tables import Columns
 
 if TYPE_CHECKING:
+    from queuecalc.measuring.traffic import Traffic
     from queuecalc.planning.staffing import Staffing
     from queuecalc.simulation.runner import Run
     from queuecalc.verification.report import Report
@@ -103,6 +104,13 @@ def plot_run(run: "Run", path: str, time_unit: str | None) -> None:
 def plot_report(report: "Report", path: str) -> None:
     with _picture(path, runs.report_height(report)) as ax:
         runs.plot_report(report, ax=ax)
+
+
+def plot_log(traffic: "Traffic", path: str) -> None:
+    from queuecalc.plots.traffic import plot_traffic
+
+    with _picture(path, height=6) as ax:
+        plot_traffic(traffic, ax=ax)
 
 
 def plot_plan(plan: "Staffing", starts: np.ndarray | None, path: str) -> None:

@@ -1,0 +1,64 @@
+"""The `traffic` command."""
+
+import click
+
+from queuecalc.cli import options
+from queuecalc.cli.options import Given, option
+from queuecalc.files.sheets import Sheet
+from queuecalc.questions.inputs import assignments
+
+
+def _run(given: Given) -> None:
+    from queuecalc.files.logs.calls import LogOptions
+    from queuecalc.files.logs.reading import read_log
+    from queuecalc.measuring.traffic import Traffic
+    from queuecalc.questions.traffic import figures_of, intervals_of
+
+    wishes = LogOptions(
+        reading=options.read_options(given),
+        outcomes=assignments("outcome", given["outcome"]),
+        time_unit=given["time_unit"],
+        timezone=given["timezone"],
+        by=given["by"],
+    )
+    traffic = Traffic(read_log(given["log"], wishes), given["days"])
+    options.note(*traffic.notes, "times are in seconds and loads in erlangs")
+    if given["plot"]:
+        from queuecalc.cli.pictures import plot_log
+
+        plot_log(traffic, given["plot"])
+    if given["interval"] is not None:
+        options.emit(Sheet.of_columns(intervals_of(traffic, given["interval"])), given)
+        return
+    sheet = Sheet.of(figures_of(traffic, given, options.note))
+    if options.is_for_the_eye(given):
+        titles = ["quantity", *(traffic.groups or ["value"])]
+        lines = [line for line in zip(sheet.header, *sheet.rows) if line[0] != "group"]
+        sheet = Sheet(titles, lines)
+    options.emit(sheet, given)
+
+
+command = options.build_command(
+    "traffic",
+    "The busy hour, loads and holding times in a log of calls.\n\n"
+    "LOG is any table with a row for each call or session, Asterisk's CDR or queue_log, or FreeSWITCH's CSV.",
+    ["traffic Master.csv --blocking 1%", "traffic queue_log --interval 30min --by queue --output forecast.csv"],
+    [
+        click.Argument(["log"]),
+        option("blocking", "Size the trunks for this blocking in the busy hour.", "SHARE"),
+        option("within", "Give the share of calls that were answered within this time.", "TIME"),
+        option("interval", "Give the table of intervals of this length, as staff reads it.", "TIME"),
+        option("by", "Part the calls by this column, such as queue.", "HEADER"),
+        option("days", "The working days, such as mon-fri or all.", "DAYS"),
+        option("timezone", "The log's time zone, such as Europe/Berlin.", "NAME"),
+        option(
+            "outcome",
+            "What a word means: served, abandoned, lost or ignored; repeatable.",
+            "WORD=MEANING",
+            multiple=True,
+        ),
+        *options.output_options(),
+        *options.file_options(),
+    ],
+    _run,
+)

@@ -1,0 +1,37 @@
+"""A picture of a log's traffic."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from queuecalc.measuring.loads import QUARTERS, WEEKDAYS
+from queuecalc.plots.axes import axes_or_new
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from queuecalc.measuring.traffic import Traffic
+
+
+def plot_traffic(traffic: "Traffic", *, ax: "Axes | None" = None) -> "Axes":
+    """The mean working day with its busy hour, and under it the mean week."""
+    ax, has_load = axes_or_new(ax), traffic.holding_time is not None
+    ax.set_axis_off()
+    day, week = ax.inset_axes((0, 0.6, 1, 0.4)), ax.inset_axes((0, 0, 1, 0.4))
+    hours, busy = np.arange(QUARTERS + 1) / 4, traffic._busy_quarter / 4
+    carried, offered = (each[traffic._working].mean(axis=0) for each in (traffic._carried, traffic._offered))
+    day.stairs(carried, hours, fill=True, color="0.75", label="carried" if has_load else "calls")
+    if not np.allclose(carried, offered):
+        day.stairs(offered, hours, color="tab:blue", label="offered")
+    day.axvspan(busy, min(busy + 1, 24), color="tab:orange", alpha=0.3, label="busy hour")
+    label = "erlangs" if has_load else "calls an hour"
+    day.set(xlim=(0, 24), xticks=range(0, 25, 3), xlabel="hour of the mean working day", ylabel=label)
+    day.legend(frameon=False)
+    seen = [traffic._carried[:-1][traffic._weekdays[:-1] == weekday] for weekday in range(7)]
+    means = np.concatenate([rows.mean(axis=0) if len(rows) else np.zeros(QUARTERS) for rows in seen])
+    week.stairs(means, np.arange(7 * QUARTERS + 1) / QUARTERS, fill=True, color="0.6")
+    week.set(xlim=(0, 7), xlabel="the mean week", ylabel=label)
+    week.set_xticks(
+        np.arange(7) + 0.5, WEEKDAYS if traffic._calls.has_dates else [f"day {(n - 3) % 7 + 1}" for n in range(7)]
+    )
+    return ax

@@ -1,0 +1,53 @@
+"""The traffic in a log, as it is asked for: its figures, or the table of its intervals."""
+
+import datetime as dt
+from collections.abc import Mapping
+
+import numpy as np
+
+from queuecalc.measuring.traffic import Traffic
+from queuecalc.questions.inputs import Input, Note, Texts
+from queuecalc.questions.values import ValueReader
+
+_BLOCKING = Input("blocking", "probability", is_target=True)
+_WITHIN, _INTERVAL = Input("within", "time"), Input("interval", "time")
+
+
+def figures_of(traffic: Traffic, texts: Texts, note: Note) -> list[dict[str, object]]:
+    """One row, or one for each group."""
+    reader = ValueReader(note=note)
+    blocking, within = (reader.number(input, texts.get(input.name)) for input in (_BLOCKING, _WITHIN))
+    rows = []
+    for name, each in (traffic.groups or {"": traffic}).items():
+        row: dict[str, object] = {"group": name} if traffic.groups else {}
+        if blocking is not None:
+            row |= each.trunks(blocking=blocking)._asdict()
+        if within is not None:
+            row["service_level"] = each.service_level(within)
+        rows.append(row | {key: _plain(value) for key, value in each.as_dict().items()})
+    for line in [] if traffic.groups else traffic.advice:
+        note(line)
+    return rows
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, dt.datetime):
+        return value.isoformat(" ", "minutes")
+    if isinstance(value, dt.time):
+        return value.isoformat("minutes")
+    return value if isinstance(value, int | float) else type(value).__name__.lower()
+
+
+def intervals_of(traffic: Traffic, length: str | None) -> Mapping[str, list[object]]:
+    """As a forecast that `staff` reads, with a column `queue` if there are groups."""
+    seconds = ValueReader().number(_INTERVAL, length or "30min")
+    assert seconds is not None
+    tables = {name: each.intervals(seconds, in_full=True) for name, each in (traffic.groups or {"": traffic}).items()}
+    shared = [key for key in next(iter(tables.values())) if all(key in table for table in tables.values())]
+    columns = {key: np.concatenate([table[key] for table in tables.values()]) for key in shared if key != "interval"}
+    starts = np.datetime_as_string(columns.pop("start"), "m" if seconds % 60 == 0 else "s")
+    found = {"start": [text.replace("T", " ") for text in starts.tolist()]}
+    if traffic.groups:
+        found["queue"] = [name for name, table in tables.items() for _ in table["calls"]]
+    titles = {"handle_time": "handle_time_s", "mean_wait": "mean_wait_s"}
+    return found | {titles.get(key, key): values.tolist() for key, values in columns.items()}
