@@ -25,6 +25,7 @@ _OTHER_FLAGS = {
     "batch_rate": ["--lambda"],
     "service_rate": ["--mu"],
     "service_rates": ["--mu"],
+    "total_calls": ["--daily-calls"],
     "sources": ["--population"],
     "mean_wait_served": ["--asa", "--speed-of-answer"],
     "renege_probability": ["--abandonment"],

@@ -5,14 +5,15 @@ import click
 from queuecalc.cli import options
 from queuecalc.cli.quantities import input_option
 from queuecalc.files.sheets import Sheet
-from queuecalc.questions.staffing_inputs import CALLS, SETTINGS
+from queuecalc.questions.staffing_inputs import CALLS, SETTINGS, TOTAL_CALLS
 
 
 def _run(given: options.Given) -> None:
-    from queuecalc.questions.staffing import answer_staffing
+    from queuecalc.questions.staffing import DayWishes, answer_staffing
     from queuecalc.questions.user_tables import Answered
 
-    staffed = answer_staffing(given, given["file"], options.read_options(given), given["time_unit"], options.note)
+    day = DayWishes(given["carry_over"], given["shift_end"], given["repeating"])
+    staffed = answer_staffing(given, given["file"], options.read_options(given), given["time_unit"], options.note, day)
     if given["plot"]:
         from queuecalc.cli.pictures import plot_plan
 
@@ -36,7 +37,13 @@ command = options.build_command(
     ],
     [
         click.Argument(["file"], required=False),
-        *map(input_option, [*SETTINGS, CALLS]),
+        *map(input_option, [*SETTINGS, CALLS, TOTAL_CALLS]),
+        options.option("profile", "In place of a file: each interval's part of the total calls.", "LIST"),
+        options.option("carry_over", "Carry the queue from each interval into the next.", is_flag=True),
+        options.option(
+            "shift_end", "With carry-over: whether agents finish their calls.", type=click.Choice(["finish", "leave"])
+        ),
+        options.option("repeating", "With carry-over: the day begins as it ends, and not empty.", is_flag=True),
         *options.output_options(),
         *options.file_options(),
     ],

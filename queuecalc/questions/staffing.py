@@ -8,13 +8,14 @@ import numpy as np
 
 from queuecalc.errors import InputError
 from queuecalc.files.forecasts.starts import starts_for_a_picture
+from queuecalc.files.forecasts.stretches import stretches_of
 from queuecalc.files.tables.options import ReadOptions
 from queuecalc.files.tables.table import Table
-from queuecalc.planning.staffing import Staffing, staff
+from queuecalc.planning.staffing import Staffing, staff, staff_stretches, why_carry_over_matters
 from queuecalc.questions.cases import require_within
 from queuecalc.questions.inputs import Note, Texts, flag
 from queuecalc.questions.staffing_file import FileInputs
-from queuecalc.questions.staffing_inputs import CALLS, SETTINGS
+from queuecalc.questions.staffing_inputs import CALLS, SETTINGS, TOTAL_CALLS
 from queuecalc.questions.terms import outlasting
 from queuecalc.questions.user_tables import Columns, as_written
 from queuecalc.questions.values import ValueReader
@@ -22,6 +23,12 @@ from queuecalc.questions.values import ValueReader
 _Setting = float | np.ndarray
 _ALSO_RESULTS = ("service_level", "speed_of_answer", "abandonment")
 _OVERLOADED = "overloaded: more calls come than the agents can answer"
+
+
+class DayWishes(NamedTuple):
+    carry_over: bool = False
+    shift_end: str | None = None
+    repeating: bool = False
 
 
 class Staffed(NamedTuple):
@@ -47,7 +54,7 @@ class Staffed(NamedTuple):
             left_out |= {"scheduled", "fractional_scheduled"}
         if "patience" not in self.settings and "join_probability" not in self.settings:
             left_out.add("abandonment")
-        if "agents" in self.settings:
+        if {"agents", "rostered"} & set(self.settings) or self.plan.overtime_calls is not None:
             left_out |= {"fractional_agents", "fractional_scheduled"}
         columns = {name: np.asarray(x).tolist() for name, x in self.plan.as_dict().items() if name not in left_out}
         if np.any(self.plan.overloaded):
@@ -60,35 +67,106 @@ class Staffed(NamedTuple):
 
 
 def answer_staffing(
-    texts: Texts, file: str | os.PathLike[str] | None, options: ReadOptions, time_unit: str | None, note: Note
+    texts: Texts,
+    file: str | os.PathLike[str] | None,
+    options: ReadOptions,
+    time_unit: str | None,
+    note: Note,
+    day: DayWishes,
 ) -> Staffed:
     """`time_unit` is that of the file's bare numbers."""
     reader, estimates = ValueReader(), texts.get("patience") == "estimate"
-    texts = {**texts, "patience": None} if estimates else texts
+    texts = _with_profile({**texts, "patience": None} if estimates else texts)
+    if not day.carry_over and (day.shift_end or day.repeating):
+        raise InputError("--shift-end and --repeating need --carry-over")
     typed = {x.name: value for x in SETTINGS if (value := reader.number(x, texts.get(x.name))) is not None}
     if not reader.uses_seconds() and any(x.unit == "time" and typed.get(x.name) for x in SETTINGS):
         note("times without a unit were taken as seconds")
     if (file is None) == (texts.get("calls") is None) or (estimates and file is None):
         raise InputError("give a FILE, or else --calls with numbers for the rest")
-    if "service_level" in typed:
-        require_within(typed)
     settings: dict[str, _Setting] = dict(typed)
     table = None
     if file is None:
         settings["calls"] = np.array(reader.numbers(CALLS, texts["calls"]), dtype=float)
     else:
-        inputs = FileInputs(file, options, typed, time_unit)
-        found = inputs.read(estimates_patience=estimates)
+        try:
+            inputs = FileInputs(file, options, typed, time_unit)
+            found = inputs.read(estimates_patience=estimates)
+        except InputError:
+            if (forecast := _forecast_from_a_log(file, options, time_unit, texts.get("interval"), note)) is None:
+                raise
+            inputs = FileInputs(forecast, ReadOptions(), typed, None)
+            found = inputs.read(estimates_patience=estimates)
         for text in inputs.notes(found):
             note(text)
         table, settings = inputs.table, settings | found
+    if "service_level" in settings:
+        require_within(dict.fromkeys(settings, 0))
+    if (total := reader.number(TOTAL_CALLS, texts.get("total_calls"))) is not None:
+        if total < 0 or not np.sum(settings["calls"]) > 0:
+            raise InputError("--total-calls needs a total of 0 or more, and a profile that is above 0 somewhere")
+        settings["calls"] = settings["calls"] * (total / np.sum(settings["calls"]))
     if lacking := [name for name in ("interval", "handle_time") if name not in settings]:
         raise InputError(f"staff needs {' and '.join(map(flag, lacking))}")
     for caution in outlasting(float(np.median(settings["handle_time"])), float(np.median(settings["interval"]))):
         note(caution)
-    plan = staff(**settings)
+    plan = _with_carry_over(settings, table, day, note) if day.carry_over else staff(**settings)
     note(_summary(plan, "Erlang A" if "patience" in settings else "Erlang C"))
+    note(_totals(plan.totals))
+    if not day.carry_over and (reason := why_carry_over_matters(plan, settings["handle_time"], settings["interval"])):
+        note(f"{reason}, so the queue that one interval leaves to the next matters; --carry-over allows for it")
     return Staffed(plan, settings, table)
+
+
+def _forecast_from_a_log(
+    file: str | os.PathLike[str], options: ReadOptions, time_unit: str | None, interval: str | None, note: Note
+) -> Columns | None:
+    """The table of intervals, if the file has a row for each call."""
+    from queuecalc.files.logs.calls import LogOptions
+    from queuecalc.files.logs.reading import read_log
+    from queuecalc.measuring.traffic import Traffic
+    from queuecalc.questions.traffic import intervals_of
+
+    try:
+        calls = read_log(file, LogOptions(reading=options, time_unit=time_unit))
+    except InputError:
+        return None
+    if not calls.has_dates or (calls.arrival % 300 == 0).mean() > 0.5:  # these are the starts of intervals
+        return None
+    for text in [*calls.notes, f"the file is a log of calls, which were counted in intervals of {interval or '30min'}"]:
+        note(text)
+    return {name: values for name, values in intervals_of(Traffic(calls), interval).items() if name != "load"}
+
+
+def _with_profile(texts: Texts) -> Texts:
+    """A profile is a list of calls that is scaled to a total, which may be given as the calls."""
+    if texts.get("profile") is None:
+        return texts
+    if (texts.get("calls") is None) == (texts.get("total_calls") is None):
+        raise InputError("--profile needs one total to spread, as --total-calls")
+    return {**texts, "calls": texts["profile"], "total_calls": texts.get("total_calls") or texts["calls"]}
+
+
+def _with_carry_over(settings: Mapping[str, _Setting], table: Table | None, day: DayWishes, note: Note) -> Staffing:
+    """A file may hold several queues and days. Each unbroken stretch of time is a day by itself."""
+    columns = {name: np.broadcast_to(values, np.shape(settings["calls"])) for name, values in settings.items()}
+    stretches = [np.arange(len(columns["calls"]))] if table is None else stretches_of(table, columns["interval"])
+    start = "as it ends" if day.repeating else "empty"
+    note(
+        f"with carry-over, {len(stretches):,} unbroken stretches of time each begin {start}"
+        if len(stretches) > 1
+        else f"with carry-over, the day begins {start}"
+    )
+    return staff_stretches(columns, stretches, finishes=day.shift_end != "leave", repeats=day.repeating)
+
+
+def _totals(totals: Mapping[str, float]) -> str:
+    words = f"in all: {totals['calls']:,.6g} calls; {totals['agent_time'] / 3600:,.6g} agent-hours"
+    if totals["scheduled_time"] != totals["agent_time"]:
+        words += f", {totals['scheduled_time'] / 3600:,.6g} scheduled"
+    if "service_level" in totals:
+        words += f"; service level {totals['service_level']:.1%}, weighted by calls"
+    return words
 
 
 def _summary(plan: Staffing, model: str) -> str:

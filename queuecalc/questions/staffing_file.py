@@ -18,16 +18,22 @@ from queuecalc.files.tables.options import ReadOptions
 from queuecalc.files.tables.reading import read_table
 from queuecalc.planning.staffing import DOMAINS, TARGETS, estimate_patience
 from queuecalc.questions.inputs import flag
-from queuecalc.questions.user_tables import as_written
+from queuecalc.questions.user_tables import Columns, as_written
 
-_IDLE = {"handle_time": 0, "agents": 0, "shrinkage": 0, "patience": 1, "interval": 1}  # for empty cells beside no calls
+# What an empty cell beside no calls stands for.
+_IDLE = dict.fromkeys(("handle_time", "agents", "rostered", "shrinkage", "service_level", "within"), 0)
+_IDLE |= dict.fromkeys(("patience", "interval", "concurrency", "speed_of_answer", "max_occupancy"), 1)
 
 
 class FileInputs:
     """`settings` are those given beside the file. They fill its empty cells."""
 
     def __init__(
-        self, path: str | os.PathLike[str], options: ReadOptions, settings: Mapping[str, float], time_unit: str | None
+        self,
+        path: str | os.PathLike[str] | Columns,
+        options: ReadOptions,
+        settings: Mapping[str, float],
+        time_unit: str | None,
     ) -> None:
         self.table = unpivoted(read_table(path, names.OF_FORECASTS, options))
         limits.enforce(len(self.table), limits.TABLE_ROWS, f"rows in {self.table.name}")
@@ -54,9 +60,15 @@ class FileInputs:
         found = {"handle_time": handle_time(report), "shrinkage": report.share(names.SHRINKAGE)}
         if not estimates_patience:
             found["patience"] = report.time(names.PATIENCE)
-        if not {"agents", *TARGETS} & set(settings):
-            found["agents"] = report.count(names.AGENTS)
-            if found["agents"] is None:
+        found["concurrency"] = report.count(names.CONCURRENCY)
+        is_staffed = bool({"agents", "rostered"} & {*settings, *table.options.columns})
+        for name, column in names.TARGETS.items():
+            if name == "within" or not is_staffed:
+                found[name] = report.time(column) if column.unit == "time" else report.share(column)
+        if not {"agents", "rostered", *TARGETS} & {*settings, *(name for name in found if found[name] is not None)}:
+            found["agents"] = None if "rostered" in table.options.columns else report.count(names.AGENTS)
+            found["rostered"] = None if found["agents"] else report.count(names.ROSTERED)
+            if found["agents"] is None and found["rostered"] is None:
                 raise InputError(
                     "give a target, such as --service-level 80% --within 20s; or --agents, to see what service results"
                 )

@@ -80,7 +80,7 @@ def intervals_from_times(table: Table, default: Fraction | None = None) -> np.nd
 
 
 def _from_steps(table: Table, starts: Starts) -> np.ndarray:
-    groups = groups_of(_queues(table, starts))
+    groups = groups_of(queues_of(table, starts))
     steps = [_steps(starts, rows) for rows in groups]
     if all((each > LONGEST_INTERVAL).all() for each in steps):  # no queue has two rows in a run
         groups = [np.arange(len(table))]
@@ -141,7 +141,7 @@ def _of_hours(starts: Starts, steps: list[float]) -> list[float]:
     return [HOUR if is_hourly else 0 for _ in steps]
 
 
-def _queues(table: Table, starts: Starts) -> np.ndarray:
+def queues_of(table: Table, starts: Starts) -> np.ndarray:
     """A number for each row's queue, from the columns that name one or that tell apart rows of the same time."""
     named = table.candidates(QUEUE)
     queues = reduce(_refined, (_labels_filled_down(table, index) for index in named), np.zeros(len(table), int))

@@ -123,6 +123,20 @@ SHRINKAGE = Column("shrinkage", "probability", ("shrink",))
 AGENTS = Column(
     "agents", "count", ("staff", "staffed", "agents on phones", "agents available", "servers"), ("headcount",)
 )
+ROSTERED = Column(
+    "rostered", "count", ("rostered agents", "agents rostered", "scheduled agents", "agents scheduled", "roster")
+)
+CONCURRENCY = Column("concurrency", "count", ("chats per agent", "concurrent chats"))
+# A report's plain "Service Level" is what was reached, so a target must say that it is one.
+TARGETS = {
+    "service_level": Column(
+        "target_service_level", "probability", ("service level target", "sl target", "target sl", "service level goal")
+    ),
+    "within": Column("within", "time", ("target answer time", "answer within", "target time")),
+    "speed_of_answer": Column("target_speed_of_answer", "time", ("target asa", "asa target")),
+    "abandonment": Column("target_abandonment", "probability", ("abandonment target", "max abandonment")),
+    "max_occupancy": Column("max_occupancy", "probability", ("maximum occupancy", "occupancy cap", "target occupancy")),
+}
 ABANDONMENT = Column("abandonment", "probability", ("abandon rate", "abandonment rate"))
 MEAN_WAIT = Column(
     "mean_wait", "time", (), ("asa", "speed of answer", "answer speed", "speed ans", "queue answer time")
@@ -134,6 +148,9 @@ OF_FORECASTS = [
     PATIENCE,
     SHRINKAGE,
     AGENTS,
+    ROSTERED,
+    CONCURRENCY,
+    *TARGETS.values(),
     ABANDONED,
     ABANDONMENT,
     MEAN_WAIT,
