@@ -3,7 +3,8 @@ cdef enum:
 
 cdef void _set_chances(double[:, ::1] chances, double[::1] rates, int servers, double pace) noexcept nogil
 cdef void _add(
-    double[:, ::1] state, double[:, ::1] integral, double[:, :, ::1] work, int now, int row, double weight, double duration
+    double[:, ::1] state, double[:, ::1] integral, double[:, :, ::1] work, int now, int row, Py_ssize_t used,
+    double weight, double duration
 ) noexcept nogil
 cdef void _jump(
     double[:, :, ::1] work, int now, double joining, double ageing, Py_ssize_t servers, int first_row, int last_row

@@ -44,7 +44,8 @@ def carry(
             while count <= jumps or weight > 1e-15:
                 later = max(later - weight, 0.0)
                 for row in range(first_row, last_row + 1):
-                    _add(state, integral, work, now, row, weight, later / pace)
+                    used: cython.int = size - servers if row != LAW and first_row == LAW else size
+                    _add(state, integral, work, now, row, used, weight, later / pace)
                 _jump(work, now, rates[4] / pace, 1.0 / pace, servers, first_row, last_row)
                 now, count = 1 - now, count + 1
                 weight *= jumps / count
@@ -69,14 +70,15 @@ def _add(
     work: cython.double[:, :, ::1],
     now: cython.int,
     row: cython.int,
+    used: cython.Py_ssize_t,
     weight: float,
     duration: float,
 ) -> cython.void:
     k: cython.Py_ssize_t
-    for k in range(1, state.shape[1] - 1):
+    for k in range(1, used + 1):
         integral[row, k] += duration * work[now, row, k]
     if weight > 1e-18:
-        for k in range(1, state.shape[1] - 1):
+        for k in range(1, used + 1):
             state[row, k] += weight * work[now, row, k]
 
 

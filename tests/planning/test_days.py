@@ -141,3 +141,11 @@ def test_the_command(shell):
     assert [row["agents"] for row in shell.rows("staff goals.csv")] == [14, 16]
     spread = shell.rows("staff --total-calls 300 --profile 1,2 --interval 30min --handle-time 3min --asa 20s")
     assert [row["calls"] for row in spread] == [100, 200]
+
+
+def test_callers_left_at_closing_time():
+    case = {"calls": [100, 0], "interval": 1800, "handle_time": 180, "carry_over": True}
+    with pytest.warns(qc.QueueCalcWarning, match="still wait"):
+        day = qc.staff(**case, agents=[12, 0])
+    assert day.abandonment[0] > 0.01 and not day.overloaded.any()
+    assert qc.staff(**case, speed_of_answer=20).agents[1] > 0

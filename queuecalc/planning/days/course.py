@@ -70,7 +70,7 @@ def room_for(law: FloatArray, interval: Interval, servers: int) -> int:
     likely = min(load, len(law) + calls)
     queue = 0.0  # a patient queue's tail is geometric
     if 0 < load < servers and not interval.renege_rate:
-        queue = min(30 / math.log(servers / load), 12 * math.sqrt(calls))
+        queue = min(24 / math.log(servers / load), 12 * math.sqrt(calls))
     return max(len(law), servers + 1 + int(queue), int(likely + 9 * math.sqrt(likely))) + 12
 
 

@@ -30,7 +30,7 @@ from queuecalc.planning.days.course import (
 EMPTY = np.ones(1)
 _MOST_DAYS = 2_000  # for a repeating day to settle in
 _NODES = 12
-_EVENTS_IN_A_PANEL = 12  # at most, in the span that one set of nodes covers
+_EVENTS_IN_A_PANEL = 12  # in the span that one set of nodes covers, next to a change
 
 
 class Figures(NamedTuple):
@@ -40,12 +40,24 @@ class Figures(NamedTuple):
     mean_in_queue: float
     speed_of_answer: float = 0.0
     abandonment: float = 0.0
+    stranded: float = 0.0  # the part of that which still waits when no agent is left for good
 
 
 @cache
 def _gauss() -> tuple[FloatArray, FloatArray]:
     nodes, weights = np.polynomial.legendre.leggauss(_NODES)
     return (nodes + 1) / 2, weights / 2
+
+
+def _panels(events: float) -> FloatArray:
+    """Edges from 0 to 1. A change's effect spreads as the root of the events since, so the middle ones are wider."""
+    if events <= 2 * _EVENTS_IN_A_PANEL:
+        return np.array([0.0, 1.0] if events <= _EVENTS_IN_A_PANEL else [0.0, 0.5, 1.0])
+    edges = [0.0]
+    while edges[-1] < events / 2:
+        edges.append(edges[-1] + _EVENTS_IN_A_PANEL + 3 * math.sqrt(edges[-1]))
+    half = np.array(edges) / (2 * edges[-1])
+    return np.concatenate([half, 1 - half[-2::-1]])
 
 
 class Day:
@@ -132,10 +144,10 @@ class Day:
             mean_in_queue=float(average[count:] @ np.arange(len(average) - count)),
         )
         if with_waits:
-            waited, reneged = (total / interval.length for total in self._waits(place, course, servers))
-            lost = min(reneged + (1 - interval.join_probability) * all_busy, 1.0)
+            waited, reneged, stranded = (total / interval.length for total in self._waits(place, course, servers))
+            lost = min(reneged + stranded + (1 - interval.join_probability) * all_busy, 1.0)
             figures = figures._replace(
-                speed_of_answer=waited / (1 - lost) if 1 - lost > 1e-12 else 0.0, abandonment=lost
+                speed_of_answer=waited / (1 - lost) if 1 - lost > 1e-12 else 0.0, abandonment=lost, stranded=stranded
             )
         return figures, trimmed(course.rows[LAW])
 
@@ -162,7 +174,7 @@ class Day:
             return interval.length, [], []
         moments, weights, ordered = [], [], sorted(cuts)
         for low, high in zip(ordered, ordered[1:]):
-            edges = np.linspace(low, high, math.ceil(pace * (high - low) / _EVENTS_IN_A_PANEL) + 1)
+            edges = low + (high - low) * _panels(pace * (high - low))
             moments += (edges[:-1, None] + np.diff(edges)[:, None] * _gauss()[0]).ravel().tolist()
             weights += (np.diff(edges)[:, None] * _gauss()[1]).ravel().tolist()
         return ordered[0], moments, weights
@@ -205,8 +217,8 @@ class Day:
             waiting, moment, previous = course.rows[WAITING], end, later
         return answered
 
-    def _waits(self, place: int, course: Course, servers: Sequence[int]) -> tuple[float, float]:
-        """Over the interval's arrivals, at a rate of 1: the waits of those who are answered, and how many hang up."""
+    def _waits(self, place: int, course: Course, servers: Sequence[int]) -> tuple[float, float, float]:
+        """Of the interval's arrivals at a rate of 1: the answered ones' waits, and how many hang up or are stranded."""
         waited = reneged = 0.0
         while True:
             interval, count = self.intervals[place], servers[place]
@@ -215,10 +227,12 @@ class Day:
             size = len(trimmed(course.rows[WAITING], 1e-15))
             waiting, age = course.rows[WAITING, :size], course.rows[AGE, :size]
             if not size:
-                return waited, reneged
+                return waited, reneged, 0.0
             if not self.repeats and place == len(self.intervals) - 1:
+                if count == 0 and not interval.renege_rate:
+                    return waited, reneged, float(waiting.sum())
                 last_waits, last_reneged = _to_the_end(waiting, age, interval, count)
-                return waited + last_waits, reneged + last_reneged
+                return waited + last_waits, reneged + last_reneged, 0.0
             place = self.following(place)
             waiting, _ = waiting_across(waiting, count, servers[place], finishes=self.finishes)
             age, at_the_change = waiting_across(age, count, servers[place], finishes=self.finishes)
@@ -246,8 +260,6 @@ def _more_than(means: FloatArray, counts: np.ndarray) -> FloatArray:
 
 def _to_the_end(waiting: FloatArray, age: FloatArray, interval: Interval, servers: int) -> tuple[float, float]:
     """With servers who stay on, a wait is a sum of exponential stages, each of which may end in hanging up."""
-    if servers == 0:
-        return (0.0, float(waiting.sum())) if interval.renege_rate else (math.inf, 0.0)
     stages = servers * interval.service_rate + np.arange(1, len(waiting) + 1) * interval.renege_rate
     answered = servers * interval.service_rate / stages
     return float(answered @ (age + waiting * np.cumsum(1 / stages))), float(waiting @ (1 - answered))

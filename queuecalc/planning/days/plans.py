@@ -29,6 +29,8 @@ class Goals(NamedTuple):
         return self.speed_of_answer < float("inf") or self.abandonment < 1
 
     def are_met_by(self, figures: Figures) -> bool:
+        if self.speed_of_answer < float("inf") and (figures.stranded > 1e-9 or figures.abandonment > 1 - 1e-9):
+            return False  # a speed of answer is not to be had by never answering
         return (
             figures.service_level >= self.service_level
             and figures.speed_of_answer <= self.speed_of_answer
@@ -87,18 +89,22 @@ class Planner:
             between += intervals[earlier].length
         return found
 
-    def _serves(self, place: int, agents: int) -> FloatArray | None:
-        """The law at the interval's end, if so many agents meet its goals and those of the intervals that reach it."""
+    def _serves(self, place: int, agents: int, present: int) -> FloatArray | None:
+        """The law at the interval's end, if so many agents meet its goals and those of the intervals that reach it.
+
+        Those were fitted with the `present` number here, so only fewer can let them down.
+        """
         self._set(place, agents)
         is_met, end = self._play(place, self._before(place))
-        earlier = (each for each in self._reaching(place) if each < place)
+        earlier = (each for each in self._reaching(place) if each < place and agents < present)
         return end if is_met and all(self._play(each, self._before(each))[0] for each in earlier) else None
 
     def _fit(self, place: int) -> None:
         """The fewest agents, by steps that double away from the present number and then by halving."""
-        enough, too_few, end, agents, step = None, -1, EMPTY, self.agents[place], 1
+        present = agents = self.agents[place]
+        enough, too_few, end, step = None, -1, EMPTY, 1
         while enough is None or enough - too_few > 1:
-            if (law := self._serves(place, agents)) is None:
+            if (law := self._serves(place, agents, present)) is None:
                 too_few = agents
             else:
                 enough, end = agents, law
@@ -139,7 +145,7 @@ class Planner:
         if self.agents[place] == 0:
             return False
         agents, ends = self.agents[place], list(self._ends)
-        if self._serves(place, agents - 1) is not None and self._all_are_met(place):
+        if self._serves(place, agents - 1, agents) is not None and self._all_are_met(place):
             return True
         self._set(place, agents)
         self._ends = ends

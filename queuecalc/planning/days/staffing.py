@@ -60,7 +60,9 @@ def _of_one_day(
     else:
         always = Goals(service_level=0, speed_of_answer=np.inf, abandonment=1, max_occupancy=1)._asdict()
         goals = zip(*(np.broadcast_to(x.get(name, met), len(concurrency)).tolist() for name, met in always.items()))
-        planner = Planner(day, [Goals(*row) for row in goals], steady_agents.astype(int).tolist(), concurrency)
+        least = 1 if "speed_of_answer" in x else 0  # someone must stay for those who are left waiting
+        first_plan = np.maximum(steady_agents, least).astype(int).tolist()
+        planner = Planner(day, [Goals(*row) for row in goals], first_plan, concurrency)
         agents = planner.plan(progress)
     servers = list(map(servers_of, agents, concurrency))
     rows, overtime = [], []
@@ -70,4 +72,8 @@ def _of_one_day(
         rows.append(figures)
         overtime.append(day.overtime_calls(place, end, servers))
         progress.advance()
-    return {"agents": agents, **dict(zip(Figures._fields, map(list, zip(*rows)))), "overtime_calls": overtime}
+    columns = {name: list(column) for name, column in zip(Figures._fields, zip(*rows)) if name != "stranded"}
+    if (stranded := sum(row.stranded * calls for row, calls in zip(rows, x["calls"].tolist()))) > 0.001:
+        words = f"{stranded:.3g} calls on average still wait when the last agents go, and are counted as lost"
+        warnings.warn(words, QueueCalcWarning, stacklevel=4)
+    return {"agents": agents, **columns, "overtime_calls": overtime}
