@@ -107,6 +107,14 @@ def test_asterisks_rows_are_joined_and_no_number_is_shown(shell):
     assert "5551234567" not in shell.error("traffic Master.csv --by queue")
 
 
+def test_a_spreadsheets_dates_and_a_title_over_call_records(tmp_path):
+    days = qc.traffic({"start": [46_083.375, 46_083.4], "duration": [60, 60]})
+    assert days.working_days == [dt.date(2026, 3, 2)]
+    rows = "".join(cdr(f"09:0{n}:00", 20.0, 9.0, "ANSWERED", f"1772442000.{n}", "1772442000.0") for n in range(3))
+    (tmp_path / "Master.csv").write_text(f"Exported 2026-03-03\n\n{rows}")
+    assert qc.traffic(tmp_path / "Master.csv").holding_time == 140
+
+
 def test_a_queue_log(shell):
     lines = [
         "0|NONE|NONE|NONE|QUEUESTART|",

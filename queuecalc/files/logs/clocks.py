@@ -15,6 +15,7 @@ from queuecalc.files.tables.names import DATE
 from queuecalc.files.tables.table import Table
 
 _TWO_THOUSAND_YEARS = 730_485 * DAY
+_SERIAL_OF_1970 = 25_569
 _QUARTER = 900  # clocks change only on a quarter hour
 
 
@@ -90,9 +91,13 @@ def _days(table: Table, index: int) -> np.ndarray:
 
 
 def _bare_numbers(table: Table, indices: Mapping[str, int], options: LogOptions) -> Stamps:
-    """Unix times, or times from some start."""
+    """Unix times, a spreadsheet's dates, or times from some start."""
     seconds = {name: durations(table, index, options) for name, index in indices.items()}
     earliest = np.fmin.reduce(next(iter(seconds.values())))
+    if options.time_unit is None and _are_spreadsheet_days(next(iter(seconds.values()))):
+        table.notes.append("the times were read as a spreadsheet's dates; if they are seconds, add --time-unit s")
+        dated = {name: np.round((days - _SERIAL_OF_1970) * DAY, 2) for name, days in seconds.items()}
+        return Stamps(dated, 0.0, has_dates=True, is_universal=False)
     scale = next((scale for scale in (1, 1e3, 1e6, 1e9) if 3e8 < earliest / scale < 5e9), None)
     if scale is None:
         table.notes.append(
@@ -101,6 +106,12 @@ def _bare_numbers(table: Table, indices: Mapping[str, int], options: LogOptions)
         return Stamps(seconds, 0.0, has_dates=False, is_universal=False)
     unix = {name: np.where(values > 0, values / scale, np.nan) for name, values in seconds.items()}
     return Stamps(unix, 0.0, has_dates=True, is_universal=True)
+
+
+def _are_spreadsheet_days(values: np.ndarray) -> bool:
+    """Of the years 1995 to 2040, and mostly under half a day apart."""
+    known = np.sort(values[~np.isnan(values)])
+    return bool(len(known) > 1 and known[0] > 34_700 and known[-1] < 51_500 and 0 < np.median(np.diff(known)) < 0.5)
 
 
 def spans(earlier: np.ndarray, later: np.ndarray, stamps: Stamps, options: LogOptions, notes: list[str]) -> np.ndarray:

@@ -1,6 +1,7 @@
 """From a log of any known form to its calls."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 
 from queuecalc.arithmetic.domains import Choice
@@ -8,11 +9,13 @@ from queuecalc.errors import InputError
 from queuecalc.files.logs import clocks, names, queue_log, sessions, switches
 from queuecalc.files.logs.calls import OUTCOMES, Calls, LogOptions
 from queuecalc.files.quantities import SECONDS
+from queuecalc.files.tables.grid import Grid
 from queuecalc.files.tables.headers import opening_rows
 from queuecalc.files.tables.moments import is_clock, is_dated
 from queuecalc.files.tables.names import Column
 from queuecalc.files.tables.reading import Source, read_table, table_in, table_without_header
 from queuecalc.files.tables.table import Table
+from queuecalc.files.tables.values import Cell
 
 _WANTED = [*names.OF_LOGS, Column("by")]
 
@@ -50,13 +53,26 @@ def _of_file(source: Source, options: LogOptions) -> Calls:
             raise InputError("a queue_log can be grouped only by queue")
         return queue_log.read_queue_log(source.text, options)
     grid = source.grid(_WANTED)
-    opening = [cells for _, cells in opening_rows(grid)][:20]
-    is_a_header = (any(column.rank(str(cell)) for cell in cells for column in _WANTED) for cells in opening)
-    is_of_data = (any(is_dated(cell) or is_clock(cell) for cell in cells) for cells in opening)
-    rows = list(zip(is_a_header, is_of_data))
-    has_header = any(names_some and not is_data for names_some, is_data in rows) or not (rows and rows[0][1])
-    table = table_in(grid, _WANTED, options.reading) if has_header else table_without_header(grid, options.reading)
+    opening = list(opening_rows(grid))[:20]
+    first_call = next((row for row, cells in opening if _is_a_call(cells, grid)), None)
+    above = [cells for row, cells in opening if first_call is None or row < first_call]
+    names_some = any(column.rank(str(cell)) for cells in above for cell in cells for column in _WANTED)
+    is_as_wide = first_call is not None and any(
+        sum(x != "" for x in cells) == grid.widths[first_call] for cells in above
+    )
+    has_header = first_call is None or names_some or is_as_wide
+    table = (
+        table_in(grid, _WANTED, options.reading)
+        if has_header
+        else table_without_header(grid, options.reading, first_call or 0)
+    )
     return _of_table(table, options, has_header=has_header)
+
+
+def _is_a_call(cells: Sequence[Cell], grid: Grid) -> bool:
+    """A title may hold a date too, but little else."""
+    is_full = 3 * sum(cell != "" for cell in cells) > grid.widths[-1] and len(cells) >= min(grid.widths[-1], 2)
+    return bool(is_full) and any(is_dated(cell) or is_clock(cell) for cell in cells)
 
 
 def _of_table(table: Table, options: LogOptions, *, has_header: bool) -> Calls:

@@ -105,7 +105,7 @@ def _moments_named(table: Table, column: Column) -> int | None:
 
 
 def _stated_outcomes(table: Table, options: LogOptions) -> np.ndarray | None:
-    if (index := table.find(names.OUTCOME)) is None:
+    if (index := table.find(names.OUTCOME)) is None or not table.sample(index):
         if (index := table.find(names.HUNG_UP)) is None:
             return None
         return np.where(table.labels(index).where(lambda cell: str(cell).lower() in _YES), ABANDONED, SERVED)

@@ -35,7 +35,7 @@ def columns_by_place(table: Table) -> dict[str, int] | None:
         sample = table.sample(index, 50)
         return bool(sample) and all(pattern.fullmatch(str(cell)) for cell in sample)
 
-    width, whole = len(table.header), re.compile(r"\d+")
+    width, whole = len(table.header), re.compile(r"\d+(?:[.,]\d+)?")
     for first in range(width - 5):
         has_stamps = table.holds_dated_moments(first) and table.holds_dated_moments(first + 2)
         if has_stamps and all_match(first + 3, whole) and all_match(first + 4, whole):

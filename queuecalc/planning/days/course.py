@@ -68,7 +68,9 @@ def room_for(law: FloatArray, interval: Interval, servers: int) -> int:
     """A first guess at the states that an interval needs. `has_lost` says if it was too few."""
     load, calls = interval.arrival_rate / interval.service_rate, interval.arrival_rate * interval.length
     likely = min(load, len(law) + calls)
-    queue = 0.0  # a patient queue's tail is geometric
+    queue = 0.0  # a patient queue's tail is geometric, or else it grows by the excess
+    if load >= servers and not interval.renege_rate:
+        queue = max(len(law) - servers, 0) + calls * (1 - servers / max(load, 1e-300)) + 10 * math.sqrt(calls)
     if 0 < load < servers and not interval.renege_rate:
         queue = min(24 / math.log(servers / load), 12 * math.sqrt(calls))
     return max(len(law), servers + 1 + int(queue), int(likely + 9 * math.sqrt(likely))) + 12
@@ -86,7 +88,7 @@ def law_across(law: FloatArray, before: int, after: int, *, finishes: bool) -> t
         return law, 0.0
     going = before - after
     overtime = going / before * float(law @ np.minimum(np.arange(len(law)), before))
-    law = np.r_[law, np.zeros(max(before + 1 - len(law), 0))]
+    law = np.concatenate([law, np.zeros(max(before + 1 - len(law), 0))])
     busy = np.arange(before + 1.0)
     head = law[: before + 1].copy()  # with no one waiting, each server who goes may be idle
     for servers in range(before, after, -1):

@@ -65,6 +65,7 @@ class Day:
 
     def __init__(self, intervals: Sequence[Interval], *, finishes: bool, repeats: bool) -> None:
         self.intervals, self.finishes, self.repeats = intervals, finishes, repeats
+        self._is_patient = not any(each.renege_rate for each in intervals)
 
     def following(self, place: int) -> int:
         return (place + 1) % len(self.intervals) if self.repeats else min(place + 1, len(self.intervals) - 1)
@@ -118,9 +119,7 @@ class Day:
                 course.advance(stop - now, LAW, last_row)
                 early, now = early if laws else course.integrals[LAW].copy(), stop
                 laws.append(course.rows[LAW].copy())
-                if has_lost(law, course):
-                    break
-            else:
+            if not has_lost(law, course):
                 return course, laws, early
             size += size // 2
 
@@ -130,11 +129,15 @@ class Day:
         """The interval's figures from the law at its start, and the law at its end."""
         interval, count = self.intervals[place], servers[place]
         first_late, moments, weights = self._late_arrivals(place, servers)
-        course, laws, early = self._through(place, law, servers, [first_late, *moments], AGE if with_waits else LAW)
+        course, laws, early = self._through(
+            place, law, servers, [first_late, *moments], self._last_row(servers) if with_waits else LAW
+        )
         average = course.integrals[LAW] / interval.length
         answered = self._answered_in_time(place, early[count:], 0.0, servers)
         if moments:
-            answered += self._late_in_time(place, moments, np.array(laws[1:-1])[:, count:] * np.c_[weights], servers)
+            answered += self._late_in_time(
+                place, moments, np.array(laws[1:-1])[:, count:] * np.array(weights)[:, None], servers
+            )
         at_once, all_busy = float(average[:count].sum()), float(average[count:].sum())
         busy = float(average[:count] @ np.arange(count)) + count * all_busy
         figures = Figures(
@@ -150,6 +153,10 @@ class Day:
                 speed_of_answer=waited / (1 - lost) if 1 - lost > 1e-12 else 0.0, abandonment=lost, stranded=stranded
             )
         return figures, trimmed(course.rows[LAW])
+
+    def _last_row(self, servers: Sequence[int]) -> int:
+        """Where everyone who waits is answered, all the waiting is theirs, and their ages need not be followed."""
+        return WAITING if self._is_patient and (self.repeats or servers[-1] > 0) else AGE
 
     def _ahead(self, place: int, servers: Sequence[int]) -> Iterator[tuple[int, float]]:
         """This interval and those after it, each with its end, counted from this one's start."""
@@ -219,10 +226,13 @@ class Day:
 
     def _waits(self, place: int, course: Course, servers: Sequence[int]) -> tuple[float, float, float]:
         """Of the interval's arrivals at a rate of 1: the answered ones' waits, and how many hang up or are stranded."""
-        waited = reneged = 0.0
+        waited, reneged, last_row = 0.0, 0.0, self._last_row(servers)
         while True:
             interval, count = self.intervals[place], servers[place]
-            waited += count * interval.service_rate * float(course.integrals[AGE, 0])
+            if last_row == AGE:
+                waited += count * interval.service_rate * float(course.integrals[AGE, 0])
+            else:
+                waited += float(course.integrals[WAITING].sum())
             reneged += interval.renege_rate * float(course.integrals[WAITING].sum())
             size = len(trimmed(course.rows[WAITING], 1e-15))
             waiting, age = course.rows[WAITING, :size], course.rows[AGE, :size]
@@ -240,7 +250,7 @@ class Day:
             course = Course(self.intervals[place], servers[place], max(len(waiting), 1))
             course.start(WAITING, waiting)
             course.start(AGE, age)
-            course.advance(self.intervals[place].length, WAITING, AGE)
+            course.advance(self.intervals[place].length, WAITING, last_row)
 
     def played(
         self, servers: Sequence[int], before: FloatArray, *, with_waits: bool
