@@ -30,6 +30,9 @@ def answers():
         *qc.staff(
             calls=[0, 100, 900], interval=1800, handle_time=180, speed_of_answer=9, max_occupancy=0.9
         ).fractional_agents,
+        *qc.staff(
+            calls=[4, 8], interval=900, handle_time=300, agents=[3, 2], patience=200, carry_over=True
+        ).abandonment,
         qc.dimension(
             qc.MultiRate(capacity=1, loads=[300, 9], sizes=[1, 4]), vary="capacity", at_most={"blocking": 0.01}
         ).capacity,
