@@ -1,6 +1,6 @@
 """The answers to a model's cases, laid out for the eye."""
 
-from queuecalc.files.writing import Sheet, shown
+from queuecalc.files.sheets import Sheet, shown
 from queuecalc.modelling.naming import unit_of
 from queuecalc.questions.cases import Cases
 from queuecalc.questions.combinations import Combinations, key_of

@@ -8,7 +8,9 @@ import click
 
 from queuecalc.errors import InputError
 from queuecalc.files.protection import declared_outputs
-from queuecalc.files.writing import FORMATS, Sheet, format_for, render, replacing, shown, write_sheet
+from queuecalc.files.rendering import FORMATS, render
+from queuecalc.files.sheets import Sheet, shown
+from queuecalc.files.writing import format_for, replacing, write_sheet
 from queuecalc.questions.inputs import assignments, flag
 
 if TYPE_CHECKING:

@@ -24,6 +24,7 @@ _OTHER_FLAGS = {
     "request_rate": ["--lambda"],
     "batch_rate": ["--lambda"],
     "service_rate": ["--mu"],
+    "service": ["--service-time"],
     "service_rates": ["--mu"],
     "total_calls": ["--daily-calls"],
     "sources": ["--population"],

@@ -6,7 +6,7 @@ from queuecalc.cli import options
 from queuecalc.cli.groups import ModelGroup
 from queuecalc.cli.options import Given
 from queuecalc.cli.quantities import input_option
-from queuecalc.files.writing import Sheet
+from queuecalc.files.sheets import Sheet
 from queuecalc.questions.simulations import CONFIDENCE, PRECISION, length_of_run
 from queuecalc.questions.terms import ModelInputs
 

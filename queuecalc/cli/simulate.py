@@ -9,7 +9,8 @@ from queuecalc.cli.chain import chain_file_options, find_initial, load_chain
 from queuecalc.cli.groups import ModelGroup
 from queuecalc.cli.options import Given, option
 from queuecalc.cli.quantities import input_option
-from queuecalc.files.writing import Sheet, write_columns
+from queuecalc.files.sheets import Sheet
+from queuecalc.files.writing import write_columns
 from queuecalc.questions import simulations
 from queuecalc.questions.simulations import RunWishes, Simulated
 from queuecalc.questions.terms import ModelInputs

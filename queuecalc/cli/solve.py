@@ -9,7 +9,7 @@ from queuecalc.cli.layout import Layout
 from queuecalc.cli.options import Given, option
 from queuecalc.cli.quantities import input_option
 from queuecalc.errors import InputError
-from queuecalc.files.writing import Sheet
+from queuecalc.files.sheets import Sheet
 from queuecalc.modelling.base import to_latex
 from queuecalc.questions.cases import Cases, Row, Wishes, target_inputs, view_inputs
 from queuecalc.questions.combinations import answer_each

@@ -11,7 +11,7 @@ from queuecalc.cli.chain import chain_file_options, load_chain
 from queuecalc.cli.groups import ModelGroup
 from queuecalc.cli.options import Given, option
 from queuecalc.cli.quantities import input_option
-from queuecalc.files.writing import Sheet
+from queuecalc.files.sheets import Sheet
 from queuecalc.questions import verifications
 from queuecalc.questions.inputs import assignments
 from queuecalc.questions.simulations import LAWS

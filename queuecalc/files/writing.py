@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING
 
 from queuecalc import limits
 from queuecalc.errors import InputError
-from queuecalc.files.rendering import FORMATS, csv_lines, render
-from queuecalc.files.sheets import Sheet, shown
+from queuecalc.files.rendering import csv_lines, render
+from queuecalc.files.sheets import Sheet
 from queuecalc.progress import Progress
 
 if TYPE_CHECKING:
     import numpy as np
 
-__all__ = ["FORMATS", "Sheet", "format_for", "render", "replacing", "shown", "write_columns", "write_sheet"]
 _BY_SUFFIX = {".csv": "csv", ".json": "json", ".md": "markdown", ".txt": "table", ".xlsx": "xlsx"}
 _ROWS_AT_ONCE = 50_000
 

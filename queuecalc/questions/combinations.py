@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from queuecalc import limits
 from queuecalc.errors import InputError
-from queuecalc.files.writing import shown
+from queuecalc.files.sheets import shown
 from queuecalc.progress import Progress
 from queuecalc.questions.cases import MEASURED, NO_ANSWER, Cases, Row, status_of, target_inputs, view_inputs
 from queuecalc.questions.inputs import Input, Texts, Value, flag

@@ -4,7 +4,8 @@ import json
 from dataclasses import asdict, dataclass, field, replace
 from typing import NamedTuple
 
-from queuecalc.files.writing import Sheet, render, shown
+from queuecalc.files.rendering import render
+from queuecalc.files.sheets import Sheet, shown
 from queuecalc.modelling.base import Model
 
 

@@ -22,6 +22,11 @@ def test_the_first_page_of_a_textbook(shell, name, terms):
     assert [row[key] for key in ("L", "Lq", "W", "Wq", "utilization")] == close([4, 3.2, 1, 0.8, 0.8], 1e-12)
 
 
+@pytest.mark.parametrize("name", ["M/D/1", "md1", "mdc --servers 1"])
+def test_a_fixed_service_time(shell, name):
+    assert shell.rows(f"{name} --lambda 0.5 --service-time 1")[0]["mean_wait"] == close(0.5)
+
+
 def test_a_target_or_a_cost_settles_the_servers(shell):
     assert shell.rows(f"M/M/c {CALLS} --service-level 80% --within 20s")[0]["servers"] == 14
     (row,) = shell.rows("M/M/c --arrival-rate 96/h --handle-time 30s --cost servers=115 --cost mean_in_queue=100")
