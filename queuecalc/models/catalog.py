@@ -7,14 +7,15 @@ import os
 from importlib import import_module
 
 from queuecalc.modelling.commands import Command
-from queuecalc.models.notation import looks_like_notation
 
 
 def command_named(name: str) -> Command | None:
     stem = name.replace("-", "_")
-    if "_" in name or stem not in _stems():
-        return import_module(f"{__package__}.kendall").command_for(name) if looks_like_notation(name) else None
-    return getattr(import_module(f"{__package__}.{stem}"), "COMMAND", None)
+    if "_" not in name and stem in _stems():
+        return getattr(import_module(f"{__package__}.{stem}"), "COMMAND", None)
+    from queuecalc.models.notation import looks_like_notation
+
+    return import_module(f"{__package__}.kendall").command_for(name) if looks_like_notation(name) else None
 
 
 def commands() -> dict[str, Command]:

@@ -18,9 +18,7 @@ from queuecalc.files.quantities import (
     refuse_short_clock,
 )
 from queuecalc.modelling.distributions.base import Distribution
-from queuecalc.modelling.sizes import Shares
 from queuecalc.questions.inputs import Input, Note, Value, flag
-from queuecalc.questions.laws import is_law, read_law
 from queuecalc.questions.lists import split_list, split_outside_brackets
 
 __all__ = ["Input", "ValueReader", "split_list"]
@@ -79,6 +77,8 @@ class ValueReader:
 
     def _sizes(self, input: Input, text: str) -> Value:
         """Of 1=40%,2=60%, or of one size."""
+        from queuecalc.modelling.sizes import Shares
+
         pairs = [item.replace(":", "=").partition("=") for item in split_outside_brackets(text)]
         if len(pairs) > 1 and not all(equals for _, equals, _ in pairs):
             raise InputError("give each size with its probability, as in 1=40%,2=60%")
@@ -93,6 +93,8 @@ class ValueReader:
         """A distribution may be a time alone, which the model interprets."""
         if input.unit != "distribution":
             return self.accept(input, self._quantity(text, input.unit))
+        from queuecalc.questions.laws import is_law, read_law
+
         if not is_law(text):
             return self._one(input._replace(unit="time"), text)
 
