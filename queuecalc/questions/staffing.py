@@ -1,6 +1,7 @@
 """Staffing, of the intervals in a planner's file or of a typed list of calls."""
 
 import os
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -92,8 +93,8 @@ def answer_staffing(
         try:
             inputs = FileInputs(file, options, typed, time_unit)
             found = inputs.read(estimates_patience=estimates)
-        except InputError:
-            if (forecast := _forecast_from_a_log(file, options, time_unit, texts.get("interval"), note)) is None:
+        except InputError as error:
+            if (forecast := _forecast_from_a_log(file, options, time_unit, texts.get("interval"), note, error)) is None:
                 raise
             inputs = FileInputs(forecast, ReadOptions(), typed, None)
             found = inputs.read(estimates_patience=estimates)
@@ -119,9 +120,14 @@ def answer_staffing(
 
 
 def _forecast_from_a_log(
-    file: str | os.PathLike[str], options: ReadOptions, time_unit: str | None, interval: str | None, note: Note
+    file: str | os.PathLike[str],
+    options: ReadOptions,
+    time_unit: str | None,
+    interval: str | None,
+    note: Note,
+    refusal: InputError,
 ) -> Columns | None:
-    """The table of intervals, if the file has a row for each call."""
+    """The table of intervals, if the file has a row for each call. `refusal` is why it is no forecast."""
     from queuecalc.files.logs.calls import LogOptions
     from queuecalc.files.logs.reading import read_log
     from queuecalc.measuring.traffic import Traffic
@@ -129,7 +135,9 @@ def _forecast_from_a_log(
 
     try:
         calls = read_log(file, LogOptions(reading=options, time_unit=time_unit))
-    except InputError:
+    except InputError as error:
+        if re.search(r"no column for .*'\+?\d{7}", str(refusal)):  # a call was taken for the header, number and all
+            raise error from None
         return None
     if not calls.has_dates or (calls.arrival % 300 == 0).mean() > 0.5:  # these are the starts of intervals
         return None

@@ -105,6 +105,8 @@ def test_asterisks_rows_are_joined_and_no_number_is_shown(shell):
     (row,) = shell.rows("traffic Master.csv")
     assert (row["calls"], row["holding_time"], row["answered"], row["billed_time"]) == (2, 75, 2, 125)
     assert "5551234567" not in shell.error("traffic Master.csv --by queue")
+    Path("Master.csv").write_text(Path("Master.csv").read_text().replace("09:05:00", "09:95:00"))
+    assert "5551234567" not in shell.error("staff Master.csv --service-level 80% --within 20s")
 
 
 def test_a_spreadsheets_dates_and_a_title_over_call_records(tmp_path):
