@@ -20,6 +20,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 BLOCK = re.compile(r"^```(\w*) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FINDINGS = {
+    "call_log": "busy_hour_load",
     "finding_a_bug": "the records: inconsistent; the queue is served last-come-first-served",
     "khatu_chugh_linear_arrival": "drops 8.5e-04",
     "khatu_chugh_retrial": "response time",

@@ -6,8 +6,12 @@ from queuecalc.arithmetic.domains import has_symbols, is_symbolic
 from queuecalc.arithmetic.kinds import FLOATS, Number, choose
 from queuecalc.errors import UnstableError
 
+_ADVICE = "add servers, or lighten the load"
 
-def require_stable(arrival_rate: Number, service_rate: Number, servers: Number, join_probability: Number = 1) -> None:
+
+def require_stable(
+    arrival_rate: Number, service_rate: Number, servers: Number, join_probability: Number = 1, *, advice: str = _ADVICE
+) -> None:
     """Refuse a patient queue whose load reaches its servers, as floats or as the decimals that were typed."""
     values = (arrival_rate, join_probability, service_rate)
     if all(type(x) is float or (type(x) is int and x < 1e300) for x in values) and not has_symbols(servers):
@@ -26,10 +30,15 @@ def require_stable(arrival_rate: Number, service_rate: Number, servers: Number, 
         raise UnstableError(
             "the queue is unstable: the load that joins it "
             f"({shown} erlangs) must be below servers "
-            f"({servers}); lighten the load, or take a queue with more servers, a patience or a capacity"
+            f"({servers}); {advice}"
         )
 
 
-def require_stable_service(arrival_rate: Number, mean_service: Number, servers: Number) -> None:
+def require_stable_service(arrival_rate: Number, mean_service: Number, servers: Number | None = None) -> None:
+    """Without `servers`, the model has one and cannot have more."""
     arithmetic = choose([arrival_rate, mean_service])
-    require_stable(arithmetic.number(arrival_rate), 1 / arithmetic.number(mean_service), servers)
+    rates = arithmetic.number(arrival_rate), 1 / arithmetic.number(mean_service)
+    if servers is None:
+        require_stable(*rates, 1, advice="lighten the load")
+    else:
+        require_stable(*rates, servers)

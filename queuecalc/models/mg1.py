@@ -31,7 +31,7 @@ class MG1(Model[N]):
     service: Times[N] = parameter(DURATION, SERVICE_HELP)
 
     def _check_together(self) -> None:
-        require_stable_service(self.arrival_rate, self.service.mean, 1)
+        require_stable_service(self.arrival_rate, self.service.mean)
 
     def _numbers(self) -> Iterable[object]:
         return [self.arrival_rate, *self.service._numbers()]

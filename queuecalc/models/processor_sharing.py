@@ -35,7 +35,7 @@ class ProcessorSharing(Model[N]):
     service: Times[N] = parameter(DURATION, SERVICE_HELP)
 
     def _check_together(self) -> None:
-        require_stable_service(self.arrival_rate, self.service.mean, 1)
+        require_stable_service(self.arrival_rate, self.service.mean)
 
     def _numbers(self) -> Iterable[object]:
         return [self.arrival_rate, *self.service._numbers()]
