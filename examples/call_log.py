@@ -32,4 +32,6 @@ def make_log(days=14, calls_a_day=900, agents=7, seed=1):
 
 if __name__ == "__main__":
     qc.write_columns(make_log(), "calls.csv")
-    print(qc.traffic("calls.csv"))
+    traffic = qc.traffic("calls.csv")
+    print(traffic)
+    qc.plot_traffic(traffic).figure.savefig("call_log.png")

@@ -1,3 +1,5 @@
+from queuecalc.kernels.gamma cimport log_poisson
+
 cdef enum:
     LAW, WAITING, AGE
 

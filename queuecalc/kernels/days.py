@@ -1,9 +1,11 @@
 """A birth-death law carried through a span of time by uniformization, with those who wait followed beside it."""
 
 import cython
-from cython.cimports.libc.math import ceil, exp
+from cython.cimports.libc.math import ceil, exp, sqrt
 
-if not cython.compiled:  # compiled, these are the enums of days.pxd
+if not cython.compiled:  # compiled, these come from days.pxd
+    from queuecalc.kernels.gamma import log_poisson
+
     LAW, WAITING, AGE = range(3)  # the rows of a state: by the number present; and twice by the number waiting ahead
 
 
@@ -32,16 +34,19 @@ def carry(
         if first_row == LAW:
             pace += rates[0] - servers * rates[3]
         _set_chances(work[2], rates, servers, pace)
-        parts: cython.int = cython.cast(cython.int, ceil(pace * span / 600.0))  # so that exp(-jumps) is a float
+        parts: cython.int = cython.cast(cython.int, ceil(pace * span / 20_000.0))  # so that rounding does not add up
         jumps = pace * span / parts
         for _ in range(parts):
             now: cython.int = 0
             count: cython.int = 0
-            weight, later = exp(-jumps), 1.0
+            fewest: cython.int = cython.cast(cython.int, max(jumps - 9.0 * sqrt(jumps), 0.0))  # with any chance
+            weight, later = 0.0, 1.0
             for row in range(first_row, last_row + 1):
                 for k in range(1, size + 1):
                     work[0, row, k], state[row, k] = state[row, k], 0.0
-            while count <= jumps or weight > 1e-15:
+            while count <= jumps or weight > 3e-14:
+                if count == fewest:
+                    weight = exp(log_poisson(fewest, jumps)) if fewest else exp(-jumps)
                 later = max(later - weight, 0.0)
                 for row in range(first_row, last_row + 1):
                     used: cython.int = size - servers if row != LAW and first_row == LAW else size
@@ -56,12 +61,13 @@ def _set_chances(
 ) -> cython.void:
     """Of a jump: rows 0 to 2 for the law to go up, down or nowhere, and 3 and 4 for a place to go down or nowhere."""
     k: cython.int
+    each = 1.0 / pace
     for k in range(chances.shape[1] - 1):
         up = rates[0] if k < servers else rates[1]
         down = min(k, servers) * rates[2] + max(k - servers, 0) * rates[3]
-        chances[0, k + 1], chances[1, k + 1], chances[2, k + 1] = up / pace, down / pace, 1.0 - (up + down) / pace
-        chances[3, k + 1] = (servers * rates[2] + k * rates[3]) / pace
-        chances[4, k + 1] = 1.0 - chances[3, k + 1] - rates[3] / pace
+        chances[0, k + 1], chances[1, k + 1], chances[2, k + 1] = up * each, down * each, 1.0 - (up + down) * each
+        chances[3, k + 1] = (servers * rates[2] + k * rates[3]) * each
+        chances[4, k + 1] = 1.0 - chances[3, k + 1] - rates[3] * each
 
 
 def _add(
@@ -77,7 +83,7 @@ def _add(
     k: cython.Py_ssize_t
     for k in range(1, used + 1):
         integral[row, k] += duration * work[now, row, k]
-    if weight > 1e-18:
+    if weight > 0.0:
         for k in range(1, used + 1):
             state[row, k] += weight * work[now, row, k]
 

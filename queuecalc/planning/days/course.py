@@ -14,8 +14,8 @@ from queuecalc.arithmetic.types import FloatArray
 from queuecalc.kernels.days import carry
 
 LAW, WAITING, AGE = range(3)
-NEGLIGIBLE = 1e-15
-_MOST_LOST = 1e-12  # of the law, past the end of the list, in one interval
+_NEGLIGIBLE = 1e-13
+_MOST_LOST = 1e-11  # of the law, past the end of the list, in one interval
 _MOST_WORK = 2 * 10**10  # states times events, in one interval
 
 
@@ -28,13 +28,10 @@ class Interval(NamedTuple):
     within: float
 
 
-def trimmed(weights: FloatArray, floor: float = NEGLIGIBLE) -> FloatArray:
+def trimmed(weights: FloatArray) -> FloatArray:
     """Without the end that does not matter."""
-    return (
-        weights[: len(weights) - int((weights[::-1] > floor).argmax())]
-        if weights.max(initial=0) > floor
-        else weights[:0]
-    )
+    matters = np.flatnonzero(weights > _NEGLIGIBLE)
+    return weights[: matters[-1] + 1] if len(matters) else weights[:0]
 
 
 class Course:
@@ -50,6 +47,10 @@ class Course:
         self._state, self._integral = np.zeros((2, 3, size + 2))
         self._work = np.zeros((3, 5, size + 2))
         self.rows, self.integrals = self._state[:, 1:-1], self._integral[:, 1:-1]
+
+    def has_lost(self) -> bool:
+        """Whether more than a trace of the law has flowed past the end of the list."""
+        return bool(self.integrals[LAW, -1] * self._rates[1] > _MOST_LOST)
 
     def start(self, row: int, weights: FloatArray) -> None:
         self.rows[row, : len(weights)], self.rows[row, len(weights) :] = weights, 0
@@ -72,14 +73,8 @@ def room_for(law: FloatArray, interval: Interval, servers: int) -> int:
     if load >= servers and not interval.renege_rate:
         queue = max(len(law) - servers, 0) + calls * (1 - servers / max(load, 1e-300)) + 10 * math.sqrt(calls)
     if 0 < load < servers and not interval.renege_rate:
-        queue = min(24 / math.log(servers / load), 12 * math.sqrt(calls))
-    return max(len(law), servers + 1 + int(queue), int(likely + 9 * math.sqrt(likely))) + 12
-
-
-def has_lost(law: FloatArray, course: Course) -> bool:
-    return bool(
-        law.sum() - course.rows[LAW].sum() > _MOST_LOST + 1e-15 * len(law) and course.integrals[LAW, -1] > 1e-16
-    )
+        queue = min(25 / math.log(servers / load), 12 * math.sqrt(calls))
+    return max(len(law) + 1, servers + 12 + int(queue), int(likely + 9 * math.sqrt(likely)) + 12)
 
 
 def law_across(law: FloatArray, before: int, after: int, *, finishes: bool) -> tuple[FloatArray, float]:

@@ -20,7 +20,6 @@ from queuecalc.planning.days.course import (
     WAITING,
     Course,
     Interval,
-    has_lost,
     law_across,
     room_for,
     trimmed,
@@ -90,7 +89,7 @@ class Day:
                 law = trimmed(self._through(place, self.law_into(place, law, servers), servers, [], LAW)[0].rows[LAW])
             law /= law.sum()
             change = distance(law, before)
-            if change < 1e-11 * max(1 - change / earlier_change, 1e-3):
+            if change < 1e-9 * max(1 - change / earlier_change, 1e-2):
                 return law
             if day == 0 and self._never_catches_up(servers):
                 break
@@ -119,7 +118,7 @@ class Day:
                 course.advance(stop - now, LAW, last_row)
                 early, now = early if laws else course.integrals[LAW].copy(), stop
                 laws.append(course.rows[LAW].copy())
-            if not has_lost(law, course):
+            if not course.has_lost():
                 return course, laws, early
             size += size // 2
 
@@ -152,7 +151,8 @@ class Day:
             figures = figures._replace(
                 speed_of_answer=waited / (1 - lost) if 1 - lost > 1e-12 else 0.0, abandonment=lost, stranded=stranded
             )
-        return figures, trimmed(course.rows[LAW])
+        end = trimmed(course.rows[LAW])
+        return figures, end / end.sum()  # else what is cut off would add up over a year
 
     def _last_row(self, servers: Sequence[int]) -> int:
         """Where everyone who waits is answered, all the waiting is theirs, and their ages need not be followed."""
@@ -202,7 +202,7 @@ class Day:
         left = interval.length - np.array(moments)[:, None]
         first, second = before * interval.service_rate * left, after * later.service_rate * (interval.within - left)
         gained, chances = max(after - before, 0), np.ones_like(found)
-        chances[:, gained:] = _more_than(first + second, np.arange(max(found.shape[1] - gained, 0)))
+        chances[:, gained:] -= _at_most(first + second, np.arange(max(found.shape[1] - gained, 0)))
         return float((found * chances).sum())
 
     def _answered_in_time(self, place: int, waiting: FloatArray, moment: float, servers: Sequence[int]) -> float:
@@ -234,7 +234,7 @@ class Day:
             else:
                 waited += float(course.integrals[WAITING].sum())
             reneged += interval.renege_rate * float(course.integrals[WAITING].sum())
-            size = len(trimmed(course.rows[WAITING], 1e-15))
+            size = len(trimmed(course.rows[WAITING]))
             waiting, age = course.rows[WAITING, :size], course.rows[AGE, :size]
             if not size:
                 return waited, reneged, 0.0
@@ -247,6 +247,9 @@ class Day:
             waiting, _ = waiting_across(waiting, count, servers[place], finishes=self.finishes)
             age, at_the_change = waiting_across(age, count, servers[place], finishes=self.finishes)
             waited += at_the_change
+            if _all_leave_within(waiting, self.intervals[place], servers[place]):
+                last_waits, last_reneged = _to_the_end(waiting, age, self.intervals[place], servers[place])
+                return waited + last_waits, reneged + last_reneged, 0.0
             course = Course(self.intervals[place], servers[place], max(len(waiting), 1))
             course.start(WAITING, waiting)
             course.start(AGE, age)
@@ -262,10 +265,16 @@ class Day:
             yield figures, law
 
 
-def _more_than(means: FloatArray, counts: np.ndarray) -> FloatArray:
-    """Poisson's tail, with a row for each mean, at the counts 0, 1, 2, ..."""
+def _at_most(means: FloatArray, counts: np.ndarray) -> FloatArray:
+    """Poisson's cumulative law, with a row for each mean, at the counts 0, 1, 2, ..."""
     logarithms = counts * np.log(means + 1e-300) - means - np.cumsum(np.log(np.maximum(counts, 1)))
-    return np.maximum(1 - np.cumsum(np.exp(logarithms), axis=1), 0)
+    return np.minimum(np.cumsum(np.exp(logarithms), axis=1), 1)
+
+
+def _all_leave_within(waiting: FloatArray, interval: Interval, servers: int) -> bool:
+    """Whether the interval's departures are all but sure to reach everyone who waits at its start."""
+    departures = np.array([[servers * interval.service_rate * interval.length]])
+    return servers > 0 and float(waiting @ _at_most(departures, np.arange(len(waiting)))[0]) < 1e-10
 
 
 def _to_the_end(waiting: FloatArray, age: FloatArray, interval: Interval, servers: int) -> tuple[float, float]:

@@ -163,7 +163,7 @@ class Planner:
             is_met, end = self._play(place, self._before(place))
             if not is_met:
                 return False
-            is_forgotten, self._ends[place] = distance(end, self._ends[place]) < 1e-12, end
+            is_forgotten, self._ends[place] = distance(end, self._ends[place]) < 1e-10, end
             if is_forgotten and place > changed and not day.repeats:
                 break
         # A mean wait has no deadline, so it may feel a change some way ahead.
