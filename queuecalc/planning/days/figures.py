@@ -14,6 +14,7 @@ import numpy as np
 from queuecalc import limits
 from queuecalc.arithmetic.types import FloatArray
 from queuecalc.errors import UnstableError
+from queuecalc.planning.days import closed_forms
 from queuecalc.planning.days.course import (
     AGE,
     LAW,
@@ -128,9 +129,12 @@ class Day:
         """The interval's figures from the law at its start, and the law at its end."""
         interval, count = self.intervals[place], servers[place]
         first_late, moments, weights = self._late_arrivals(place, servers)
-        course, laws, early = self._through(
-            place, law, servers, [first_late, *moments], self._last_row(servers) if with_waits else LAW
-        )
+        last_row = self._last_row(servers) if with_waits else LAW
+        law_shows_waits = last_row == WAITING and closed_forms.is_soon_renewed(law, interval, count)
+        stops = [first_late, *moments]
+        course, laws, early = self._through(place, law, servers, stops, LAW if law_shows_waits else last_row)
+        if law_shows_waits:
+            closed_forms.fill_in_waiting(course, interval, count)
         average = course.integrals[LAW] / interval.length
         answered = self._answered_in_time(place, early[count:], 0.0, servers)
         if moments:
@@ -202,7 +206,7 @@ class Day:
         left = interval.length - np.array(moments)[:, None]
         first, second = before * interval.service_rate * left, after * later.service_rate * (interval.within - left)
         gained, chances = max(after - before, 0), np.ones_like(found)
-        chances[:, gained:] -= _at_most(first + second, np.arange(max(found.shape[1] - gained, 0)))
+        chances[:, gained:] -= closed_forms.at_most(first + second, np.arange(max(found.shape[1] - gained, 0)))
         return float((found * chances).sum())
 
     def _answered_in_time(self, place: int, waiting: FloatArray, moment: float, servers: Sequence[int]) -> float:
@@ -241,14 +245,14 @@ class Day:
             if not self.repeats and place == len(self.intervals) - 1:
                 if count == 0 and not interval.renege_rate:
                     return waited, reneged, float(waiting.sum())
-                last_waits, last_reneged = _to_the_end(waiting, age, interval, count)
+                last_waits, last_reneged = closed_forms.to_the_end(waiting, age, interval, count)
                 return waited + last_waits, reneged + last_reneged, 0.0
             place = self.following(place)
             waiting, _ = waiting_across(waiting, count, servers[place], finishes=self.finishes)
             age, at_the_change = waiting_across(age, count, servers[place], finishes=self.finishes)
             waited += at_the_change
-            if _all_leave_within(waiting, self.intervals[place], servers[place]):
-                last_waits, last_reneged = _to_the_end(waiting, age, self.intervals[place], servers[place])
+            if closed_forms.all_leave_within(waiting, self.intervals[place], servers[place]):
+                last_waits, last_reneged = closed_forms.to_the_end(waiting, age, self.intervals[place], servers[place])
                 return waited + last_waits, reneged + last_reneged, 0.0
             course = Course(self.intervals[place], servers[place], max(len(waiting), 1))
             course.start(WAITING, waiting)
@@ -263,25 +267,6 @@ class Day:
         for place in range(len(self.intervals)):
             figures, law = self.play(place, self.law_into(place, law, servers), servers, with_waits=with_waits)
             yield figures, law
-
-
-def _at_most(means: FloatArray, counts: np.ndarray) -> FloatArray:
-    """Poisson's cumulative law, with a row for each mean, at the counts 0, 1, 2, ..."""
-    logarithms = counts * np.log(means + 1e-300) - means - np.cumsum(np.log(np.maximum(counts, 1)))
-    return np.minimum(np.cumsum(np.exp(logarithms), axis=1), 1)
-
-
-def _all_leave_within(waiting: FloatArray, interval: Interval, servers: int) -> bool:
-    """Whether the interval's departures are all but sure to reach everyone who waits at its start."""
-    departures = np.array([[servers * interval.service_rate * interval.length]])
-    return servers > 0 and float(waiting @ _at_most(departures, np.arange(len(waiting)))[0]) < 1e-10
-
-
-def _to_the_end(waiting: FloatArray, age: FloatArray, interval: Interval, servers: int) -> tuple[float, float]:
-    """With servers who stay on, a wait is a sum of exponential stages, each of which may end in hanging up."""
-    stages = servers * interval.service_rate + np.arange(1, len(waiting) + 1) * interval.renege_rate
-    answered = servers * interval.service_rate / stages
-    return float(answered @ (age + waiting * np.cumsum(1 / stages))), float(waiting @ (1 - answered))
 
 
 def distance(first: FloatArray, second: FloatArray) -> float:
