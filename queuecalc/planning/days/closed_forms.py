@@ -27,7 +27,8 @@ def fill_in_waiting(course: Course, interval: Interval, servers: int) -> None:
     waiting, found = _waiting_in(course.rows[LAW], interval, servers), course.integrals[LAW, servers:]
     mean_waits = np.arange(1, len(found) + 1) / (servers * interval.service_rate)
     course.start(WAITING, waiting)
-    course.integrals[WAITING, 0] = max(interval.join_probability * found @ mean_waits - waiting @ mean_waits[:-1], 0)
+    waited = float(interval.join_probability * found @ mean_waits - waiting @ mean_waits[:-1])
+    course.integrals[WAITING, 0] = max(waited, 0.0)
 
 
 def all_leave_within(waiting: FloatArray, interval: Interval, servers: int) -> bool:
