@@ -5,8 +5,9 @@ import heapq
 import numpy as np
 
 from queuecalc.arithmetic.types import FloatArray, IntArray
+from queuecalc.files.tables.moments import DAY, HOUR
 
-QUARTER, HOUR, DAY = 900, 3600, 86_400
+QUARTER = 900
 QUARTERS = DAY // QUARTER
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _QUIET = 0.5  # of the calls of a usual day of the week

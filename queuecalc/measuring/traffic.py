@@ -14,9 +14,10 @@ from queuecalc.arithmetic.types import Duration, FloatArray
 from queuecalc.errors import InputError, UndefinedError
 from queuecalc.files.logs.calls import ABANDONED, SERVED, Calls, LogOptions
 from queuecalc.files.logs.reading import read_log
+from queuecalc.files.tables.moments import DAY, HOUR
 from queuecalc.files.tables.options import ReadOptions
 from queuecalc.measuring import fits, loads
-from queuecalc.measuring.loads import DAY, HOUR, QUARTER, WEEKDAYS
+from queuecalc.measuring.loads import QUARTER, WEEKDAYS
 from queuecalc.modelling.distributions import Distribution, Exponential
 from queuecalc.planning.lookups import erlang_b
 

@@ -7,6 +7,7 @@ from queuecalc.files.forecasts.intervals import queues_of
 from queuecalc.files.forecasts.names import QUEUE
 from queuecalc.files.forecasts.starts import read_starts
 from queuecalc.files.tables.cells import groups_of
+from queuecalc.files.tables.moments import DAY, HALF_DAY
 from queuecalc.files.tables.table import Table
 
 
@@ -20,11 +21,10 @@ def stretches_of(table: Table, lengths: np.ndarray) -> list[np.ndarray]:
     for rows in groups_of(queues_of(table, starts)):
         if starts.has_dates:
             rows = rows[np.argsort(starts.seconds[rows], kind="stable")]
-        gaps = np.diff(starts.seconds[rows]) - lengths[rows[:-1]]
-        if (
-            starts.has_dates and (np.diff(starts.seconds[rows]) == 0).sum() > 8 + len(rows) / 1000
-        ):  # not a clock set back
+        steps = np.diff(starts.seconds[rows])
+        gaps = steps - lengths[rows[:-1]]
+        if starts.has_dates and (steps == 0).sum() > 8 + len(rows) / 1000:  # more than a clock set back explains
             raise InputError(f"{table.name} has several rows for one time; name the queues with --column queue=HEADER")
-        is_joined = np.abs(gaps if starts.has_dates else (gaps + 43_200) % 86_400 - 43_200) < 1
+        is_joined = np.abs(gaps if starts.has_dates else (gaps + HALF_DAY) % DAY - HALF_DAY) < 1
         stretches += np.split(rows, np.flatnonzero(~is_joined) + 1)
     return stretches

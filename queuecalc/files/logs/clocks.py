@@ -10,12 +10,11 @@ import numpy as np
 from queuecalc.errors import InputError
 from queuecalc.files.logs.calls import Calls, LogOptions
 from queuecalc.files.quantities import SECONDS
-from queuecalc.files.tables.moments import DAY, HALF_DAY, HOUR, Moments, is_clock
+from queuecalc.files.tables.moments import DAY, HALF_DAY, HOUR, SERIAL_OF_1970, Moments, is_clock
 from queuecalc.files.tables.names import DATE
 from queuecalc.files.tables.table import Table
 
 _TWO_THOUSAND_YEARS = 730_485 * DAY
-_SERIAL_OF_1970 = 25_569
 _QUARTER = 900  # clocks change only on a quarter hour
 
 
@@ -96,7 +95,7 @@ def _bare_numbers(table: Table, indices: Mapping[str, int], options: LogOptions)
     earliest = np.fmin.reduce(next(iter(seconds.values())))
     if options.time_unit is None and _are_spreadsheet_days(next(iter(seconds.values()))):
         table.notes.append("the times were read as a spreadsheet's dates; if they are seconds, add --time-unit s")
-        dated = {name: np.round((days - _SERIAL_OF_1970) * DAY, 2) for name, days in seconds.items()}
+        dated = {name: np.round((days - SERIAL_OF_1970) * DAY, 2) for name, days in seconds.items()}
         return Stamps(dated, 0.0, has_dates=True, is_universal=False)
     scale = next((scale for scale in (1, 1e3, 1e6, 1e9) if 3e8 < earliest / scale < 5e9), None)
     if scale is None:

@@ -17,7 +17,7 @@ from queuecalc.files.tables.values import Cell, is_missing
 
 HOUR, HALF_DAY, DAY = 3600, 43_200, 86_400
 EPOCH = dt.datetime(1970, 1, 1)
-_SERIAL_OF_1970 = 25_569  # in a spreadsheet's count of days
+SERIAL_OF_1970 = 25_569  # in a spreadsheet's count of days
 _MOST_ODD_CELLS = 1000  # past so many that cannot be read, the rest are not tried
 _DAY_AND_MONTH = re.compile(r"(?<![\d:.-])(\d{1,2})([/.-])(\d{1,2})\2(?:\d{4}|\d{2})(?!\d)")
 _LOOKS_LIKE_A_MOMENT = re.compile(r"\d:\d\d|\d[/.-]\d+[/.-]\d|\d\W*[a-z]{3}|[a-z]{3}\W*\d|\d\s*[ap]m", re.IGNORECASE)
@@ -207,7 +207,7 @@ def _as_seconds(values: np.ndarray, counts_hours: bool) -> np.ndarray | None:
     if are_whole and 100 <= high <= 2400 and (values % 100 < 60).all() and (values % 5 == 0).all():  # 830
         return HOUR * (values // 100) + 60 * (values % 100)
     if low >= 20_000 and high < 80_000:  # a spreadsheet's count of days
-        return 60 * np.round((values - _SERIAL_OF_1970) * DAY / 60)
+        return 60 * np.round((values - SERIAL_OF_1970) * DAY / 60)
     if are_whole and low >= 1900_00_00 and high < 2200_00_00:
         return DAY * _count_days(values // 10_000, values // 100 % 100, values % 100)
     if low >= 1e9 and high < 1e10:  # Unix time
