@@ -40,10 +40,7 @@ class ResponseTimes(Solution[N, D]):
     @function_of(BELOW_ONE, is_probability=False)
     def response_quantile(self, level: Number) -> Number:
         """The least time within which this share of those who join have left."""
-        return self._response_quantile(*self._level_and_rest(level))
-
-    def _response_quantile(self, level: Number, rest: Number) -> Number:
-        return self._quantile(self._response, level, rest, "mean_response_time")
+        return self._quantile(self._response, *self._level_and_rest(level), "mean_response_time")
 
     def _level_and_rest(self, level: Number) -> tuple[Number, Number]:
         return self.number(level), self.number(1 - self._arithmetic.unrounded(level))
