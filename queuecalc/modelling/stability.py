@@ -1,10 +1,10 @@
-"""Whether a queue of patient customers has a steady state."""
+"""Whether a queue of patient customers has a steady state, and room for its servers."""
 
 from fractions import Fraction
 
 from queuecalc.arithmetic.domains import has_symbols, is_symbolic
 from queuecalc.arithmetic.kinds import FLOATS, Number, choose
-from queuecalc.errors import UnstableError
+from queuecalc.errors import ConflictError, UnstableError
 
 _ADVICE = "add servers, or lighten the load"
 
@@ -42,3 +42,8 @@ def require_stable_service(arrival_rate: Number, mean_service: Number, servers: 
         require_stable(*rates, 1, advice="lighten the load")
     else:
         require_stable(*rates, servers)
+
+
+def require_room_for(servers: int, capacity: int | None) -> None:
+    if capacity is not None and capacity < servers:
+        raise ConflictError(f"capacity ({capacity}) includes the servers, so it must be at least {servers}")

@@ -155,3 +155,8 @@ def whole_or_unlimited(count: SupportsFloat | None) -> int:
     if not float(count).is_integer():
         raise InputError(f"a simulation needs a whole number of servers, not {count}")
     return int(float(count))
+
+
+def places_beyond(servers: int, capacity: int | None) -> int:
+    """The places to wait in, of a capacity that includes the servers."""
+    return UNLIMITED if capacity is None else int(capacity) - int(servers)

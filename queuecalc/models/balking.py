@@ -32,7 +32,7 @@ from queuecalc.modelling.fields import (
 from queuecalc.modelling.markovian import BirthDeathModel, Rates
 from queuecalc.modelling.population import PopulationSolution
 from queuecalc.modelling.stability import require_stable
-from queuecalc.modelling.system import UNLIMITED, System, at_rate
+from queuecalc.modelling.system import System, at_rate, places_beyond
 from queuecalc.modelling.waits import markovian as virtual_wait
 from queuecalc.modelling.waits.measures import Tails, WaitingTimes
 
@@ -87,7 +87,7 @@ class BalkingReneging(BirthDeathModel[N]):
             gap=at_rate(self.arrival_rate),
             service=at_rate(self.service_rate),
             servers=int(self.servers),
-            places=UNLIMITED if self.capacity is None else int(self.capacity) - int(self.servers),
+            places=places_beyond(self.servers, self.capacity),
             joins=self._joins_behind if is_function(self.join_probability) else float(self.join_probability),
             patience=at_rate(self.renege_rate) if self.renege_rate else None,
         )

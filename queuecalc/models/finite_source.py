@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from queuecalc import limits
 from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, STATE, has_symbols
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
-from queuecalc.errors import ConflictError, InputError
+from queuecalc.errors import InputError
 from queuecalc.markov.laws import JoinedLaw
 from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import cached, function_of, measure, parameter, probability
@@ -17,7 +17,8 @@ from queuecalc.modelling.fields import Amount, Asked, Count, D, N, OptionalCount
 from queuecalc.modelling.markovian import BirthDeathModel, Rates
 from queuecalc.modelling.population import PopulationSolution
 from queuecalc.modelling.slips import Slip
-from queuecalc.modelling.system import UNLIMITED, System, at_rate
+from queuecalc.modelling.stability import require_room_for
+from queuecalc.modelling.system import System, at_rate, places_beyond
 from queuecalc.modelling.waits.stages import StagedWaits
 
 
@@ -39,10 +40,7 @@ class FiniteSource(BirthDeathModel[N]):
     def _check_together(self) -> None:
         if has_symbols(self.sources, self.servers, self.capacity):
             raise InputError("sources, servers and capacity set the states, so they must be numbers")
-        if self.capacity is not None and self.capacity < self.servers:
-            raise ConflictError(
-                f"capacity ({self.capacity}) includes the servers, so it must be at least {self.servers}"
-            )
+        require_room_for(self.servers, self.capacity)
 
     def solve(self, *, digits: Asked | None = None) -> "FiniteSourceSolution[N, Asked]":
         return FiniteSourceSolution.of(self, digits)
@@ -54,7 +52,7 @@ class FiniteSource(BirthDeathModel[N]):
             gap=at_rate(self.request_rate),
             service=at_rate(self.service_rate),
             servers=int(self.servers),
-            places=UNLIMITED if self.capacity is None else int(self.capacity) - int(self.servers),
+            places=places_beyond(self.servers, self.capacity),
         )
 
     def slips(self) -> Iterator[Slip]:

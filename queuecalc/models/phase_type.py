@@ -14,15 +14,15 @@ from typing import TYPE_CHECKING
 
 from queuecalc.arithmetic.domains import POSITIVE_COUNT, STATE, has_symbols, to_int
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
-from queuecalc.errors import ConflictError, ConvergenceError, InputError, IrrationalError, LimitError
+from queuecalc.errors import ConvergenceError, InputError, IrrationalError, LimitError
 from queuecalc.modelling.base import Model, function_of, measure, parameter, probability
 from queuecalc.modelling.commands import Command
 from queuecalc.modelling.distributions import DURATION, Times
 from queuecalc.modelling.distributions.base import Phases
 from queuecalc.modelling.fields import Asked, Count, D, N, OptionalCount
 from queuecalc.modelling.population import PopulationSolution
-from queuecalc.modelling.stability import require_stable_service
-from queuecalc.modelling.system import UNLIMITED, System
+from queuecalc.modelling.stability import require_room_for, require_stable_service
+from queuecalc.modelling.system import System, places_beyond
 from queuecalc.modelling.waits.measures import PatientWaits, Tails
 
 if TYPE_CHECKING:
@@ -64,10 +64,7 @@ class PhaseTypeQueue(Model[N]):
         if self.capacity is None:
             gap = choose(self._numbers()).number(self.interarrival.mean)
             require_stable_service(1 / gap, self.service.mean, self.servers)
-        elif self.capacity < self.servers:
-            raise ConflictError(
-                f"capacity ({self.capacity}) includes the servers, so it must be at least {self.servers}"
-            )
+        require_room_for(self.servers, self.capacity)
 
     def _numbers(self) -> Iterable[object]:
         return [self.servers, self.capacity, *self.interarrival._numbers(), *self.service._numbers()]
@@ -76,7 +73,7 @@ class PhaseTypeQueue(Model[N]):
         return PhaseTypeQueueSolution.of(self, digits)
 
     def system(self) -> System:
-        places = UNLIMITED if self.capacity is None else int(self.capacity) - int(self.servers)
+        places = places_beyond(self.servers, self.capacity)
         return System(gap=self.interarrival, service=self.service, servers=int(self.servers), places=places)
 
     def _refuse_if_large(self, arithmetic: Arithmetic) -> None:
