@@ -10,7 +10,7 @@ from fractions import Fraction
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, cast, dataclass_transform, overload
 
-from queuecalc.arithmetic.domains import Checker, Domain, element_name, is_array, is_symbolic
+from queuecalc.arithmetic.domains import Checker, element_name, is_array, is_symbolic
 from queuecalc.arithmetic.foreign import plain_array
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.arithmetic.types import (
@@ -37,8 +37,8 @@ def parameter(domain: Checker, help: str, *, default: object = dataclasses.MISSI
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(parameter,))
-class Model(Generic[N]):
-    """The base of the models: frozen, keyword-only and validated when built."""
+class Declared:
+    """A model or a part of one: frozen, keyword-only and validated when built."""
 
     _checks: ClassVar[list[tuple[str, Callable[[str, object], object], bool]]]
     __dataclass_fields__: ClassVar[dict[str, Any]]
@@ -63,6 +63,18 @@ class Model(Generic[N]):
 
     def _check_together(self) -> None:
         """Refuse values that are each in their domain but do not fit one another."""
+
+    def parameters(self) -> dict[str, Any]:
+        """The parameters by name, without those left at None."""
+        return {name: value for name in self.__dataclass_fields__ if (value := getattr(self, name)) is not None}
+
+    def replace(self, **changes: object) -> Self:
+        """A copy with some parameters changed."""
+        return type(self)(**{name: getattr(self, name) for name in self.__dataclass_fields__} | changes)
+
+
+class Model(Declared, Generic[N]):
+    """The base of the models."""
 
     def _numbers(self) -> Iterable[object]:
         """The inputs that decide the kind of number."""
@@ -91,13 +103,9 @@ class Model(Generic[N]):
         """The distributions that a front knows of, and that the model meant has no place for."""
         return {}
 
-    def parameters(self) -> dict[str, Any]:
-        """The parameters by name, without those left at None."""
-        return {name: value for name in self.__dataclass_fields__ if (value := getattr(self, name)) is not None}
-
-    def replace(self, **changes: object) -> Self:
-        """A copy with some parameters changed."""
-        return type(self)(**{name: getattr(self, name) for name in self.__dataclass_fields__} | changes)
+    def _for_varying(self, vary: object) -> "tuple[Model, str] | None":
+        """Where `vary` lies inside a parameter: a front that has it as a parameter of its own, and its name there."""
+        return None
 
     def solve(self, *, digits: Asked | None = None) -> "Solution[N, Asked]":
         """The steady state: in floats, exactly if a parameter is a Fraction, in symbols if one is, or to `digits`."""
@@ -174,7 +182,7 @@ class probability(measure):
     _is_probability = True
 
 
-def function_of(domain: Domain, *, is_probability: bool = True) -> Callable[[Callable[..., Number]], FunctionMeasure]:
+def function_of(domain: Checker, *, is_probability: bool = True) -> Callable[[Callable[..., Number]], FunctionMeasure]:
     """Marks a measure with one argument, which is checked against the domain and may be an array or a symbol."""
 
     def decorate(formula: Callable[..., Number]) -> FunctionMeasure:
@@ -183,7 +191,7 @@ def function_of(domain: Domain, *, is_probability: bool = True) -> Callable[[Cal
         def at(solution: Solution, label: str, given: object) -> Number:
             argument = domain.check(label, given)
             if is_symbolic(argument) and solution._arithmetic.kind != "symbolic":
-                solution = type(solution)(solution.model, choose([argument], solution._arithmetic.digits))
+                solution = solution._in(choose([argument], solution._arithmetic.digits))
             return solution._evaluate(lambda working: formula(working, argument), is_probability, [argument])
 
         @functools.wraps(formula)
@@ -225,7 +233,7 @@ class Solution(OfKind[N, D]):
             self._prepare()
         else:
             self._twins = {}
-            self.approximation = self._twin(arithmetic).approximation
+            self._take_over(self._twin(arithmetic))
 
     @classmethod
     def of(cls, model: Model[N], digits: int | None = None) -> Self:
@@ -242,6 +250,18 @@ class Solution(OfKind[N, D]):
 
     def _prepare(self) -> None:
         """Convert the parameters, and do the work that every measure needs."""
+
+    def _of_part(self, name: str, part: object) -> Number | None:
+        """A measure of a named part of the model, such as a station. None if it is no such measure."""
+        return None
+
+    def _take_over(self, twin: Self) -> None:
+        """Copy what a working twin found out that is no measure."""
+        self.approximation = twin.approximation
+
+    def _in(self, arithmetic: Arithmetic) -> Self:
+        """The same solution in another kind of number."""
+        return type(self)(self.model, arithmetic)
 
     def _twin(self, arithmetic: Arithmetic) -> Self:
         assert self._twins is not None
@@ -292,10 +312,13 @@ class Solution(OfKind[N, D]):
             raise InputError(f"there is no measure {name!r}; choose from {', '.join(self.measure_names())}")
         return to_latex(getattr(self, name))
 
+    def _title(self) -> str:
+        return repr(self.model)
+
     def __repr__(self) -> str:
         values = self.as_dict()
         width = max(map(len, values), default=0)
-        title = f"{self.model!r}" + (f", approximately ({self.approximation})" if self.approximation else "")
+        title = self._title() + (f", approximately ({self.approximation})" if self.approximation else "")
         shown = {name: f"{x:.10g}" if isinstance(x, float) else str(_shortened(x)) for name, x in values.items()}
         return "\n".join([title, *(f"  {name:{width}}  {text}" for name, text in shown.items())])
 

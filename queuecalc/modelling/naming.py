@@ -39,6 +39,8 @@ def unit_of(name: str) -> str:
 
 def measure_of(solution: Solution, name: str, argument: object = None) -> Number:
     """A measure by its name, with its argument if it takes one."""
+    if argument is not None and (value := solution._of_part(name, argument)) is not None:
+        return value
     member = getattr(type(solution), name, None)
     if name in solution.measure_names() and argument is None:
         return getattr(solution, name)
@@ -57,4 +59,5 @@ def split_measure(key: object) -> tuple[str, Any]:
     if isinstance(key, tuple) and len(key) == 2:
         return str(key[0]), key[1]
     match = re.fullmatch(r"(\w+)\(\s*(.+?)\s*\)", str(key))
-    return (match[1], match[2]) if match else (_BY_LOWER_CASE.get(str(key).lower(), str(key)), None)
+    name, argument = (match[1], match[2]) if match else (str(key), None)
+    return _BY_LOWER_CASE.get(name.lower(), name), argument
