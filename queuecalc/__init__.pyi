@@ -65,6 +65,10 @@ from .models.processor_sharing import ProcessorSharing as ProcessorSharing
 from .models.retrial import RetrialQueue as RetrialQueue
 from .models.unequal_servers import UnequalServers as UnequalServers
 from .models.wait_balking import WaitBalking as WaitBalking
+from .networks.classes import ClosedClass as ClosedClass, OpenClass as OpenClass
+from .networks.loss import LossNetwork as LossNetwork
+from .networks.network import Network as Network
+from .networks.stations import Station as Station
 from .planning.costs import cheapest as cheapest
 from .planning.dimensioning import dimension as dimension
 from .planning.inverses import (

@@ -14,7 +14,7 @@ from queuecalc.arithmetic.domains import Choice, Flag, ListOf
 MODELS = [
     thing
     for thing in (getattr(qc, name) for name in qc.__all__)
-    if inspect.isclass(thing) and issubclass(thing, qc.Model) and thing is not qc.Model
+    if inspect.isclass(thing) and issubclass(thing, qc.Model) and thing not in (qc.Model, qc.Network, qc.LossNetwork)
 ]
 SEED = os.environ.get("QUEUECALC_TEST_SEED", "")  # for a wider search by hand
 

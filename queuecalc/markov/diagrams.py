@@ -14,7 +14,7 @@ def draw(states: Sequence[Hashable], transitions: Sequence[tuple[Hashable, Hasha
         return "\n  ".join(["digraph {", "rankdir=LR;", *lines]) + "\n}\n"
     if format == "mermaid":
         lines = [f"{node[state]}(({_for_mermaid(state)}))" for state in states]
-        lines += [f"{node[a]} -->|{_for_mermaid(rate)}| {node[b]}" for a, b, rate in transitions]
+        lines += [f"{node[a]} -->{_mermaid_label(rate)} {node[b]}" for a, b, rate in transitions]
         return "\n  ".join(["flowchart LR", *lines]) + "\n"
     raise InputError(f'a diagram is "graphviz" or "mermaid", not {format!r}')
 
@@ -28,6 +28,10 @@ def _text(value: object) -> str:
 
 def _for_graphviz(value: object) -> str:
     return '"' + re.sub(r'["\\]', r"\\\g<0>", _text(value)).replace("&", "&amp;") + '"'
+
+
+def _mermaid_label(value: object) -> str:
+    return "" if value == "" else f"|{_for_mermaid(value)}|"
 
 
 def _for_mermaid(value: object) -> str:

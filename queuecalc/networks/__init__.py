@@ -1,0 +1,1 @@
+"""Networks of stations, and of links."""

@@ -1,0 +1,65 @@
+"""Bounds on a class's throughput and response time, from the demands alone."""
+
+from typing import NamedTuple
+
+from queuecalc.arithmetic.types import Number, Result
+from queuecalc.errors import IrrationalError
+from queuecalc.networks.classes import OpenClass
+from queuecalc.networks.workload import Workload
+
+
+class Bounds(NamedTuple):
+    """`saturation` is where the bottleneck takes over: a population, or for an open class an arrival rate.
+
+    An open class's `most_throughput` is that rate too. A bound is None where there is none.
+    """
+
+    least_throughput: Result
+    most_throughput: Result
+    least_response_time: Result
+    most_response_time: Result
+    saturation: Result
+
+
+def bounds_of(workload: Workload, r: int, *, has_product_form: bool) -> Bounds:
+    """At best no one waits, or the bottleneck is always busy. At worst all the others are at the slowest station."""
+    if workload.arithmetic.kind == "symbolic":
+        raise IrrationalError("the bounds depend on which demand is the greatest; give the symbols values")
+    least, capacity = _at_best(workload, r)
+    most = _at_worst(workload, r) if has_product_form else None
+    if isinstance(workload.classes[r], OpenClass):
+        return Bounds(workload.rates[r], capacity, least, most, capacity)
+    population, think_time = workload.populations[r], workload.think_times[r]
+    lowest = workload.arithmetic.zero if most is None else population / (think_time + most)
+    unhindered = population / (think_time + least)
+    if capacity is None:
+        return Bounds(lowest, unhindered, least, most, None)
+    saturated = population / capacity - think_time
+    return Bounds(lowest, min(unhindered, capacity), max(least, saturated), most, (think_time + least) * capacity)
+
+
+def _at_best(workload: Workload, r: int) -> tuple[Number, Number | None]:
+    """The least response time, and the most passages that the stations can take beside the other open classes."""
+    arithmetic, least, capacities = workload.arithmetic, workload.arithmetic.zero, []
+    for station, demand, load in zip(workload.stations, workload.demands[r].tolist(), workload.open_loads.tolist()):
+        speeds = [*map(arithmetic.number, station.speeds or ())]
+        least += demand * min(((k + 1) / speed for k, speed in enumerate(speeds)), default=1)
+        if demand != 0 and not station._is_delay:
+            is_open = isinstance(workload.classes[r], OpenClass)
+            fastest = max(speeds) if speeds and not is_open else station._full_speed(arithmetic)
+            capacities.append((fastest - load) / demand + workload.rates[r])
+    return least, min(capacities, default=None)
+
+
+def _at_worst(workload: Workload, r: int) -> Number | None:
+    arithmetic, alone, for_each_other = workload.arithmetic, workload.arithmetic.zero, workload.arithmetic.zero
+    for station, demand, load in zip(workload.stations, workload.demands[r].tolist(), workload.open_loads.tolist()):
+        if demand == 0 or station._is_delay:
+            alone += demand
+            continue
+        slowest = min(map(arithmetic.number, station.speeds or [station.servers]))
+        if slowest <= load:
+            return None
+        alone += demand * (1 if station.speeds else slowest) / (slowest - load)
+        for_each_other = max(for_each_other, demand / (slowest - load))
+    return alone + for_each_other * (sum(workload.populations) - int(r in workload.closed))

@@ -1,0 +1,65 @@
+"""What a diagram of a network shows: arrows between stations, and from and to where each class begins and ends."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from queuecalc.arithmetic.domains import has_symbols
+from queuecalc.arithmetic.kinds import Arithmetic, choose
+from queuecalc.arithmetic.types import Number
+from queuecalc.markov.diagrams import draw
+from queuecalc.networks.classes import ClosedClass, CustomerClass
+from queuecalc.networks.stations import Station
+from queuecalc.networks.workload import entry_shares
+
+
+class Terminal(NamedTuple):
+    """A place in a diagram that is no station."""
+
+    words: str
+
+    def __str__(self) -> str:
+        return self.words
+
+
+Place = str | Terminal
+Arrows = dict[tuple[Place, Place], str]  # with their labels
+
+
+def arrows(stations: Mapping[str, Station], classes: Mapping[str, CustomerClass]) -> Arrows:
+    """A class that has no routing is drawn through its stations in their order."""
+    labels: dict[tuple[Place, Place], list[str]] = {}
+    for name, customers in classes.items():
+        source, sink = Terminal(f"{name} arrive"), Terminal("leave")
+        if isinstance(customers, ClosedClass):
+            source = sink = Terminal(f"{customers.population} {name}")
+        for start, end, share in _moves(customers, choose(customers._numbers()), source, sink):
+            words = [name] if len(classes) > 1 and start != source else []
+            if share != 1:
+                words.append(str(share) if has_symbols(share) else f"{100 * float(share):.3g}%")
+            labels.setdefault((start, end), []).append(" ".join(words))
+    return {pair: ", ".join(filter(None, words)) for pair, words in labels.items()}
+
+
+def _moves(
+    customers: CustomerClass, arithmetic: Arithmetic, source: Terminal, sink: Terminal
+) -> Iterator[tuple[Place, Place, Number]]:
+    if (itinerary := customers._itinerary()) is None:
+        places: list[Place] = [source, *customers._visited(), sink]
+        yield from ((start, end, 1) for start, end in pairwise(places))
+        return
+    for station, share in entry_shares(arithmetic, customers, itinerary).items():
+        if share != 0:
+            yield source, station, share
+    for station in itinerary.reached():
+        yield from ((station, target, share) for target, share in itinerary.moves(station).items())
+        if (ending := itinerary.ending(arithmetic, station)) != 0:
+            yield station, sink, ending
+
+
+def places_in(drawn: Arrows, stations: Sequence[str]) -> list[Place]:
+    return list(dict.fromkeys([*(place for pair in drawn for place in pair), *stations]))
+
+
+def as_text(drawn: Arrows, stations: Sequence[str], format: str) -> str:
+    return draw(places_in(drawn, stations), [(start, end, label) for (start, end), label in drawn.items()], format)

@@ -1,0 +1,126 @@
+"""The law of the number present at one station of a network in product form."""
+
+from functools import cached_property
+
+from queuecalc import limits
+from queuecalc.arithmetic.kinds import Arithmetic
+from queuecalc.arithmetic.types import Number, NumberArray
+from queuecalc.markov import dense
+from queuecalc.markov.laws import UNBOUNDED, GeometricLaw, JoinedLaw, Law, TableLaw, weights_from_ratios
+from queuecalc.markov.linear import linear_law
+from queuecalc.networks.stations import Station
+from queuecalc.networks.tables import Table
+
+
+class QueueLaw(Law):
+    def excess(self, count: int) -> Number:
+        """The mean number present beyond this count, which is at least the station's full count less 1."""
+        raise NotImplementedError
+
+
+def with_station(
+    arithmetic: Arithmetic, rest: Table, station: Station, load: Number, demands: NumberArray, full_count: int
+) -> Table:
+    """A table times a station's series, by Horner's rule. From the full count on, the series is geometric."""
+    table = rest.queued(load, demands, station._speed(arithmetic, full_count))
+    for present in range(full_count - 1, 0, -1):
+        table = table.stepped(load, demands, station._speed(arithmetic, present), plus=rest)
+    return table
+
+
+def slowdowns(arithmetic: Arithmetic, station: Station, found: QueueLaw) -> tuple[Number, Number]:
+    """The times waiting and in service for each unit of demand, of customers who on arrival find this law."""
+    servers = int(station.servers)
+    if not station.speeds:
+        return found.excess(servers - 1) / servers, arithmetic.one
+    waiting, serving, full = arithmetic.zero, arithmetic.zero, max(station._full_count, servers)
+    for present in range(1, full):
+        share = found.pmf(present - 1) / station._speed(arithmetic, present)
+        waiting, serving = waiting + max(present - servers, 0) * share, serving + min(present, servers) * share
+    speed, beyond = station._full_speed(arithmetic), found.between(full - 1, UNBOUNDED)
+    return waiting + (found.excess(full - 1) + (full - servers) * beyond) / speed, serving + servers * beyond / speed
+
+
+class ClosedLaw(TableLaw, QueueLaw):
+    """Of closed classes alone."""
+
+    def excess(self, count: int) -> Number:
+        return self._sum(k * weight for k, weight in enumerate(self.weights[count:])) / self.total
+
+
+class OpenLaw(JoinedLaw, QueueLaw):
+    """Of open classes alone: a birth-death chain, whatever the rest of the network does."""
+
+    def __init__(self, arithmetic: Arithmetic, station: Station, load: Number) -> None:
+        joint, speed = station._full_count - 1, station._full_speed(arithmetic)
+        self._queue = GeometricLaw(arithmetic, load, speed, speed - load)
+        lower: Law | None = None
+        if joint and station.speeds:
+            ratios = [load / station._speed(arithmetic, present) for present in range(1, joint)]
+            lower = TableLaw(arithmetic, weights_from_ratios(arithmetic, ratios))
+        elif joint:
+            lower = linear_law(arithmetic, birth=load, death_slope=arithmetic.one, top=joint - 1)
+        super().__init__(arithmetic, lower, self._queue, joint, load, station._speed(arithmetic, joint or 1))
+
+    def excess(self, count: int) -> Number:
+        return self.between(count, UNBOUNDED) * self._queue.mean
+
+
+class MixedLaw(QueueLaw):
+    """Of both kinds. `rest` is the other stations' table as one class sees it, whose demand here is 1."""
+
+    def __init__(self, arithmetic: Arithmetic, station: Station, load: Number, rest: Table) -> None:
+        self._arithmetic, self._station, self._joint = arithmetic, station, station._full_count - 1
+        self._step = load, dense.vector(arithmetic, [arithmetic.one])
+        self._speed = station._full_speed(arithmetic)
+        self._total = with_station(arithmetic, rest, station, *self._step, station._full_count)
+        self._shares: list[Number] = []
+        self._kept = {0: rest}  # the tables for some counts, from which later ones are reached
+
+    def _table(self, count: int) -> Table:
+        """That of the states with this many here."""
+        start = max(kept for kept in self._kept if kept <= count)
+        table = self._kept[start]
+        most = min(self._arithmetic.term_limit * 100, limits.NETWORK_STEPS) // (table.lattice.size + 1000)
+        limits.enforce(count - start, most, "the number present at a station of a mixed network")
+        for present in range(start, count):
+            if present == len(self._shares):
+                self._shares.append(table.over(self._total))
+            table = table.stepped(*self._step, self._station._speed(self._arithmetic, present + 1))
+        if len(self._kept) > 20:
+            self._kept = {0: self._kept[0]}
+        self._kept[count] = table
+        return table
+
+    def pmf(self, state: int) -> Number:
+        if state >= len(self._shares):
+            self._table(state + 1)
+        return self._shares[state]
+
+    def between(self, low: int, high: int) -> Number:
+        end = max(low, self._joint) if high == UNBOUNDED else high + 1
+        listed = sum(map(self.pmf, reversed(range(low, end))), self._arithmetic.zero)
+        if high != UNBOUNDED:
+            return listed
+        return listed + self._table(end).queued(*self._step, self._speed).over(self._total)
+
+    def excess(self, count: int) -> Number:
+        beyond = self._table(count + 1).queued(*self._step, self._speed)
+        return beyond.queued(*self._step, self._speed).over(self._total)
+
+
+class DelayLaw(Law):
+    """At a delay, a Poisson number of open customers adds to the closed ones, and is independent of them."""
+
+    def __init__(self, arithmetic: Arithmetic, closed: TableLaw, load: Number) -> None:
+        self._arithmetic, self._closed, self._load = arithmetic, closed, load
+
+    @cached_property
+    def _open(self) -> Law:
+        return linear_law(self._arithmetic, birth=self._load, death_slope=self._arithmetic.one)
+
+    def pmf(self, state: int) -> Number:
+        return self._closed.expect(lambda k: self._open.pmf(state - k) if k <= state else 0)
+
+    def between(self, low: int, high: int) -> Number:
+        return self._closed.expect(lambda k: self._open.between(max(low - k, 0), high - k) if k <= high else 0)

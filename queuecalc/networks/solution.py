@@ -1,0 +1,265 @@
+"""The measures of a network: end to end, and at each station."""
+
+from contextlib import suppress
+from functools import cached_property, partial
+from typing import Protocol, Self
+
+import numpy as np
+
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic
+from queuecalc.arithmetic.types import Number, NumberArray, Result
+from queuecalc.errors import InputError, IrrationalError, UndefinedError
+from queuecalc.markov.laws import Law
+from queuecalc.modelling.base import Solution, function_of, measure, probability, ratio_of
+from queuecalc.modelling.naming import measure_of
+from queuecalc.modelling.population import PopulationSolution
+from queuecalc.networks import schweitzer, two_moments
+from queuecalc.networks.bounds import Bounds, bounds_of
+from queuecalc.networks.classes import ClosedClass, CustomerClass
+from queuecalc.networks.names import NAME, Named, place_of, station_and_rest
+from queuecalc.networks.product_form import ProductForm
+from queuecalc.networks.stations import Station
+from queuecalc.networks.workload import Means, Workload
+
+OF_CLASSES = ("class_throughput", "class_response_time", "class_wait", "class_in_system")
+_LISTED = ("throughput", "occupancy", "mean_in_system", "mean_wait", "mean_response_time")
+_OF_THE_LAW = ("pmf", "cdf", "tail", "quantile")
+
+
+class _Stated(Protocol):
+    """The network."""
+
+    stations: Named[Station]
+    classes: Named[CustomerClass]
+    method: str | None
+
+    def _why_no_product_form(self) -> str | None: ...
+    def _shared_stations(self) -> list[bool]: ...
+
+
+class NetworkSolution(Solution):
+    """Times are those of a whole passage, without the thinking. `station` gives the measures of one station."""
+
+    def _prepare(self) -> None:
+        network: _Stated = self.model  # type: ignore[assignment]
+        self._workload = Workload(self._arithmetic, network.stations, network.classes)
+        self._fault, self._exact = network._why_no_product_form(), None
+        self._means = self._solved(network)
+        self._laws: dict[int, Law] = {}
+
+    def _solved(self, network: _Stated) -> Means:
+        workload = self._workload
+        if self._fault is None and (network.method != "approximate" or not workload.closed):
+            self._exact = ProductForm(workload)
+            return self._exact.means()
+        if self._fault is None:
+            self.approximation = schweitzer.NAME
+            return schweitzer.Schweitzer(workload).means(Workload(FLOATS, network.stations, network.classes))
+        if workload.closed or network.method == "exact":
+            other_way = "" if workload.closed else "leave method out for an approximation, "
+            raise InputError(
+                f"the network has no product form: {self._fault}; {other_way}simulate it, "
+                'or give a station that shares its servers the discipline "ps"'
+            )
+        self.approximation = two_moments.NAME
+        return two_moments.TwoMoments(workload, network._shared_stations()).means()
+
+    @cached_property
+    def _working(self) -> Self:
+        return self if self._twins is None else self._twin(self._arithmetic)
+
+    @cached_property
+    def _amounts(self) -> dict[str, list[list[Number]]]:
+        """By class and station, with the sum of all classes last."""
+        means, rates = self._means, self._means.throughputs[:, None]
+        by_name = {"visits": self._workload.visits, "waiting": means.waiting, "serving": means.serving}
+        return {name: np.vstack([rates * x, (rates * x).sum(axis=0)]).tolist() for name, x in by_name.items()}
+
+    def _law(self, i: int) -> Law:
+        if self._exact is None:
+            raise UndefinedError(f"{self.approximation} gives means, and no distribution; simulate the network")
+        if i not in self._laws:
+            self._laws[i] = self._exact.law(i)
+        return self._laws[i]
+
+    def _row(self, name: object) -> int:
+        return place_of(name, self._working._workload.class_places, "class")
+
+    def _of_a_passage(self, times: NumberArray, name: object) -> Number:
+        customers = self._workload.classes[self._row(name)]
+        if isinstance(customers, ClosedClass) and customers.population == 0:
+            raise UndefinedError(f"class {name} has no customers, so this measure is not defined")
+        return sum(times[self._row(name)].tolist(), self._arithmetic.zero)
+
+    def _total(self, amount: str, row: int = -1) -> Number:
+        return sum(self._amounts[amount][row], self._arithmetic.zero)
+
+    @measure
+    def throughput(self) -> Number:
+        """Passages per unit time, of all classes."""
+        return sum(self._means.throughputs.tolist(), self._arithmetic.zero)
+
+    @measure
+    def mean_response_time(self) -> Number:
+        """The mean length of a passage, over all classes."""
+        return ratio_of(self.mean_in_system, self.throughput, "no one comes")
+
+    @measure
+    def mean_wait(self) -> Number:
+        """The part of that which is spent in queues."""
+        return ratio_of(self.mean_in_queue, self.throughput, "no one comes")
+
+    @measure
+    def mean_in_system(self) -> Number:
+        """The mean number at all the stations."""
+        return self._total("waiting") + self._total("serving")
+
+    @measure
+    def mean_in_queue(self) -> Number:
+        """The mean number who wait, at all the stations."""
+        return self._total("waiting")
+
+    @function_of(NAME, is_probability=False)
+    def class_throughput(self, name: str) -> Number:
+        """A class's passages per unit time."""
+        return self._means.throughputs.tolist()[self._row(name)]  # type: ignore[no-any-return]
+
+    @function_of(NAME, is_probability=False)
+    def class_response_time(self, name: str) -> Number:
+        """The mean length of a class's passage."""
+        return self._of_a_passage(self._means.waiting + self._means.serving, name)
+
+    @function_of(NAME, is_probability=False)
+    def class_wait(self, name: str) -> Number:
+        """The part of that which is spent in queues."""
+        return self._of_a_passage(self._means.waiting, name)
+
+    @function_of(NAME, is_probability=False)
+    def class_in_system(self, name: str) -> Number:
+        """The mean number of a class at all the stations."""
+        return self._total("waiting", self._row(name)) + self._total("serving", self._row(name))
+
+    def station(self, name: str | int, of_class: str | int | None = None) -> "StationSolution":
+        """The measures of one station, for all classes together or for one."""
+        place = place_of(name, self._working._workload.station_places, "station")
+        return StationSolution(self, place, -1 if of_class is None else self._row(of_class))
+
+    @property
+    def bottleneck(self) -> str | None:
+        """The station that works nearest to its full speed. None if there are only delays."""
+        if self._arithmetic.kind == "symbolic":
+            raise IrrationalError("the bottleneck depends on which demand is the greatest; give the symbols values")
+        workload = self._working._workload
+        loads = self._working._means.throughputs @ workload.demands
+        uses = {
+            name: load / max(map(workload.arithmetic.number, station.speeds or [station.servers]))
+            for name, station, load in zip(workload.station_places, workload.stations, loads)
+            if not station._is_delay
+        }
+        return max(uses, key=uses.__getitem__, default=None)
+
+    def bounds(self, name: str | int | None = None) -> Bounds:
+        """What the demands alone say of a class's throughput and response time. One class needs no name."""
+        workload = self._working._workload
+        if name is None and len(workload.classes) > 1:
+            raise InputError(f"bounds are those of one class; choose from {', '.join(workload.class_places)}")
+        row = 0 if name is None else self._row(name)
+        bounds = bounds_of(workload, row, has_product_form=self._working._fault is None)
+        finish = float if self._arithmetic is FLOATS else self._arithmetic.finish
+        return Bounds(*(None if bound is None else finish(bound) for bound in bounds))
+
+    def _of_part(self, name: str, part: object) -> Number | None:
+        """As in "occupancy(cpu)", "mean_wait(cpu,users)" and "tail(cpu,20)"."""
+        if name not in (*StationSolution.measure_names(), *_OF_THE_LAW):
+            return None
+        station, rest = station_and_rest(part, self._working._workload.station_places)
+        if name in _OF_THE_LAW:
+            return measure_of(self.station(station), name, rest)
+        return measure_of(self.station(station, None if rest is None else str(rest)), name)
+
+    def as_dict(self) -> dict[str, Result]:
+        """The measures end to end, then those of each class, then the main ones of each station."""
+        workload, values = self._working._workload, super().as_dict()
+        keys = [(name, part) for part in workload.class_places for name in OF_CLASSES]
+        for name, part in keys + [(name, part) for part in workload.station_places for name in _LISTED]:
+            with suppress(UndefinedError):
+                values[f"{name}({part})"] = measure_of(self, name, part)
+        return values
+
+
+class StationSolution(Solution):
+    """Times are those of one visit, except `residence_time`. The distribution is that of all classes together."""
+
+    def __init__(self, whole: NetworkSolution, place: int, row: int) -> None:
+        self.model, self._arithmetic, self.approximation = whole.model, whole._arithmetic, whole.approximation
+        self._whole, self._place, self._row = whole, place, row
+        self._twins = None if whole._twins is None else {}
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return partial(type(self), self._whole, self._place, self._row), ()
+
+    def _in(self, arithmetic: Arithmetic) -> Self:
+        return type(self)(self._whole._in(arithmetic), self._place, self._row)
+
+    def _twin(self, arithmetic: Arithmetic) -> Self:
+        return type(self)(self._whole._twin(arithmetic), self._place, self._row)
+
+    def _title(self) -> str:
+        workload = self._whole._working._workload
+        of_class = "" if self._row < 0 else f", class {list(workload.class_places)[self._row]}"
+        return f"station {list(workload.station_places)[self._place]}{of_class}"
+
+    def _amount(self, name: str) -> Number:
+        return self._whole._amounts[name][self._row][self._place]
+
+    @property
+    def _law(self) -> Law:
+        others = np.delete(self._whole._workload.demands[:, self._place], self._row)
+        if self._row >= 0 and (others != 0).any():
+            raise UndefinedError("a station's distribution is that of all its classes; leave the class out")
+        return self._whole._law(self._place)
+
+    @measure
+    def throughput(self) -> Number:
+        """Visits per unit time."""
+        return self._amount("visits")
+
+    @probability
+    def occupancy(self) -> Number:
+        """The share of time that a server is busy. A delay has none; see `carried_load`."""
+        station = self._whole._workload.stations[self._place]
+        return ratio_of(self.carried_load, 0 if station._is_delay else int(station.servers), "a delay has no servers")
+
+    @measure
+    def carried_load(self) -> Number:
+        """The mean number of busy servers."""
+        return self._amount("serving")
+
+    @measure
+    def mean_in_system(self) -> Number:
+        """The mean number present."""
+        return self._amount("waiting") + self._amount("serving")
+
+    @measure
+    def mean_in_queue(self) -> Number:
+        """The mean number present beyond the servers."""
+        return self._amount("waiting")
+
+    @measure
+    def mean_wait(self) -> Number:
+        """The mean time in the queue. Where servers are shared, it is the time that a visit takes beyond its service."""
+        return ratio_of(self.mean_in_queue, self.throughput, "no one comes")
+
+    @measure
+    def mean_response_time(self) -> Number:
+        """The mean length of a visit."""
+        return ratio_of(self.mean_in_system, self.throughput, "no one comes")
+
+    @measure
+    def residence_time(self) -> Number:
+        """The mean time that a passage spends here, in all its visits."""
+        passages = self._whole.throughput if self._row < 0 else self._whole._means.throughputs.tolist()[self._row]
+        return ratio_of(self.mean_in_system, passages, "no one comes")
+
+    pmf, cdf, tail = PopulationSolution.pmf, PopulationSolution.cdf, PopulationSolution.tail
+    quantile = PopulationSolution.quantile

@@ -1,0 +1,207 @@
+"""Tables with a weight for each vector of populations, from no one up to the whole population.
+
+A table stands for a power series in one variable for each class, and a station multiplies it by its own series. Every
+step adds positive terms, so nothing cancels. In floats the weights carry an exponent of their own.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic
+from queuecalc.arithmetic.types import Number, NumberArray
+from queuecalc.kernels import convolution
+from queuecalc.markov import dense
+
+
+class Lattice:
+    """The vectors in one flat order. A customer less of a class lies that class's stride before."""
+
+    def __init__(self, populations: Sequence[int]) -> None:
+        self.populations, self.size = list(populations), math.prod(n + 1 for n in populations)
+        strides, stride = [0] * len(populations), 1
+        for r in sorted(range(len(populations)), key=self.populations.__getitem__):  # keeps the longest stride short
+            strides[r], stride = stride, stride * (populations[r] + 1)
+        self.strides = np.array(strides, np.intc)
+
+    def _summed(self, term: Callable[[int, np.ndarray], np.ndarray]) -> np.ndarray:
+        total = np.zeros(self.size, np.intc)
+        for r, (population, stride) in enumerate(zip(self.populations, self.strides)):
+            total.reshape(-1, population + 1, stride)[...] += term(r, np.arange(population + 1, dtype=np.intc))[:, None]
+        return total
+
+    @cached_property
+    def present(self) -> np.ndarray:
+        """For each vector, a bit for each class that it has a customer of."""
+        return self._summed(lambda r, counts: np.minimum(counts, 1) << r)
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        """The customers in each vector."""
+        return self._summed(lambda r, counts: counts)
+
+    def place(self, without: int | None) -> int:
+        """Of the whole population, or of that without one customer of a class."""
+        return self.size - 1 - (0 if without is None else int(self.strides[without]))
+
+
+class Table:
+    """A `step` is a load plus each class's demand times its variable: what one more customer at a station brings."""
+
+    lattice: Lattice
+
+    def stepped(self, load: Number, demands: NumberArray, speed: Number, plus: Self | None = None) -> Self:
+        """This table times the step over the speed, plus another."""
+        raise NotImplementedError
+
+    def queued(self, load: Number, demands: NumberArray, speed: Number) -> Self:
+        """This table times the sum of all powers of the step over the speed."""
+        raise NotImplementedError
+
+    def by_count(self, rest: Self, without: int | None) -> Self:
+        """This being one station's table and `rest` the others': the weight of each count at the station.
+
+        The highest count comes first, which makes it the table of the rest in a network of one class.
+        """
+        raise NotImplementedError
+
+    def over(self, other: Self, without: int | None = None, other_without: int | None = None) -> Number:
+        """The ratio of two weights, each of the whole population or of that without one customer of a class."""
+        raise NotImplementedError
+
+    def proportions(self) -> list[Number]:
+        """Numbers in proportion to the weights."""
+        raise NotImplementedError
+
+
+class FloatTable(Table):
+    def __init__(self, lattice: Lattice) -> None:
+        self.lattice = lattice
+        self._weights = np.zeros(lattice.size), np.full(lattice.size, convolution.ZERO_POWER, np.intc)
+
+    @classmethod
+    def of_station(cls, lattice: Lattice, demands: NumberArray, speeds: NumberArray) -> Self:
+        table, demands = cls(lattice), np.ascontiguousarray(demands)
+        convolution.fill_station(*table._weights, demands, speeds, lattice.strides, lattice.present, lattice.counts)
+        return table
+
+    def _combined(self, own: Number, base: Self, of_base: Number, factors: NumberArray, *, is_upward: bool) -> Self:
+        table, lattice = object.__new__(type(self)), self.lattice
+        table.lattice, table._weights = lattice, (self._weights[0].copy(), self._weights[1].copy())
+        arrays = factors, lattice.strides, lattice.present
+        convolution.combine(*table._weights, float(own), *base._weights, float(of_base), *arrays, is_upward)
+        return table
+
+    def stepped(self, load: Number, demands: NumberArray, speed: Number, plus: Self | None = None) -> Self:
+        return self._combined(load / speed, plus or self, int(plus is not None), demands / speed, is_upward=False)
+
+    def queued(self, load: Number, demands: NumberArray, speed: Number) -> Self:
+        return self._combined(speed / (speed - load), self, 0, demands / (speed - load), is_upward=True)
+
+    def by_count(self, rest: Self, without: int | None) -> Self:
+        lattice = self.lattice
+        table = type(self)(Lattice([sum(lattice.populations)]))
+        absent = (0, 0) if without is None else (1 << without, lattice.strides[without])
+        convolution.add_by_count(
+            *table._weights, *self._weights, *rest._weights, lattice.present, lattice.counts, *absent
+        )
+        table._weights = table._weights[0][::-1].copy(), table._weights[1][::-1].copy()
+        return table
+
+    def over(self, other: Self, without: int | None = None, other_without: int | None = None) -> float:
+        above, below = self.lattice.place(without), other.lattice.place(other_without)
+        blocks = int(self._weights[1][above]) - int(other._weights[1][below])
+        return math.ldexp(self._weights[0][above] / other._weights[0][below], max(blocks, -9) * convolution.BLOCK_BITS)
+
+    def proportions(self) -> list[Number]:
+        mantissas, powers = self._weights
+        blocks = np.maximum(powers - powers.max() + 1, -9)  # one up, so that shares of 1e-300 are still whole floats
+        return list(np.ldexp(mantissas, blocks * convolution.BLOCK_BITS).tolist())
+
+
+class _Field:
+    """Turns numbers into those that tables are kept in, and back. Formulas would swell as expression trees."""
+
+    def __init__(self, arithmetic: Arithmetic, inputs: Sequence[Number]) -> None:
+        self.into: Callable[[Number], Number] = lambda number: number
+        self.out: Callable[[Number], Number] = lambda number: number
+        if arithmetic.kind == "symbolic":
+            from queuecalc.arithmetic.symbols import RationalFunctions
+
+            functions = RationalFunctions(inputs)
+            self.into, self.out = functions.element, functions.expression
+        self.zero, self.one = self.into(arithmetic.zero), self.into(arithmetic.one)
+
+
+class ListTable(Table):
+    """In fractions, digits or symbols."""
+
+    def __init__(self, lattice: Lattice, field: _Field, weights: list[Number]) -> None:
+        self.lattice, self._field, self._weights = lattice, field, weights
+
+    @classmethod
+    def of_station(cls, lattice: Lattice, field: _Field, demands: NumberArray, speeds: NumberArray) -> Self:
+        table, factors = cls(lattice, field, [field.one]), [*map(field.into, demands)]
+        for place in range(1, lattice.size):
+            table._weights.append(table._from_before(place, factors) / field.into(speeds[lattice.counts[place] - 1]))
+        return table
+
+    def _from_before(self, place: int, factors: Sequence[Number]) -> Number:
+        present, total = int(self.lattice.present[place]), self._field.zero
+        for r, stride in enumerate(self.lattice.strides.tolist()):
+            if present >> r & 1:
+                total += factors[r] * self._weights[place - stride]
+        return total
+
+    def stepped(self, load: Number, demands: NumberArray, speed: Number, plus: Self | None = None) -> Self:
+        own, *factors = (self._field.into(amount / speed) for amount in (load, *demands))
+        weights = [own * weight + self._from_before(place, factors) for place, weight in enumerate(self._weights)]
+        if plus is not None:
+            weights = [weight + other for weight, other in zip(weights, plus._weights)]
+        return type(self)(self.lattice, self._field, weights)
+
+    def queued(self, load: Number, demands: NumberArray, speed: Number) -> Self:
+        own, *factors = (self._field.into(amount / (speed - load)) for amount in (speed, *demands))
+        table = type(self)(self.lattice, self._field, [])
+        for place, weight in enumerate(self._weights):
+            table._weights.append(own * weight + table._from_before(place, factors))
+        return table
+
+    def by_count(self, rest: Self, without: int | None) -> Self:
+        lattice, highest = self.lattice, sum(self.lattice.populations)
+        weights = [self._field.zero] * (highest + 1)
+        for place, weight in enumerate(self._weights):
+            if without is None or lattice.present[-1 - place] >> without & 1:
+                weights[highest - lattice.counts[place]] += weight * rest._weights[lattice.place(without) - place]
+        return type(self)(Lattice([highest]), self._field, weights)
+
+    def over(self, other: Self, without: int | None = None, other_without: int | None = None) -> Number:
+        above, below = self.lattice.place(without), other.lattice.place(other_without)
+        return self._field.out(self._weights[above] / other._weights[below])
+
+    def proportions(self) -> list[Number]:
+        return list(map(self._field.out, self._weights))
+
+
+class Tables:
+    """Makes the tables of one network. `inputs` are all the numbers that they will meet."""
+
+    def __init__(self, arithmetic: Arithmetic, populations: Sequence[int], inputs: Sequence[Number]) -> None:
+        self._arithmetic, self.lattice = arithmetic, Lattice(populations)
+        self._field = _Field(arithmetic, inputs)
+
+    def of_station(self, demands: NumberArray, speeds: Sequence[Number], *, keeps_rising: bool = False) -> Table:
+        """After the `speeds` for the first counts, the last of them holds, or rises by 1 for each customer."""
+        arithmetic, most = self._arithmetic, sum(self.lattice.populations)
+        rise = np.arange(1, max(most - len(speeds), 0) + 1) * int(keeps_rising)
+        later = speeds[-1] + (rise if arithmetic is FLOATS else rise.astype(object))
+        every = np.concatenate([dense.vector(arithmetic, speeds), later])
+        if arithmetic is FLOATS:
+            return FloatTable.of_station(self.lattice, demands, every)
+        return ListTable.of_station(self.lattice, self._field, demands, every)
+
+    def of_delay(self, demands: NumberArray) -> Table:
+        return self.of_station(demands, [self._arithmetic.one], keeps_rising=True)
