@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 from queuecalc.arithmetic.domains import BELOW_ONE, SIGNED, to_fraction, to_int
 from queuecalc.arithmetic.kinds import Number
 from queuecalc.errors import InputError, UnreachableError, UnstableError
+from queuecalc.files.lists import split_list
 from queuecalc.modelling.base import Model, Solution
 from queuecalc.modelling.markovian import MarkovModel
 from queuecalc.modelling.naming import measure_of, split_measure, unit_of
 from queuecalc.planning.targets import Target
 from queuecalc.questions.inputs import Input, Value, flag
-from queuecalc.questions.lists import split_list
 from queuecalc.questions.terms import MEANS_OF_RATES, ModelInputs, numbers_of, outlasting
 from queuecalc.questions.values import ValueReader
 

@@ -10,13 +10,13 @@ from typing import cast
 from queuecalc.arithmetic.formulas import read_formula
 from queuecalc.errors import InputError
 from queuecalc.files.chains.reading import ChainOptions, chain_and_notes
+from queuecalc.files.lists import split_list, split_outside_brackets
 from queuecalc.files.tables.options import ReadOptions
 from queuecalc.markov.chain import Chain
 from queuecalc.markov.ctmc import CTMC
 from queuecalc.markov.dtmc import DTMC
 from queuecalc.markov.results import ChainResult
 from queuecalc.questions.inputs import Input, Note, assignments, flag
-from queuecalc.questions.lists import split_list, split_outside_brackets
 from queuecalc.questions.user_tables import Columns
 from queuecalc.questions.values import ValueReader
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import queuecalc
 from queuecalc.errors import InputError
+from queuecalc.files.lists import split_list
 from queuecalc.modelling.base import Model
 from queuecalc.questions.inputs import Input, Note, Texts
-from queuecalc.questions.lists import split_list
 from queuecalc.questions.terms import PER_HOLDING_TIME, ModelInputs, numbers_of
 from queuecalc.questions.values import UNIT_NAMES, ValueReader
 

@@ -9,6 +9,7 @@ from queuecalc.arithmetic.domains import has_symbols
 from queuecalc.arithmetic.formulas import UnknownName, read_formula
 from queuecalc.arithmetic.kinds import FLOATS, Number
 from queuecalc.errors import InputError
+from queuecalc.files.lists import split_list, split_outside_brackets
 from queuecalc.files.quantities import (
     CLOCK,
     SECONDS,
@@ -19,7 +20,6 @@ from queuecalc.files.quantities import (
 )
 from queuecalc.modelling.distributions.base import Distribution
 from queuecalc.questions.inputs import Input, Note, Value, flag
-from queuecalc.questions.lists import split_list, split_outside_brackets
 
 __all__ = ["Input", "ValueReader", "split_list"]
 _Typed = TypeVar("_Typed", bound=Value)
@@ -93,7 +93,7 @@ class ValueReader:
         """A distribution may be a time alone, which the model interprets."""
         if input.unit != "distribution":
             return self.accept(input, self._quantity(text, input.unit))
-        from queuecalc.questions.laws import is_law, read_law
+        from queuecalc.files.laws import is_law, read_law
 
         if not is_law(text):
             return self._one(input._replace(unit="time"), text)

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from queuecalc.arithmetic.domains import read_decimal
 from queuecalc.errors import InputError
+from queuecalc.files.lists import split_list
 from queuecalc.modelling.base import Model, allowing_overload
 from queuecalc.modelling.naming import unit_of
 from queuecalc.questions.inputs import Input, Texts
-from queuecalc.questions.lists import split_list
 from queuecalc.questions.simulations import read_laws
 from queuecalc.questions.terms import ModelInputs
 from queuecalc.questions.values import ValueReader

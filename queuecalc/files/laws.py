@@ -11,9 +11,9 @@ from typing import TypeAlias
 
 from queuecalc.arithmetic.types import Number
 from queuecalc.errors import InputError
+from queuecalc.files.lists import split_outside_brackets
 from queuecalc.modelling import distributions
 from queuecalc.modelling.distributions.base import Distribution
-from queuecalc.questions.lists import split_outside_brackets
 
 ReadNumbers: TypeAlias = Callable[[str, str], list[Number]]  # of a text, which may be a range, in a unit
 
