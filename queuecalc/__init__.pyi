@@ -14,6 +14,7 @@ from .errors import (
     UnstableError as UnstableError,
 )
 from .files.chains.reading import read_chain as read_chain
+from .files.networks.reading import read_network as read_network
 from .files.writing import write_columns as write_columns
 from .markov.ctmc import CTMC as CTMC
 from .markov.dtmc import DTMC as DTMC
@@ -94,6 +95,8 @@ from .plots.models import (
     plot_distribution as plot_distribution,
     plot_transient as plot_transient,
 )
+from .plots.network_diagrams import plot_network as plot_network
+from .plots.networks import plot_scaling as plot_scaling
 from .plots.runs import plot_port_use as plot_port_use, plot_report as plot_report, plot_staffing as plot_staffing
 from .plots.traffic import plot_traffic as plot_traffic
 from .simulation.days import simulate_day as simulate_day

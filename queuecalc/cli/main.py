@@ -11,7 +11,7 @@ from queuecalc.cli import failures
 from queuecalc.cli.groups import ModelGroup
 from queuecalc.errors import QueueCalcWarning
 
-_TASKS = ("traffic", "staff", "chain", "simulate", "verify", "run-length")
+_TASKS = ("traffic", "staff", "network", "chain", "simulate", "verify", "run-length")
 
 
 class _Root(ModelGroup):

@@ -103,9 +103,9 @@ class Model(Declared, Generic[N]):
         """The distributions that a front knows of, and that the model meant has no place for."""
         return {}
 
-    def _for_varying(self, vary: object) -> "tuple[Model, str] | None":
-        """Where `vary` lies inside a parameter: a front that has it as a parameter of its own, and its name there."""
-        return None
+    def _for_varying(self, vary: object) -> "tuple[Model, str]":
+        """A model that has this as a parameter, and its name there. It is a front if it lies inside one of ours."""
+        return self, cast(str, vary)
 
     def solve(self, *, digits: Asked | None = None) -> "Solution[N, Asked]":
         """The steady state: in floats, exactly if a parameter is a Fraction, in symbols if one is, or to `digits`."""

@@ -1,4 +1,4 @@
-"""The classes of customers in a network. A passage is one customer's way from its entry, or its thinking, to its end."""
+"""The classes of customers in a network. A passage is one way through it, from outside or from thinking."""
 
 import warnings
 from collections.abc import Iterator, Mapping

@@ -78,7 +78,7 @@ class LossNetwork(Adjustable):
 
 
 class LossNetworkSolution(Solution):
-    """`residual` is by how much, relatively, the fixed point's equations are missed. It is None for the exact method."""
+    """`residual` is by how much, relatively, the fixed point's equations are missed. The exact method has None."""
 
     model: LossNetwork
     residual: float | None = None

@@ -1,8 +1,8 @@
 """The exact solution of a loss network: Poisson numbers of calls on the routes, given that they fit.
 
 Routes are taken up one at a time. A state is the circuits in use on the links that later routes still need, so a link
-drops out with its last route, and routes of one link cost nothing. That is far fewer states than all the routes' counts,
-or all the links'. Blocking is added up from the states that block, and is never a difference.
+drops out with its last route, and routes of one link cost nothing. That is far fewer states than all the routes'
+counts, or all the links'. Blocking is added up from the states that block, and is never a difference.
 
 In floats the weights would overflow. So each route's load is thinned by its links as at the Erlang fixed point, and
 each idle circuit makes up for it, which changes no probability.

@@ -1,8 +1,8 @@
 """Approximate mean value analysis, whose work does not grow with the populations.
 
 Schweitzer's guess is that a customer of a class of N finds (N - 1) / N of that class's usual number at each station.
-At several servers it waits for that queue, and for one more departure if all are busy, as Erlang C says of the load that
-it finds. A load-dependent station works at the speed for the mean number found.
+At several servers it waits for that queue, and for one more departure if all are busy, as Erlang C says of the load
+that it finds. A load-dependent station works at the speed for the mean number found.
 """
 
 import warnings

@@ -40,8 +40,12 @@ class _Stated(Protocol):
 class NetworkSolution(Solution):
     """Times are those of a whole passage, without the thinking. `station` gives the measures of one station."""
 
+    @property
+    def _stated(self) -> _Stated:
+        return self.model  # type: ignore[return-value]
+
     def _prepare(self) -> None:
-        network: _Stated = self.model  # type: ignore[assignment]
+        network = self._stated
         self._workload = Workload(self._arithmetic, network.stations, network.classes)
         self._fault, self._exact = network._why_no_product_form(), None
         self._means = self._solved(network)
@@ -247,7 +251,7 @@ class StationSolution(Solution):
 
     @measure
     def mean_wait(self) -> Number:
-        """The mean time in the queue. Where servers are shared, it is the time that a visit takes beyond its service."""
+        """The mean time in the queue. Where servers are shared, it is what a visit takes beyond its service."""
         return ratio_of(self.mean_in_queue, self.throughput, "no one comes")
 
     @measure

@@ -32,7 +32,7 @@ class Station(Declared):
 
     `discipline` is "fcfs" for first come, first served, or "ps" for processor sharing: the servers are divided equally
     among all who are present, and no one gets more than one. With `speeds` the station is load-dependent: they are the
-    rates at which it works with 1, 2, 3, ... present, where one plain server has the rate 1. The last holds from there on.
+    rates at which it works with 1, 2, 3, ... present, where one plain server has the rate 1. The last holds on.
 
     >>> Station(speeds=[1, 1.8, 2.4], discipline="ps").servers
     1

@@ -30,7 +30,7 @@ class Adjustable(Model):
         raise NotImplementedError
 
     def _setting(self, text: object) -> Setting:
-        """Of "servers(cpu)", ("servers", "cpu") or "cpu.servers". Either word alone will do where it leaves no doubt."""
+        """Of "servers(cpu)", ("servers", "cpu") or "cpu.servers". One word will do where it leaves no doubt."""
         settings = list(self._settings())
         quantity, owner = split_measure(text)
         quantity = quantity.replace("-", "_")

@@ -34,7 +34,7 @@ class Price(NamedTuple):
 def cheapest(
     model: M,
     *,
-    vary: str,
+    vary: str | tuple[str, object],
     costs: Bounds,
     at_most: Bounds | None = None,
     at_least: Bounds | None = None,
@@ -60,8 +60,10 @@ def cheapest(
         argument = time if name == "service_level" and argument is None else argument
         prices.append(Price(name, SIGNED.check(f"the cost of {name}", amount), argument))
     targets = read_targets(at_most, at_least, time) if at_most or at_least else []
-    trials = Trials(type(model), model.parameters(), vary, targets, whole=None, digits=None)
-    return cast(M, trials.model_with(least_costly(trials, prices)))
+    front, name = model._for_varying(vary)
+    trials = Trials(type(front), front.parameters(), name, targets, whole=None, digits=None)
+    found = trials.model_with(least_costly(trials, prices))
+    return cast(M, found if front is model else found._meant())
 
 
 def total_cost(prices: list[Price], parameters: Mapping[str, object], solution: Solution) -> Number:

@@ -8,7 +8,7 @@ on, in the order of preference, until one meets every target.
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from typing import TypeVar, cast
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from queuecalc.arithmetic.domains import TIME
 from queuecalc.arithmetic.kinds import FLOATS, Number
@@ -22,6 +22,9 @@ from queuecalc.planning.survey import Survey
 from queuecalc.planning.targets import Bounds, Target, read_targets
 from queuecalc.planning.trials import Trials
 
+if TYPE_CHECKING:
+    from queuecalc.networks.loss import LossNetwork
+
 M = TypeVar("M", bound=Model)
 _RESOURCES = ("servers", "ports", "capacity", "service_rate")
 
@@ -29,7 +32,7 @@ _RESOURCES = ("servers", "ports", "capacity", "service_rate")
 def dimension(
     model: M,
     *,
-    vary: str,
+    vary: str | tuple[str, object],
     at_most: Bounds | None = None,
     at_least: Bounds | None = None,
     within: Scalar | None = None,
@@ -42,7 +45,10 @@ def dimension(
     ("wait_tail", 60); for "service_level" the time may be given as `within`. Counts come out whole, as the least
     or greatest that meets the targets; `whole=False` gives Erlang B real servers. Where targets bound the parameter
     from both sides, the answer is the least for a resource (servers, capacity, service rate) and else the greatest.
-    A distribution keeps its shape, and is stretched to another mean.
+    A distribution keeps its shape, and is stretched to another mean. `digits` asks for so many correct digits.
+
+    In a network, `vary` is such as "servers(cpu)", "population(users)" or "arrival_rate(jobs)", and a target such as
+    "class_response_time(users)" or "occupancy(cpu)". "capacities" sizes all the links of a loss network.
 
     >>> from queuecalc import ErlangC
     >>> model = ErlangC(arrival_rate=100 / 1800, service_rate=1 / 180, servers=20)
@@ -52,8 +58,14 @@ def dimension(
     if not isinstance(model, Model):
         raise InputError(f"dimension needs a model, such as ErlangB(load=10, servers=15), not {type(model).__name__}")
     targets = read_targets(at_most, at_least, None if within is None else TIME.check("within", within))
-    trials = Trials(type(model), model.parameters(), vary, targets, whole=whole, digits=digits)
-    return cast(M, trials.model_with(_search(trials, is_monotone=False)))
+    if vary == "capacities" and vary in model.parameters():
+        from queuecalc.planning.links import size_links
+
+        return cast(M, size_links(cast("LossNetwork", model), targets))
+    front, name = model._for_varying(vary)
+    trials = Trials(type(front), front.parameters(), name, targets, whole=whole, digits=digits)
+    found = trials.model_with(_search(trials, is_monotone=False))
+    return cast(M, found if front is model else found._meant())
 
 
 def solve_for(

@@ -31,7 +31,8 @@ def test_five_links():
 
 
 @st.composite
-def small(draw, loads=st.sampled_from([0, Fraction(1, 10**9), Fraction(1, 2), 3, 10**7])):
+def small(draw):
+    loads = st.sampled_from([0, Fraction(1, 10**9), Fraction(1, 2), 3, 10**7])
     capacities = dict(enumerate(draw(st.lists(st.integers(0, 5), min_size=1, max_size=4))))
     routes = draw(
         st.lists(st.lists(st.sampled_from(list(capacities)), min_size=1, unique=True), min_size=1, max_size=5)
@@ -97,7 +98,8 @@ def test_a_large_one_is_refused_with_the_approximation_offered():
     network = qc.LossNetwork(capacities=dict.fromkeys(range(9), 200), routes=routes, loads=dict.fromkeys(routes, 24))
     with pytest.raises(qc.LimitError, match="fixed-point"):
         network.solve()
-    assert 0.03 < network.replace(method="fixed-point").solve().blocking < 0.04
+    each = network.replace(method="fixed-point").solve().link_blocking(0)
+    assert each == approx(qc.erlang_b(load=8 * 24 * (1 - each), servers=200), rel=1e-12)
 
 
 @pytest.mark.parametrize(

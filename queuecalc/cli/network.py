@@ -1,0 +1,119 @@
+"""The `network` command."""
+
+import click
+
+from queuecalc.cli import options
+from queuecalc.cli.options import Given, option
+from queuecalc.files.sheets import Sheet, shown
+from queuecalc.questions.inputs import assignments
+from queuecalc.questions.networks import SETTINGS, NetworkAnswer, NetworkQuestion, NetworkWishes
+from queuecalc.questions.values import UNIT_NAMES
+
+_FOR_PROGRAMS = ("carried_load", "residence_time", "approximation", "least_throughput", "most_response_time")
+
+
+def setting_options() -> list[click.Option]:
+    return [option(input.name, input.help, "NAME=VALUE", multiple=True) for input in SETTINGS]
+
+
+def question_of(file: str, given: Given) -> NetworkQuestion:
+    """Of the network alone, to be simulated or to judge by."""
+    settings = {input.name: given[input.name] for input in SETTINGS}
+    return NetworkQuestion(file, NetworkWishes(settings=settings, units=given.get("units")), options.note)
+
+
+def _run(given: Given) -> None:
+    wishes = NetworkWishes(
+        settings={input.name: given[input.name] for input in SETTINGS},
+        at_most=assignments("at_most", given["at_most"]),
+        at_least=assignments("at_least", given["at_least"]),
+        kind=options.kind_of(given),
+        **{
+            name: given[name]
+            for name in ("method", "solve_for", "blocking", "show", "state", "digits", "units", "encoding")
+        },
+    )
+    question = NetworkQuestion(given["file"], wishes, options.note)
+    if given["diagram"]:
+        options.emit_text(question.one_network().diagram(given["diagram"]), given)
+        return
+    answer = question.answer()
+    if answer.time_unit:
+        options.note(f"times are in {UNIT_NAMES[answer.time_unit]}s and rates per {UNIT_NAMES[answer.time_unit]}")
+    if given["plot"]:
+        from queuecalc.cli.pictures import _picture
+        from queuecalc.plots.networks import draw_answer
+
+        with _picture(given["plot"], height=5.2) as ax:
+            draw_answer(answer.networks, answer.varied, answer.time_unit, ax)
+    if answer.is_by_part and options.is_for_the_eye(given):
+        options.emit_text(
+            "\n".join(options.render(sheet, given["format"] or options.format_of(given)) for sheet in _sheets(answer)),
+            given,
+        )
+    else:
+        options.emit(Sheet.of(answer.rows), given)
+
+
+def _sheets(answer: NetworkAnswer) -> list[Sheet]:
+    """What was solved for, then the classes or routes, then the stations or links, each without its empty columns."""
+    sheets = (
+        [Sheet(["solved for", "value"], [[name, shown(x)] for name, x in answer.found.items()])] if answer.found else []
+    )
+    inner = "station" if "station" in answer.rows[0] else "link"
+    hidden = {*answer.found, *(_FOR_PROGRAMS if inner == "station" else ["approximation"])}
+    for is_inner in (False, True):
+        rows = [row for row in answer.rows if (row[inner] is not None) == is_inner]
+        names = [
+            name
+            for name in Sheet.of(rows).header
+            if name not in hidden and any(row.get(name) is not None for row in rows)
+        ]
+        sheets.append(Sheet(names, [[_cell(row.get(name)) for name in names] for row in rows]))
+    return sheets
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return "yes" if value else None
+    return value
+
+
+command = options.build_command(
+    "network",
+    "A network of stations or of links, from a file.\n\n"
+    "FILE is TOML with the library's keywords, or JMT's .jmva. Options change its numbers, and lists and ranges make a "
+    "table. NAME= may be left out where there is only one.",
+    [
+        "network shop.toml --population users=1:200 --plot scaling.png",
+        "network shop.toml --solve-for population --at-most mean_response_time=2s",
+        "network trunks.toml --blocking 1%",
+    ],
+    [
+        click.Argument(["file"]),
+        *setting_options(),
+        option("solve_for", "What a target decides, such as population or 'servers(cpu)'.", "NAME"),
+        option(
+            "at_most",
+            "Target: an upper bound, such as 'mean_wait(cpu)=1s'; repeatable.",
+            "MEASURE=VALUE",
+            multiple=True,
+        ),
+        option("at_least", "Target: a lower bound on any measure; repeatable.", "MEASURE=VALUE", multiple=True),
+        option(
+            "blocking",
+            "Size the links for this blocking on each route, or as ROUTE=SHARE on one.",
+            "SHARE",
+            multiple=True,
+        ),
+        option("method", "How to solve it.", type=click.Choice(["exact", "approximate", "fixed-point"])),
+        option("show", "The measures to give, such as 'class_response_time(users),occupancy(cpu)'.", "NAMES"),
+        option("state", "Give each station's probabilities of these numbers present, such as 0:20.", "N"),
+        option("diagram", "Write the network as a diagram.", type=click.Choice(["graphviz", "mermaid"])),
+        options.units_option(),
+        *(each for each in options.number_options() if each.name != "latex"),
+        *options.output_options(),
+        option("encoding", "The file's code page, such as cp1250.", "NAME"),
+    ],
+    _run,
+)

@@ -1,0 +1,1 @@
+"""Networks from files: our own TOML, and JMT's .jmva."""

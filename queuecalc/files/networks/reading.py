@@ -1,0 +1,50 @@
+"""`read_network`."""
+
+import os
+import warnings
+
+from queuecalc.errors import InputError, QueueCalcWarning
+from queuecalc.files.networks.values import Values
+from queuecalc.files.tables.decoding import decode, is_workbook, name_of, read_bytes
+from queuecalc.networks.loss import LossNetwork
+from queuecalc.networks.network import Network
+
+
+def read_network(
+    path: str | os.PathLike[str], *, exact: bool = False, symbolic: bool = False, encoding: str | None = None
+) -> Network | LossNetwork:
+    """A network from a TOML file with the keywords of `Network` or `LossNetwork`, or from JMT's .jmva.
+
+    Times and rates with units, such as "20ms" and "120/h", become seconds and rates per second. The network answers in
+    floats, unless `exact` asks for fractions or `symbolic` turns names such as "1/mu" into symbols. `encoding` is the
+    file's code page, if it is not Unicode.
+
+    >>> import pathlib, tempfile
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "shop.toml")
+    >>> _ = path.write_text('stations = {till = 1}\\nclasses.buyers = {arrival_rate = "30/h", demands = {till = "1min"}}')
+    >>> read_network(path).solve().mean_response_time
+    120.0
+    """
+    kind = "symbolic" if symbolic else "exact" if exact else "float"
+    network, notes = network_and_notes(path, Values(kind), encoding)
+    for note in notes:
+        warnings.warn(note, QueueCalcWarning, stacklevel=2)
+    return network
+
+
+def network_and_notes(
+    path: str | os.PathLike[str], values: Values, encoding: str | None
+) -> tuple[Network | LossNetwork, list[str]]:
+    data, name, notes = read_bytes(path), name_of(path), list[str]()
+    if is_workbook(data):
+        raise InputError(f"{name} is a workbook; a network is read from TOML, or from JMT's .jmva")
+    text = decode(data, name, encoding, notes)
+    if not text.strip():
+        raise InputError(f"{name} is empty")
+    if text.lstrip().startswith("<"):
+        from queuecalc.files.networks.jmva import read_jmva
+
+        return read_jmva(text.lstrip(), name, values, notes), notes
+    from queuecalc.files.networks.toml import read_toml
+
+    return read_toml(text, name, values), notes

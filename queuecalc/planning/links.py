@@ -1,0 +1,100 @@
+"""Circuits for every link of a loss network, against a blocking target on each route.
+
+The search starts from capacities that are sure to do: a route blocks no more than its links would by themselves under
+their whole offered loads (Whitt, 1985). Then it takes circuits away, in ever smaller steps, each time where that uses
+up the least of the targets, until no link can lose one. A different mix may have a few circuits less in all.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from queuecalc.errors import InputError, UnreachableError
+from queuecalc.networks.loss import LossNetwork
+from queuecalc.networks.names import place_of, places_of
+from queuecalc.planning.inverses import erlang_b_servers
+from queuecalc.planning.targets import Target
+from queuecalc.progress import Progress
+
+_MOST_LINKS_TO_TRADE = 8
+
+
+def size_links(network: LossNetwork, targets: Sequence[Target]) -> LossNetwork:
+    return _Search(network, _bounds_by_route(network, targets)).sized()
+
+
+def _bounds_by_route(network: LossNetwork, targets: Sequence[Target]) -> dict[str, float]:
+    """A route's own target stands in place of one for all."""
+    bounds: dict[str, float] = {}
+    for target in sorted(targets, key=lambda target: target.argument is not None):
+        if not target.is_upper or target.measure not in ("route_blocking", "worst_blocking"):
+            raise InputError(f"links are sized for route_blocking or worst_blocking at most, not for {target}")
+        if not target.bound > 0:
+            raise UnreachableError("no capacities bring the blocking down to 0; relax the target")
+        if target.argument is not None:
+            place_of(target.argument, places_of(network.routes), "route")
+        routes = network.routes if target.argument is None else [str(target.argument)]
+        bounds |= dict.fromkeys(routes, float(target.bound))
+    return bounds
+
+
+class _Search:
+    """Links that no route with a target uses keep their capacities."""
+
+    def __init__(self, network: LossNetwork, bounds: Mapping[str, float]) -> None:
+        self._network, self._bounds = network, bounds
+        self._in_floats = network.replace(loads={route: float(load) for route, load in network.loads.items()})
+        self._capacities = {link: ample for link in network.capacities if (ample := self._ample(link)) is not None}
+        self._progress = Progress("sizing links")
+
+    def _ample(self, link: str) -> int | None:
+        routes = {name: links for name, links in self._network.routes.items() if link in links}
+        shares = [self._bounds[name] / len(links) for name, links in routes.items() if name in self._bounds]
+        if not shares:
+            return None
+        load = sum(self._in_floats.loads[name] for name in routes)
+        return max(1, erlang_b_servers(load=float(load), blocking=min(*shares, 0.5)))
+
+    def _strain(self, changes: Mapping[str, int]) -> float:
+        """How much of the targets is used up, with some circuits more or less. Infinite if one is missed."""
+        capacities = self._capacities | {link: self._capacities[link] + change for link, change in changes.items()}
+        if min(capacities.values()) < 0:
+            return math.inf
+        solution = self._in_floats.replace(capacities=self._network.capacities | capacities).solve()
+        used = [solution.route_blocking(route) / bound for route, bound in self._bounds.items()]
+        self._progress.advance()
+        return sum(used) if max(used) <= 1 + 1e-12 else math.inf
+
+    def _take_away(self, step: int) -> None:
+        """A link that could not spare them once is tried again only when no other can."""
+        links = list(self._capacities)
+        while links:
+            strains = {link: self._strain({link: -step}) for link in links}
+            sparing = sorted((link for link in links if strains[link] < math.inf), key=strains.__getitem__)
+            for link in sparing[: len(sparing) // 4 + 1]:
+                if link == sparing[0] or self._strain({link: -step}) < math.inf:
+                    self._capacities[link] -= step
+            if sparing:
+                links = sparing
+            else:
+                links = list(self._capacities) if len(links) < len(self._capacities) else []
+
+    def _trade(self) -> bool:
+        """One circuit more on a link may free two elsewhere."""
+        for link in list(self._capacities):
+            before = dict(self._capacities)
+            self._capacities[link] += 1
+            for other in [*(other for other in before if other != link)] * 2:
+                if self._strain({other: -1}) < math.inf:
+                    self._capacities[other] -= 1
+            if sum(self._capacities.values()) < sum(before.values()):
+                return True
+            self._capacities = before
+        return False
+
+    def sized(self) -> LossNetwork:
+        with self._progress:
+            for power in reversed(range(max(1, (max(self._capacities.values()) // 64).bit_length()))):
+                self._take_away(2**power)
+            while len(self._capacities) <= _MOST_LINKS_TO_TRADE and self._trade():
+                self._take_away(1)
+        return self._network.replace(capacities=self._network.capacities | self._capacities)

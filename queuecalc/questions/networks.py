@@ -1,0 +1,204 @@
+"""A question about the network in a file: with some of its numbers changed, over ranges, or one of them solved for."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, cast
+
+from queuecalc import limits
+from queuecalc.arithmetic.domains import STATE
+from queuecalc.arithmetic.types import Number
+from queuecalc.errors import InputError, UnstableError
+from queuecalc.files.lists import split_list
+from queuecalc.files.networks.reading import network_and_notes
+from queuecalc.files.networks.values import Values
+from queuecalc.modelling.base import allowing_overload
+from queuecalc.modelling.naming import measure_of, split_measure, unit_of
+from queuecalc.networks.loss import LossNetwork
+from queuecalc.networks.network import Network
+from queuecalc.networks.varying import Setting
+from queuecalc.planning.dimensioning import dimension
+from queuecalc.progress import Progress
+from queuecalc.questions.cases import NO_ANSWER, status_of
+from queuecalc.questions.inputs import Input, Note, flag
+from queuecalc.questions.network_rows import Row, rows_by_part, rows_by_state, summary_of
+from queuecalc.questions.values import ValueReader
+
+SETTINGS = [
+    Input("population", "number", "A closed class's customers, as in users=200 or users=1:200."),
+    Input("arrival_rate", "rate", "An open class's arrivals per unit time, as in jobs=20/s."),
+    Input("servers", "number", "A station's servers, as in cpu=8 or cpu=4:16."),
+    Input("think_time", "time", "A closed class's mean think time, as in users=5s."),
+    Input("capacity", "number", "A link's circuits, as in AB=30."),
+    Input("load", "load", "A route's offered erlangs, as in AC=20."),
+]
+_BLOCKING = Input("blocking", "probability", is_target=True)
+_STATE = Input("state", "number")
+AnyNetwork = Network | LossNetwork
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkWishes:
+    """All as it was typed. Each of `settings` and `blocking` is NAME=VALUE, or a value alone."""
+
+    settings: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    method: str | None = None
+    solve_for: str | None = None
+    at_most: Mapping[str, str] = field(default_factory=dict)
+    at_least: Mapping[str, str] = field(default_factory=dict)
+    blocking: Sequence[str] = ()
+    show: str | None = None
+    state: str | None = None
+    kind: str = "float"
+    digits: int | None = None
+    units: str | None = None
+    encoding: str | None = None
+
+
+class NetworkAnswer(NamedTuple):
+    """`is_by_part` if each row is a station, a class, a route or a link of one network, and not a case."""
+
+    rows: list[Row]
+    is_by_part: bool
+    networks: list[AnyNetwork]  # of the cases that have an answer
+    varied: list[Setting]
+    found: dict[str, object]  # what was solved for, in a single case
+    time_unit: str | None
+
+
+class NetworkQuestion:
+    def __init__(self, file: str, wishes: NetworkWishes, note: Note | None = None) -> None:
+        self.wishes, self.reader = wishes, ValueReader(wishes.kind, note, wishes.units)
+        values = Values("float" if wishes.kind == "digits" else wishes.kind, wishes.units)
+        with allowing_overload():  # another number of servers, or another rate, may be on its way
+            network, notes = network_and_notes(file, values, wishes.encoding)
+            self._network = network.replace(method=wishes.method) if wishes.method else network
+        for text in notes:
+            self.reader.remark(text)
+        self._has_units = values.have_units
+        self._values = dict(self._read_settings())
+
+    def _read_settings(self) -> Iterator[tuple[Setting, list[object]]]:
+        for input in SETTINGS:
+            for text in self.wishes.settings.get(input.name, ()):
+                owner, _, typed = text.rpartition("=")
+                try:
+                    setting = self._network._setting((input.name, owner.strip()) if owner else input.name)
+                except InputError as error:
+                    raise InputError(f"{flag(input.name)} takes NAME=VALUE: {error}") from None
+                if input.name == "servers" and typed.strip().lower() == "inf":
+                    yield setting, [math.inf]
+                else:
+                    yield setting, [*map(self.reader.convert, self.reader.values(input, typed))]
+
+    def time_unit(self) -> str | None:
+        """Call it once all is read. Times on the command line have units if those of the file have, and else none."""
+        if self.reader.uses_seconds() and not self._has_units and not self.wishes.units:
+            raise InputError("the file's times have no unit; give these none either, or say which it is with --units")
+        if self._has_units and not self.wishes.units and (bare := self.reader._first_without_unit):
+            raise InputError(f"the file's times have units, so give {flag(bare)} one too, as in 2s or 120/h")
+        return self.wishes.units or ("s" if self._has_units else None)
+
+    def one_network(self) -> AnyNetwork:
+        if ranged := [setting for setting, values in self._values.items() if len(values) > 1]:
+            raise InputError(f"{flag(ranged[0].quantity)} takes one value here, not a list or a range")
+        return self._network._with({setting: values[0] for setting, values in self._values.items()})
+
+    def _measure(self, text: str) -> tuple[str, object]:
+        name, bracket, rest = text.partition("(")
+        return split_measure(name.strip().replace("-", "_") + bracket + rest)
+
+    def _bounds(self, option: str, texts: Mapping[str, str]) -> dict[tuple[str, object], Number]:
+        keys = {self._measure(key): text for key, text in texts.items()}
+        return {
+            key: cast(Number, self.reader.value(Input(option, unit_of(key[0]), is_target=True), text))
+            for key, text in keys.items()
+        }
+
+    def _targets(self) -> tuple[dict[tuple[str, object], Number], dict[tuple[str, object], Number]]:
+        at_most = self._bounds("at_most", self.wishes.at_most)
+        for route, _, text in (typed.rpartition("=") for typed in self.wishes.blocking):
+            if not isinstance(self._network, LossNetwork):
+                raise InputError("no one is blocked in a network of stations; --blocking is for links")
+            key = ("route_blocking", route.strip()) if route else ("worst_blocking", None)
+            at_most[key] = cast(Number, self.reader.value(_BLOCKING, text))
+        return at_most, self._bounds("at_least", self.wishes.at_least)
+
+    def _unknown(self, has_targets: bool) -> str | None:
+        if self.wishes.solve_for and not has_targets:
+            raise InputError("--solve-for needs a target, such as --at-most mean_response_time=2s")
+        if self.wishes.solve_for or not has_targets:
+            return self.wishes.solve_for
+        if isinstance(self._network, LossNetwork):
+            return "capacities"
+        choices = [str(setting) for setting in self._network._settings()]
+        raise InputError(f"say what the target decides, with --solve-for and one of {', '.join(choices[:20])}")
+
+    def answer(self) -> NetworkAnswer:
+        at_most, at_least = self._targets()
+        unknown, time_unit = self._unknown(bool(at_most or at_least)), self.time_unit()
+        count = math.prod(map(len, self._values.values()))
+        limits.enforce(count, limits.TABLE_ROWS, "rows in the table", "shorten the ranges")
+        varied = [setting for setting, values in self._values.items() if len(values) > 1]
+        if varied and self.wishes.state:
+            raise InputError("--state is for one case; leave the ranges out")
+        is_by_part = not varied and not self.wishes.show
+        rows, networks, failures = list[Row](), list[AnyNetwork](), list[InputError]()
+        with Progress("solving", count) as progress:
+            for combination in itertools.product(*self._values.values()):
+                case = dict(zip(self._values, combination))
+                known: Row = {str(setting): case[setting] for setting in varied}
+                try:
+                    with allowing_overload():
+                        network = self._network._with(case)
+                    if unknown:
+                        network = self._sized(network, unknown, at_most, at_least)
+                    found = self._found(network, unknown)
+                    rows += [known | found | row for row in self._rows(network, is_by_part)]
+                    networks.append(network)
+                except NO_ANSWER as error:
+                    failures.append(error)
+                    rows.append(known | {"status": status_of(error)})
+                progress.advance()
+        if not networks:
+            raise failures[0]
+        if failures:
+            self.reader.remark(f"{len(failures)} of the {count} cases cannot be answered; {failures[0]}")
+            blank: Row = dict.fromkeys(next(row for row in rows if "status" not in row))
+            rows = [blank | row for row in rows]
+        return NetworkAnswer(
+            rows, is_by_part and not self.wishes.state, networks, varied, {} if varied else found, time_unit
+        )
+
+    def _sized(self, network: AnyNetwork, unknown: str, *bounds: Mapping[tuple[str, object], Number]) -> AnyNetwork:
+        digits = self.wishes.digits
+        try:
+            return dimension(network, vary=unknown, at_most=bounds[0], at_least=bounds[1], digits=digits)
+        except UnstableError as error:
+            raise UnstableError(f"no {unknown} helps: {error}") from None
+
+    def _found(self, network: AnyNetwork, unknown: str | None) -> dict[str, object]:
+        if unknown is None:
+            return {}
+        settings = network._settings()
+        if unknown == "capacities":
+            return {str(setting): value for setting, value in settings.items() if setting.quantity == "capacity"}
+        setting = network._setting(unknown)
+        return {str(setting): settings[setting]}
+
+    def _rows(self, network: AnyNetwork, is_by_part: bool) -> list[Row]:
+        solution = network.solve(digits=self.wishes.digits)
+        if self.wishes.state:
+            rows = rows_by_state(solution, [int(cast(int, k)) for k in self._states()])
+        elif self.wishes.show:
+            rows = [{text: measure_of(solution, *self._measure(text)) for text in split_list(self.wishes.show)}]
+        else:
+            rows = rows_by_part(solution) if is_by_part else [summary_of(solution)]
+        if solution.approximation is None:
+            return rows
+        self.reader.remark(f"these figures are an approximation: {solution.approximation}")
+        return [row | {"approximation": solution.approximation} for row in rows]
+
+    def _states(self) -> list[object]:
+        return [STATE.check("state", k) for k in self.reader.values(_STATE, self.wishes.state or "")]
