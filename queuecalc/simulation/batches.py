@@ -92,9 +92,7 @@ class Batcher:
                 is_done = player.play(last_count, last_time)
                 self.on_progress((player.now if count is None else player.count) - before)
             parts.append(player.take_tallies())
-            time_in = parts[-1]["time_in"]
-            present = np.arange(len(time_in), dtype=float)
-            result.slices.append(np.array([time_in.sum(), (time_in * present).sum(), (time_in * present**2).sum()]))
+            result.slices.append(player.levels_in(parts[-1]))
             if done % _SLICES == 0:
                 result.batches.append(summed(parts))
                 parts = []

@@ -14,24 +14,25 @@ Sampler = Callable[[int], np.ndarray]
 _MOST_CALLS_AHEAD = 20_000_000
 
 
+def sampler_of(law: Distribution, random: np.random.Generator, name: str) -> Sampler:
+    def sample(size: int) -> np.ndarray:
+        times = law.sample(random, size)
+        if not (times.min() >= 0 and times.max() < np.inf):
+            raise InputError(
+                f"the {name} distribution {law!r} yielded {times.min():g}; times must be finite and never negative"
+            )
+        return times
+
+    return sample
+
+
 def samplers(system: System, seed: np.random.SeedSequence, horizon: float) -> list[Sampler | None]:
     """One for each row of the draws, each with a generator of its own. None where the system draws nothing."""
     seeds = seed.spawn(5)
     randoms = [np.random.default_rng(child) for child in seeds]
 
     def of(law: Distribution | None, random: np.random.Generator, name: str) -> Sampler | None:
-        if law is None:
-            return None
-
-        def sample(size: int) -> np.ndarray:
-            times = law.sample(random, size)
-            if not (times.min() >= 0 and times.max() < np.inf):
-                raise InputError(
-                    f"the {name} distribution {law!r} yielded {times.min():g}; times must be finite and never negative"
-                )
-            return times
-
-        return sample
+        return None if law is None else sampler_of(law, random, name)
 
     gaps = _varying_gaps(system, randoms[0], horizon) if system.rates_at else of(system.gap, randoms[0], "interarrival")
     if system.batch_sizes and gaps is not None:

@@ -19,8 +19,8 @@ from queuecalc.simulation.draws import class_thresholds, samplers
 Tallies = dict[str, np.ndarray]
 OUTCOMES = TALLIES[:4]
 CHAIN_METHODS = ("total-rate", "racing-clocks", "steps")
-_EVENTS = 32_768  # at most, between returns to Python: a millisecond or two
-_MOST_PRESENT = 20_000_000
+EVENTS = 32_768  # at most, between returns to Python: a millisecond or two
+MOST_PRESENT = 20_000_000
 _TIE = 2.0**-47  # some dozens of roundings of the clock
 
 
@@ -46,12 +46,18 @@ class Player:
         """What was counted since the last call. "time_in" is by the number present, or by state."""
         raise NotImplementedError
 
+    def levels_in(self, tallies: Tallies) -> np.ndarray:
+        """Their time, and its integrals of the number present and of its square."""
+        time_in = tallies["time_in"]
+        present = np.arange(len(time_in), dtype=float)
+        return np.array([time_in.sum(), (time_in * present).sum(), (time_in * present**2).sum()])
+
     def logs(self) -> tuple[Tallies | None, Tallies | None]:
         """End the run, and give its records and its trace, if they were asked for."""
         raise NotImplementedError
 
 
-def _grown(array: np.ndarray, rows: int) -> np.ndarray:
+def grown(array: np.ndarray, rows: int) -> np.ndarray:
     if len(array) >= rows:
         return array
     return np.concatenate([array, np.zeros((max(rows, 2 * len(array)) - len(array), *array.shape[1:]), array.dtype)])
@@ -95,7 +101,7 @@ class StationPlayer(Player):
     ) -> None:
         limits.enforce(
             max(system.sources, max(system.sizes), system.servers * system.foresees),
-            _MOST_PRESENT,
+            MOST_PRESENT,
             "sources or servers simulated",
         )
         self.system, self._trace = system, [np.zeros((1, 4))]
@@ -107,15 +113,15 @@ class StationPlayer(Player):
         heads = self._station.slots  # of the lists, each of which begins as a ring of itself
         self._arrays: dict[str, np.ndarray] = {
             "joins": np.array([] if callable(system.joins) else [system.joins]),
-            "draws": np.zeros((5, 2 * _EVENTS)),
-            "used": np.full(5, 2 * _EVENTS, np.intc),
+            "draws": np.zeros((5, 2 * EVENTS)),
+            "used": np.full(5, 2 * EVENTS, np.intc),
             "times": np.zeros((heads, 6)),
             "links": np.array([[head, head, head, 0] for head in range(heads)], np.intc),
             "tallies": np.zeros(len(TALLIES) + len(WITHIN_TALLIES) * len(within)),
             "by_present": np.zeros((0, 2)),
             "groups": np.zeros((len(system.speeds or system.sizes), len(GROUP_TALLIES) + 1)),
-            "records": np.zeros((_EVENTS * records, 6 if system.splits_services else 5)),
-            "trace": np.zeros((_EVENTS * trace, 4)),
+            "records": np.zeros((EVENTS * records, 6 if system.splits_services else 5)),
+            "trace": np.zeros((EVENTS * trace, 4)),
         }
         self._room_for, draw_gaps = -1, self._samplers[0]
         assert draw_gaps is not None
@@ -138,14 +144,14 @@ class StationPlayer(Player):
         need = max(station.slots, station.highest, self._events.size, self._spare.size, len(system.sizes))
         if need <= self._room_for:
             return
-        limits.enforce(need, _MOST_PRESENT, "customers present at once", "the simulated queue grows without end")
+        limits.enforce(need, MOST_PRESENT, "customers present at once", "the simulated queue grows without end")
         self._room_for = 2 * need + 1000
-        rows = self._room_for + _EVENTS + 2
+        rows = self._room_for + EVENTS + 2
         for name in ("times", "links", "groups") if system.has_ports else ("times", "links"):
-            arrays[name] = _grown(arrays[name], rows)
-        arrays["by_present"] = _grown(arrays["by_present"], rows if max(system.sizes) == 1 else system.servers + 1)
+            arrays[name] = grown(arrays[name], rows)
+        arrays["by_present"] = grown(arrays["by_present"], rows if max(system.sizes) == 1 else system.servers + 1)
         for heap in (self._events, self._spare):
-            heap.keys, heap.items = (_grown(np.asarray(part), rows + 2 * _EVENTS) for part in (heap.keys, heap.items))
+            heap.keys, heap.items = (grown(np.asarray(part), rows + 2 * EVENTS) for part in (heap.keys, heap.items))
         if callable(system.joins):
             joins = arrays["joins"].tolist()
             while len(joins) < min(rows, system.places) and (not joins or joins[-1] > 0):
@@ -155,12 +161,12 @@ class StationPlayer(Player):
 
     def play(self, last_count: int, last_time: float) -> bool:
         station, draws, used = self._station, self._arrays["draws"], self._arrays["used"]
-        for row in np.flatnonzero(used > 2 * _EVENTS - 8192).tolist():
+        for row in np.flatnonzero(used > 2 * EVENTS - 8192).tolist():
             if (sample := self._samplers[row]) is not None:
                 draws[row] = np.concatenate([draws[row, used[row] :], sample(int(used[row]))])
             used[row] = 0
         self._make_room()
-        is_done = station.run(int(2 * _EVENTS - used.max()) // 2, last_count, last_time)  # an event takes two at most
+        is_done = station.run(int(2 * EVENTS - used.max()) // 2, last_count, last_time)  # an event takes two at most
         self._count_logged(station.recorded + station.traced)
         if station.recorded:
             self._records.append(self._arrays["records"][: station.recorded].copy())
@@ -256,7 +262,7 @@ class ChainPlayer(Player):
             *self._moves, *draws, self._state, self.now, last_time, self._time_in, trace
         )
         self.count += moves
-        self._pace = min(2 * self._pace, 4 * _EVENTS // max(self._clocks, 1) + 1) if moves == self._pace else self._pace
+        self._pace = min(2 * self._pace, 4 * EVENTS // max(self._clocks, 1) + 1) if moves == self._pace else self._pace
         if self._trace is not None:
             self._count_logged(moves)
             self._trace.append(trace[:moves])

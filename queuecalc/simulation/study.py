@@ -64,6 +64,43 @@ class Study:
         horizon = math.inf if self.time is None else self.warmup + self.time
         return StationPlayer(system, seed, within=self.within, horizon=horizon, records=self.records, trace=self.trace)
 
+    def named_formulas(self) -> dict[str, Formula]:
+        if (system := self.system) is not None:
+            return measures.of_station(system)
+        chain = self.chain
+        formulas = measures.of_population() if self.is_birth_death else {}
+        for name in (*chain.rewards, *chain.labels):
+            values = np.array(chain._reward(name), dtype=float)
+            if values.min() >= 0:
+                formulas[name] = measures.of_reward(values)
+        return formulas
+
+    def listed(self, sums: Sums) -> list[str]:
+        """The estimates with an argument that a run lists."""
+        system = self.system
+        if system is None:
+            states = self.chain.states
+            return (
+                []
+                if self.is_birth_death or len(states) > _MOST_STATES_LISTED
+                else [f"pmf({state})" for state in states]
+            )
+        keys = [f"{'response_cdf' if system.is_shared else 'service_level'}({time:.15g})" for time in self.within]
+        keys += [f"server_occupancy({i})" for i in range(len(system.speeds))]
+        if system.class_services:
+            classes = range(len(system.class_services))
+            keys += [f"{name}({i})" for name in ("class_wait", "class_response_time") for i in classes]
+        elif len(system.sizes) > 1:
+            keys += [f"class_blocking({i})" for i in range(len(system.sizes))]
+        ports = min(sums.rows["groups"].shape[1], _MOST_STATES_LISTED) if system.has_ports else 0
+        return keys + [f"port_occupancy({port})" for port in range(1, ports)]
+
+    def formula_with(self, name: str, argument: object, key: Key) -> Formula:
+        system = self.system
+        if system is None and not self.is_birth_death and name == "pmf":
+            argument = self.chain.index(self.chain.find_state(argument) if isinstance(key, str) else argument)
+        return measures.with_argument(name, argument, system, self.within)
+
     def replicate(
         self, seed: np.random.SeedSequence, on_progress: Callable[[float], None] = lambda amount: None
     ) -> Replication:
@@ -123,58 +160,27 @@ class Estimates(Mapping[Key, Estimate]):
     """Estimates by name. Those with an argument, such as "pmf(3)" or ("pmf", 3), are found when asked for."""
 
     def __init__(self, study: Study, replications: Sequence[Replication]) -> None:
-        self._study, self._system = study, study.system
+        self._study = study
         is_trimmed = study.is_steady and study.confidence is not None
         batches = [batch for each in replications for batch in each.batches[each.warm_up() if is_trimmed else 0 :]]
         self._looks = sum(each.independent_looks() for each in replications) if is_trimmed else BATCHES
         if not study.is_steady and len(replications) > 1:
             batches, self._looks = [summed(each.batches) for each in replications], len(replications)
-            if self._system is None:  # each replication counts alike, however long it took
+            if study.system is None:  # each replication counts alike, however long it took
                 batches = [{"time_in": batch["time_in"] / batch["time_in"].sum()} for batch in batches]
         self._sums = Sums(batches)
-        self._formulas = self._named_formulas()
+        self._formulas = self._study.named_formulas()
         self.headline = next(iter(self._formulas), "")
-        keys = [*self._formulas, *self._listed()]
+        keys = [*self._formulas, *study.listed(self._sums)]
         self._found: dict[Key, Estimate] = {key: found for key in keys if (found := self.find(key)) is not None}
 
     def __getstate__(self) -> dict[str, object]:
-        """The formulas and the system hold functions, and are made again from the study."""
-        return {name: value for name, value in vars(self).items() if name not in ("_formulas", "_system")}
+        """The formulas hold functions, and are made again from the study."""
+        return {name: value for name, value in vars(self).items() if name != "_formulas"}
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
-        self._system = self._study.system
-        self._formulas = self._named_formulas()
-
-    def _named_formulas(self) -> dict[str, Formula]:
-        if self._system is not None:
-            return measures.of_station(self._system)
-        chain = self._study.chain
-        formulas = measures.of_population() if self._study.is_birth_death else {}
-        for name in (*chain.rewards, *chain.labels):
-            values = np.array(chain._reward(name), dtype=float)
-            if values.min() >= 0:
-                formulas[name] = measures.of_reward(values)
-        return formulas
-
-    def _listed(self) -> list[str]:
-        system, study = self._system, self._study
-        if system is None:
-            states = study.chain.states
-            return (
-                []
-                if study.is_birth_death or len(states) > _MOST_STATES_LISTED
-                else [f"pmf({state})" for state in states]
-            )
-        keys = [f"{'response_cdf' if system.is_shared else 'service_level'}({time:.15g})" for time in study.within]
-        keys += [f"server_occupancy({i})" for i in range(len(system.speeds))]
-        if system.class_services:
-            classes = range(len(system.class_services))
-            keys += [f"{name}({i})" for name in ("class_wait", "class_response_time") for i in classes]
-        elif len(system.sizes) > 1:
-            keys += [f"class_blocking({i})" for i in range(len(system.sizes))]
-        ports = min(self._sums.rows["groups"].shape[1], _MOST_STATES_LISTED) if system.has_ports else 0
-        return keys + [f"port_occupancy({port})" for port in range(1, ports)]
+        self._formulas = self._study.named_formulas()
 
     def find(self, key: Key) -> Estimate | None:
         """The estimate, or None if the run saw too little to give one."""
@@ -184,10 +190,7 @@ class Estimates(Mapping[Key, Estimate]):
             formula = self._formulas.get(name)
         if formula is None and argument is None:
             raise InputError(f"this simulation has no estimate of {key!r}; choose from {', '.join(self._formulas)}")
-        if formula is None and self._system is None and not self._study.is_birth_death and name == "pmf":
-            chain = self._study.chain
-            argument = chain.index(chain.find_state(argument) if isinstance(key, str) else argument)
-        formula = formula or measures.with_argument(name, argument, self._system, self._study.within)
+        formula = formula or self._study.formula_with(name, argument, key)
         return estimate(formula, self._sums, self._study.confidence, self._looks)
 
     def __getitem__(self, key: Key) -> Estimate:

@@ -17,8 +17,9 @@ class Sums:
             name: np.concatenate([[rows.sum(axis=0)], rows.sum(axis=0) - rows])
             for name, rows in stacked(batches).items()
         }
-        self.time_in = self.rows["time_in"]
-        self.time = self.time_in.sum(axis=1)
+        if "time_in" in self.rows:  # a network has none
+            self.time_in = self.rows["time_in"]
+            self.time = self.time_in.sum(axis=1)
 
     def __getattr__(self, name: str) -> np.ndarray:
         if name not in TALLIES:
