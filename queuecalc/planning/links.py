@@ -67,16 +67,15 @@ class _Search:
     def _take_away(self, step: int) -> None:
         """A link that could not spare them once is tried again only when no other can."""
         links = list(self._capacities)
-        while links:
+        while True:
             strains = {link: self._strain({link: -step}) for link in links}
             sparing = sorted((link for link in links if strains[link] < math.inf), key=strains.__getitem__)
             for link in sparing[: len(sparing) // 4 + 1]:
                 if link == sparing[0] or self._strain({link: -step}) < math.inf:
                     self._capacities[link] -= step
-            if sparing:
-                links = sparing
-            else:
-                links = list(self._capacities) if len(links) < len(self._capacities) else []
+            if not sparing and len(links) == len(self._capacities):
+                return
+            links = sparing or list(self._capacities)
 
     def _trade(self) -> bool:
         """One circuit more on a link may free two elsewhere."""

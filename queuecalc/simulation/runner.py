@@ -30,13 +30,17 @@ from queuecalc.modelling.distributions.base import Distribution, FrozenScipy
 from queuecalc.modelling.markovian import MarkovModel
 from queuecalc.modelling.naming import measure_of, split_measure
 from queuecalc.modelling.system import system_of
+from queuecalc.networks.loss import LossNetwork
+from queuecalc.networks.network import Network
 from queuecalc.progress import Progress
 from queuecalc.simulation.batches import Replication
 from queuecalc.simulation.estimates import Estimate
+from queuecalc.simulation.networks.studies import LossStudy, NetworkStudy
 from queuecalc.simulation.players import CHAIN_METHODS, Tallies
 from queuecalc.simulation.study import Estimates, Key, Study
 
 Law = Distribution | FrozenScipy | Scalar  # a plain number is the mean of an exponential
+_STUDIES: Mapping[type, type[Study]] = {Network: NetworkStudy, LossNetwork: LossStudy}
 Log = Tallies | Any  # columns by name; None, which a caller need not test for, unless they were asked for
 
 
@@ -147,7 +151,9 @@ def simulate(
     `service`, `patience` and `interarrival` replace the model's distributions with others of the same mean.
     `within` lists the times for service levels and the laws of wait and response. `method` plays a chain, or a Markov
     model's chain, by "total-rate" or "racing-clocks". Replications run on `threads`, or on any `concurrent.futures`
-    executor.
+    executor. `seed` fixes the run, and `initial` is a chain's first state. `records` and `trace` keep those.
+
+    In a network, `arrivals` counts the passages begun, of open and closed classes alike.
 
     >>> from queuecalc import ErlangB
     >>> 0.2 in simulate(ErlangB(load=1, servers=2), arrivals=100_000, seed=1).estimates["blocking"]
@@ -163,10 +169,11 @@ def simulate(
         for name, x in (("service", service), ("patience", patience), ("interarrival", interarrival))
         if x is not None
     }
-    subject, method = _subject(model, method, has_customers=bool(laws or records))
+    kind = _STUDIES.get(type(model), Study)
+    subject, method = _subject(model, method, has_customers=bool(laws or records)) if kind is Study else (model, method)
     if initial is not None and not isinstance(subject, Chain):
         raise InputError("a model starts empty; only a chain takes initial")
-    study = Study(
+    study = kind(
         subject=subject,
         laws=laws,
         method=method,

@@ -1,6 +1,6 @@
 """A model of JMVA, the analytic solver of the Java Modelling Tools.
 
-JMVA takes a product form for granted, so its stations share their servers, and service times matter by their means only.
+JMVA takes a product form for granted, so its stations share their servers, and only mean times matter.
 """
 
 from collections.abc import Sequence

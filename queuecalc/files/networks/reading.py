@@ -21,7 +21,8 @@ def read_network(
 
     >>> import pathlib, tempfile
     >>> path = pathlib.Path(tempfile.mkdtemp(), "shop.toml")
-    >>> _ = path.write_text('stations = {till = 1}\\nclasses.buyers = {arrival_rate = "30/h", demands = {till = "1min"}}')
+    >>> buyers = '[classes.buyers]\\narrival_rate = "30/h"\\ndemands = { till = "1min" }'
+    >>> _ = path.write_text("stations = { till = 1 }\\n" + buyers)
     >>> read_network(path).solve().mean_response_time
     120.0
     """

@@ -1,0 +1,88 @@
+"""Each class as it is played: who comes, where it goes next, and how long it is served. Parameters only, in floats.
+
+A class without routing goes through its stations in their order. With less than one visit it skips a station at times,
+and with more it comes straight back at times.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from queuecalc.arithmetic.domains import has_symbols
+from queuecalc.arithmetic.kinds import FLOATS
+from queuecalc.errors import InputError
+from queuecalc.modelling.distributions import Deterministic, Exponential
+from queuecalc.modelling.distributions.base import Distribution
+from queuecalc.networks.classes import ClosedClass, CustomerClass, OpenClass
+from queuecalc.networks.network import Network
+
+Chances = Mapping[str | None, float]  # of each station, and under None of the passage's end
+
+
+class Stream(NamedTuple):
+    gap: Distribution
+    entries: Chances
+
+
+class Journey(NamedTuple):
+    service: Mapping[str, Distribution]
+    onward: Mapping[str, Chances]
+    entries: Chances  # of a closed class, after thinking
+    think_time: Distribution
+    population: int | None
+    streams: list[Stream]
+    has_routing: bool
+
+
+def journeys_of(network: Network) -> dict[str, Journey]:
+    if has_symbols(*network._numbers()):
+        raise InputError("a simulation needs numbers; give the symbols values")
+    return {name: _journey(customers) for name, customers in network.classes.items()}
+
+
+def _law(time: object) -> Distribution:
+    if isinstance(time, Distribution):
+        return time
+    mean = FLOATS.number(time)
+    return Exponential(mean=mean) if mean else Deterministic(mean=0)
+
+
+def _journey(customers: CustomerClass) -> Journey:
+    visited, itinerary = customers._visited(), customers._itinerary()
+    if customers.service:
+        service = {station: customers.service[station] for station in visited}
+    else:
+        service = {x: _law(FLOATS.number(customers._work[x]) / float(customers._visits_given(x))) for x in visited}
+    entries: Chances
+    onward: Mapping[str, Chances]
+    if itinerary is None:
+        entries, onward = _in_series({station: float(customers._visits_given(station)) for station in visited})
+    else:
+        total = sum(map(float, itinerary.entries.values()))
+        entries = {station: float(weight) / total for station, weight in itinerary.entries.items() if weight != 0}
+        onward = {
+            station: {None: float(itinerary.ending(FLOATS, station))}
+            | {target: float(share) for target, share in itinerary.moves(station).items()}
+            for station in visited
+        }
+    has_routing = customers.demands is None and customers.visits is None
+    if isinstance(customers, ClosedClass):
+        return Journey(service, onward, entries, _law(customers.think_time), int(customers.population), [], has_routing)
+    assert isinstance(customers, OpenClass)
+    sources = [(customers.arrival_rate, entries)] if customers.arrivals is None else []
+    sources += [(given, {station: 1.0}) for station, given in (customers.arrivals or {}).items()]  # type: ignore[misc]
+    streams = [
+        Stream(given if isinstance(given, Distribution) else _law(1 / FLOATS.number(given)), chances)
+        for given, chances in sources
+        if given != 0
+    ]
+    return Journey(service, onward, entries, _law(0), None, streams, has_routing)
+
+
+def _in_series(visits: Mapping[str, float]) -> tuple[Chances, dict[str, Chances]]:
+    later: Chances = {None: 1.0}
+    onward: dict[str, Chances] = {}
+    for station, count in reversed(list(visits.items())):
+        entering, leaving = min(count, 1), min(1 / count, 1)
+        onward[station] = {station: 1 - leaving} | {target: leaving * share for target, share in later.items()}
+        later = {station: entering} | {target: (1 - entering) * x for target, x in later.items() if entering < 1}
+    return later, onward

@@ -1,0 +1,1 @@
+"""The simulator's players of networks, and the measures of their runs."""
