@@ -30,6 +30,8 @@ def _common_options() -> list[click.Option]:
 def _build(name: str) -> click.Command:
     if name == "chain":
         return _chain_command()
+    if name == "network":
+        return _network_command()
     inputs = ModelInputs(name)
     quantities = [input for input in inputs.inputs if input.name != "method"] + simulations.customer_inputs(inputs)
     params = [
@@ -53,6 +55,25 @@ def _chain_command() -> click.Command:
     ]
     example = "simulate chain generator.csv --transitions 1e6 --seed 1"
     return options.build_command("chain", "Any Markov chain from a file.", [example], params, _run_chain)
+
+
+def _network_command() -> click.Command:
+    from queuecalc.cli.network import question_of, setting_options
+
+    def run(given: Given) -> None:
+        wishes = RunWishes(show=given["show"], has_intervals=not given["no_intervals"], records=bool(given["records"]))
+        _show(simulations.simulate_network(question_of(given["file"], given), given, wishes), given)
+
+    params = [
+        click.Argument(["file"]),
+        *setting_options(),
+        input_option(simulations.ARRIVALS),
+        options.units_option(),
+        option("records", "Write each visit to this file.", "FILE"),
+        *(each for each in _common_options() if each.name not in ("method", "trace", "plot")),
+    ]
+    example = "simulate network shop.toml --arrivals 1e6 --seed 1"
+    return options.build_command("network", "A network of stations or of links, from a file.", [example], params, run)
 
 
 def _wishes(given: Given, *, records: bool) -> RunWishes:
@@ -81,7 +102,7 @@ def _show(simulated: Simulated, given: Given) -> None:
     for log in ("records", "trace"):
         if given.get(log):
             write_columns(getattr(simulated.run, log), given[log])
-    if given["plot"]:
+    if given.get("plot"):
         from queuecalc.cli.pictures import plot_run
 
         plot_run(simulated.run, given["plot"], simulated.time_unit)
@@ -90,7 +111,7 @@ def _show(simulated: Simulated, given: Given) -> None:
 
 command = ModelGroup(
     "simulate",
-    others=["chain"],
+    others=["network", "chain"],
     build=_build,
     short_help="Simulate a model, with the analytic value beside each estimate",
     help="Simulate a model, with the analytic value beside each estimate.\n\n\b\nExample:\n"

@@ -47,8 +47,14 @@ def _common_options() -> list[click.Parameter]:
 def _build(name: str) -> click.Command:
     if name == _NO_MODEL:
         summary = f"No model: the logic of any queue, and which model the data look like.{_HELP}"
-        params = [input_option(verifications.SERVERS), *_common_options()]
+        params: list[click.Parameter] = [input_option(verifications.SERVERS), *_common_options()]
         return options.build_command(name, summary, ["verify run.log"], params, _run_any)
+    if name == "network":
+        from queuecalc.cli.network import setting_options
+
+        params = [click.Argument(["network"]), *setting_options(), *_common_options()]
+        summary = f"A network of stations from a file, and records with a column of nodes.{_HELP}"
+        return options.build_command(name, summary, ["verify network shop.toml records.csv"], params, _run_network)
     if name == "chain":
         params = [click.Argument(["chain"]), *chain_file_options(), *_common_options()]
         summary = f"Any Markov chain from a file.{_HELP}"
@@ -80,6 +86,12 @@ def _run_model(inputs: ModelInputs, given: Given) -> None:
 def _run_chain(given: Given) -> None:
     plain = {**given, "sheet": None, "delimiter": None, "decimal": None}  # those describe FILE
     _show(verifications.verify_chain(load_chain(given["chain"], plain), given, _output(given)), given)
+
+
+def _run_network(given: Given) -> None:
+    from queuecalc.cli.network import question_of
+
+    _show(verifications.verify_network(question_of(given["network"], given), given, _output(given)), given)
 
 
 def _run_any(given: Given) -> None:
@@ -114,7 +126,7 @@ class _Verify(ModelGroup):
 
 command = _Verify(
     "verify",
-    others=["chain", _NO_MODEL],
+    others=["network", "chain", _NO_MODEL],
     build=_build,
     short_help="Judge your own simulation against a model",
     help="Judge your own simulation against a model, and say what is wrong. With a file alone, check what must hold "

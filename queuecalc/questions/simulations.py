@@ -14,6 +14,7 @@ from queuecalc.questions.values import UNIT_NAMES, ValueReader
 
 if TYPE_CHECKING:
     from queuecalc.markov.chain import Chain
+    from queuecalc.questions.networks import NetworkQuestion
     from queuecalc.simulation.runner import Run
 
 RUN = [
@@ -33,7 +34,7 @@ LAWS = [
 ]
 PRECISION = Input("precision", "probability", "The interval's wanted half-width, as a share; 1% if left out.", True)
 CONFIDENCE = Input("confidence", "probability", "The interval's confidence; 95% if left out.")
-_ARRIVALS = Input("arrivals", "number", "Stop after this many arrivals, such as 1e6.")
+ARRIVALS = Input("arrivals", "number", "Stop after this many arrivals, such as 1e6.")
 _WITHIN = Input("within", "time list", "Times for service levels, such as 20s.")
 _PROFILE = Input("profile", "number list", "Factors on the arrival rate, for equal parts of each --period.")
 _PERIOD = Input("period", "time", "The length of the profile's cycle, such as 24h.")
@@ -59,7 +60,7 @@ class Simulated(NamedTuple):
 def customer_inputs(inputs: ModelInputs) -> list[Input]:
     """What a run of this model takes, beside the model's own quantities and `RUN`."""
     varying = [_PROFILE, _PERIOD] if "ports" in inputs.fields else []
-    return [_ARRIVALS, _WITHIN, *LAWS, *varying]
+    return [ARRIVALS, _WITHIN, *LAWS, *varying]
 
 
 def read_laws(texts: Texts, reader: ValueReader, inputs: ModelInputs, model: Model) -> dict[str, object]:
@@ -79,7 +80,7 @@ def simulate_model(inputs: ModelInputs, texts: Texts, wishes: RunWishes, note: N
         model = _with_profile(model, texts, reader)
     if any(texts.get(law.name) for law in LAWS):
         note("the analytic values are for the model's own distributions, and may differ with reason")
-    within, arrivals = reader.numbers(_WITHIN, texts.get("within")), reader.number(_ARRIVALS, texts.get("arrivals"))
+    within, arrivals = reader.numbers(_WITHIN, texts.get("within")), reader.number(ARRIVALS, texts.get("arrivals"))
     return _simulate(model, texts, wishes, reader, {"arrivals": arrivals, "within": within, **laws})
 
 
@@ -87,6 +88,12 @@ def simulate_chain(chain: "Chain", initial: Hashable, texts: Texts, wishes: RunW
     reader = ValueReader(note=note)
     transitions = reader.number(TRANSITIONS, texts.get("transitions"))
     return _simulate(chain, texts, wishes, reader, {"transitions": transitions, "initial": initial})
+
+
+def simulate_network(question: "NetworkQuestion", texts: Texts, wishes: RunWishes) -> Simulated:
+    reader, network = question.reader, question.one_network()
+    arrivals = reader.number(ARRIVALS, texts.get("arrivals"))
+    return _simulate(network, texts, wishes, reader, {"arrivals": arrivals}, question.time_unit)
 
 
 def _with_profile(model: Model, texts: Texts, reader: ValueReader) -> Model:
@@ -98,7 +105,12 @@ def _with_profile(model: Model, texts: Texts, reader: ValueReader) -> Model:
 
 
 def _simulate(
-    subject: "Model | Chain", texts: Texts, wishes: RunWishes, reader: ValueReader, own: Mapping[str, object]
+    subject: "Model | Chain",
+    texts: Texts,
+    wishes: RunWishes,
+    reader: ValueReader,
+    own: Mapping[str, object],
+    unit_of_times: Callable[[], str | None] | None = None,
 ) -> Simulated:
     settings = {**own, **{x.name: reader.value(x, text) for x in RUN if (text := texts.get(x.name)) is not None}}
     if not wishes.has_intervals:
@@ -106,7 +118,7 @@ def _simulate(
     names = split_list(wishes.show) if wishes.show else None
     if names and "precision" in settings:
         settings["precision"] = {names[0]: settings["precision"]}
-    time_unit = reader.time_unit()
+    time_unit = (unit_of_times or reader.time_unit)()
     simulate: Callable[..., Run] = queuecalc.simulate  # it checks each setting itself
     run = simulate(subject, method=wishes.method, records=wishes.records, trace=wishes.trace, **settings)
     unit = f"{UNIT_NAMES[time_unit]}s" if time_unit else "units of time"
@@ -114,7 +126,12 @@ def _simulate(
     if run._study.system is not None and run._study.system.counts_in_holding_times and time_unit:
         reader.remark(PER_HOLDING_TIME)
     analytic = run.analytic(names)
-    if analytic and run._study.system and isinstance(subject, Model) and (method := subject.solve().approximation):
+    if (
+        analytic
+        and run._study.subject is subject
+        and isinstance(subject, Model)
+        and (method := subject.solve().approximation)
+    ):
         reader.remark(f"the analytic values are an approximation: {method}")
     rows: list[dict[str, object]] = [
         {"measure": name, **run.estimates[name]._asdict(), "analytic": analytic.get(name)}

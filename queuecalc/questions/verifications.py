@@ -17,6 +17,7 @@ from queuecalc.questions.values import ValueReader
 if TYPE_CHECKING:
     from queuecalc.files.runs.observed import Observed, Request
     from queuecalc.markov.chain import Chain
+    from queuecalc.questions.networks import NetworkQuestion
     from queuecalc.verification.report import Report
 
 SETTINGS = [
@@ -63,6 +64,12 @@ def verify_chain(chain: "Chain", texts: Texts, output: Output) -> "Report":
     return _judged(chain, {}, texts, output, ValueReader())
 
 
+def verify_network(question: "NetworkQuestion", texts: Texts, output: Output) -> "Report":
+    with allowing_overload():
+        network = question.one_network()
+    return _judged(network, {}, texts, output, question.reader, in_seconds=question.time_unit() is not None)
+
+
 def verify_any(texts: Texts, output: Output) -> "Report":
     return _judged(None, {}, texts, output, ValueReader())
 
@@ -98,6 +105,8 @@ def _judged(
     output: Output,
     reader: ValueReader,
     readings: "list[Observed] | None" = None,
+    *,
+    in_seconds: bool = False,
 ) -> "Report":
     from queuecalc.verification.judge import Judge
 
@@ -114,6 +123,6 @@ def _judged(
         servers=reader.number(SERVERS, texts.get("servers")) if model is None else None,
         sampled=output.sampled,
         time_unit=output.request.time_unit,
-        model_in_seconds=reader.uses_seconds(),
+        model_in_seconds=in_seconds or reader.uses_seconds(),
     )
     return judge.of_figures(reported) if reported else judge.of_data(output.file, output.request, readings)

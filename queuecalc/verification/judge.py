@@ -64,7 +64,10 @@ class Judge:
         known = replace(self.known, is_complete=isinstance(data, Run))
         if isinstance(data, Run) and (data := data.records or data.trace) is None:
             raise InputError("the run kept nothing to check; simulate with records=True or trace=True")
-        readings = readings or read_run(data, replace(request, named_states=self.subject.is_chain))
+        if self.subject.is_network and request.node is not None:
+            raise ConflictError("a network is judged at all its stations; leave node out")
+        wanted = replace(request, named_states=self.subject.is_chain, keeps_nodes=self.subject.is_network)
+        readings = readings or read_run(data, wanted)
         reports = [
             self._report(evidence_of(each, self.subject, known), each.notes, _as_typed(data, request, each, readings))
             for each in readings

@@ -9,13 +9,16 @@ from queuecalc.modelling.base import Model, Solution
 from queuecalc.modelling.markovian import MarkovModel
 from queuecalc.modelling.naming import measure_of, split_measure
 from queuecalc.modelling.system import System, system_of
+from queuecalc.networks.varying import Adjustable
 from queuecalc.verification.variance import Dynamics
 
 Key = str | tuple[str, object]  # a measure: "mean_wait", "pmf(3)" or ("pmf", 3)
 
 
 class Subject:
-    """`laws` are distributions in place of the model's own, as in `simulate`. A chain has no `system`."""
+    """`laws` are distributions in place of the model's own, as in `simulate`. A chain or a network has no `system`."""
+
+    system: System | None
 
     def __init__(self, model: Model | Chain | None, laws: Mapping[str, object]) -> None:
         if not isinstance(model, Model | Chain | None):
@@ -25,7 +28,11 @@ class Subject:
         self.laws = {name: law for name, law in laws.items() if law is not None}
         if model is None and self.laws:
             raise ConflictError(f"{next(iter(self.laws))} replaces a model's own law, so it needs a model")
-        self.system: System | None = system_of(self.model, **self.laws) if isinstance(self.model, Model) else None
+        self.is_network, self.system = isinstance(model, Adjustable), None
+        if self.is_network and self.laws:
+            raise ConflictError(f"a network's classes have their own laws; leave {next(iter(self.laws))} out")
+        if isinstance(self.model, Model) and not self.is_network:
+            self.system = system_of(self.model, **self.laws)
 
     @classmethod
     def unstated(cls, system: System) -> "Subject":
@@ -90,8 +97,16 @@ class Subject:
             return float(self.model.long_run_reward(name))
         return float(self.model.stationary()[self.model.index(self.model.find_state(argument))])
 
+    def _is_solved_exactly(self) -> bool:
+        try:
+            return self._solution.approximation is None
+        except QueueCalcError:
+            return False
+
     def has_exact(self, key: Key) -> bool:
         """Whether `value` is what a correct simulation tends to."""
+        if self.is_network and not self._is_solved_exactly():
+            return False
         if self.doubt is not None:
             return False
         try:
@@ -108,7 +123,7 @@ class Subject:
         system = self.system
         if self.is_overloaded:
             return "the model is overloaded and has no steady state"
-        if system is None or self.model is None:
+        if system is None or self.model is None or self.is_network:
             return None
         played = {"service": system.service, "patience": system.patience, "interarrival": system.gap}
         changed = [name for name, law in played.items() if name in self.laws and law and not law._is_memoryless]

@@ -49,8 +49,10 @@ def verify(
     A correct simulation is called inconsistent with probability at most `level`. It is called consistent only if
     an error of `tolerance` would have been caught. `service`, `patience` and `interarrival` are as in `simulate`.
     `time_unit`, such as "min", is the model's, for data with timestamps or units; the default is seconds.
-    `columns` maps our names to the data's, and `node` picks one station of a network. `line` is a template for a
+    `columns` maps our names to the data's, and `node` picks one station from the data. `line` is a template for a
     printed log, such as "{time}: job {id} {event}", and `outcomes` maps the data's words for outcomes or events.
+
+    A `Network` is judged by records with a row for each visit, its node, and best the customer's id.
 
     With no model, the number of `servers` is found unless given, and the report's `model` is what the data look like.
 

@@ -11,6 +11,7 @@ import numpy as np
 from queuecalc.files.runs import groups, outcomes
 from queuecalc.files.runs.identities import Fit, Moments, Roles, Search, moments_from
 from queuecalc.files.runs.names import COLUMNS, find, promises, role_hinted_by
+from queuecalc.files.runs.nodes import network_columns
 from queuecalc.files.runs.observed import DURATIONS, RENEGED, SERVED, UNFINISHED, Columns, Observed, Request
 from queuecalc.files.runs.times import is_serial, read_times
 from queuecalc.files.tables.names import SYNONYM
@@ -128,9 +129,15 @@ def read_customers(table: Table, layout: Layout, opening: Mapping[int, np.ndarra
     arrays = outcomes.settle(moments, stated, lists_the_unfinished="outcome" in table.used)
     _complain_of_gaps(table, arrays)
     arrays |= {role: given[role] for role in layout.beside if role in given}
-    arrays |= {name: table.numbers(index).values for name, index in _classes_and_ports(table, opening).items()}
+    labels: dict[str, list[str]] = {}
+    if request.keeps_nodes:
+        places, labels = network_columns(table)
+        arrays |= places
+    else:
+        arrays |= {name: table.numbers(index).values for name, index in _classes_and_ports(table, opening).items()}
     table.raise_problems()
-    kept, numbers = groups.rows_of_node(table, request.node), groups.stated_replications(table)
+    kept = slice(None) if request.keeps_nodes else groups.rows_of_node(table, request.node)
+    numbers = groups.stated_replications(table)
     if numbers is None and (numbers := _numbered_again(table, opening, moments.arrival)) is not None:
         notes.append(f"the customers' numbers and the clock begin again, so {numbers[-1] + 1} replications were read")
     rows = Columns(arrays | {"line": table.lines}).where(kept)
@@ -141,6 +148,7 @@ def read_customers(table: Table, layout: Layout, opening: Mapping[int, np.ndarra
         form="records",
         replications=groups.parted(rows, None if numbers is None else numbers[kept]),
         written=written,
+        labels=labels,
         notes=[described, *table.notes, *notes],
         choice=tuple(
             word for role, i in layout.defining.items() for word in ("--column", f"{role}={table.columns[i] + 1}")

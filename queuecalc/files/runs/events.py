@@ -14,6 +14,7 @@ from queuecalc.errors import InputError
 from queuecalc.files.runs import groups, states
 from queuecalc.files.runs.event_kinds import Kind, kind_by_words, kinds_by_order
 from queuecalc.files.runs.names import COLUMNS, find
+from queuecalc.files.runs.nodes import network_columns
 from queuecalc.files.runs.observed import Columns, Observed, OtherForm, Request, Unclear
 from queuecalc.files.runs.times import is_whole, read_times
 from queuecalc.files.runs.visits import Event, Visit, as_records, follow
@@ -130,6 +131,8 @@ class EventLog:
         kinds = kinds_by_order(self._kinds_by_words(), self.labels[rows], customers[rows])
         used = set(self.labels[rows].tolist())
         notes = [self._describe([kind if label in used else Kind.OTHER for label, kind in enumerate(kinds)])]
+        if self.request.keeps_nodes:
+            return [self._of_network(customers, rows, kinds, notes)]
         is_arrival = np.array([kind is Kind.ARRIVAL for kind in kinds])[self.labels]
         if (node := find(self.table, "node").get("node")) is not None:
             if self.table.labels(node).where(is_missing)[is_arrival].all():  # it says which server it was
@@ -144,6 +147,14 @@ class EventLog:
             return self._of_stations(self._by_station(visits), notes)
         observed = as_records(visits, notes)
         return [self._finish(replace(observed, counts=self._counts(rows)))]
+
+    def _of_network(self, customers: np.ndarray, rows: np.ndarray, kinds: Sequence[Kind], notes: list[str]) -> Observed:
+        places, labels = network_columns(self.table)
+        at_node = customers * len(labels["node"]) + places["node"]
+        columns = (self.clock, at_node, self.labels, self.table.lines, self.runs)
+        visits = follow(map(Event, *(column[rows].tolist() for column in columns)), kinds, self.table.name)
+        by_line = Columns(places | {"id": customers, "line": self.table.lines})
+        return self._finish(replace(as_records(visits, notes, by_line), labels=labels))
 
     def _counts(self, rows: np.ndarray) -> list[Columns]:
         """The count that the log writes beside its events, if it has one."""

@@ -31,6 +31,7 @@ class Request:
     outcomes: Mapping[str, str] = field(default_factory=dict)  # what the file's words for outcomes or events mean
     time_unit: str | None = None  # of bare durations beside timestamps
     named_states: bool = False  # for a chain, whose states need not be numbers
+    keeps_nodes: bool = False  # for a network, whose records are those of all its nodes
 
 
 @dataclass
@@ -63,6 +64,7 @@ class Observed:
     choice: tuple[str, ...] = ()  # the options that would pick this reading among others
     counts: list[Columns] = field(default_factory=list)  # a trace that a log of events has beside its customers
     rounding: dict[str, float] = field(default_factory=dict)  # of a summary's figures
+    labels: dict[str, list[str]] = field(default_factory=dict)  # what a network's nodes and classes are called
 
     @property
     def shows_ends(self) -> bool:

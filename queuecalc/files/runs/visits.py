@@ -72,7 +72,8 @@ def _is_over(visit: Visit, label: int) -> bool:
     return visit.arrival_labels[:1] == [label] or (visit.start_label is not None and bool(visit.arrival_labels))
 
 
-def as_records(visits: Sequence[Visit], notes: Sequence[str]) -> Observed:
+def as_records(visits: Sequence[Visit], notes: Sequence[str], by_line: Columns | None = None) -> Observed:
+    """`by_line` are further columns of the log, which each visit takes from the line that opened it."""
     notes = list(notes)
     known = [visit for visit in visits if not math.isnan(visit.arrival)]
     if len(known) < len(visits):
@@ -90,5 +91,7 @@ def as_records(visits: Sequence[Visit], notes: Sequence[str]) -> Observed:
     stated = np.where(is_lost, outcomes.LOST, outcomes.UNSAID)
     arrays = outcomes.settle(Moments(arrival, start, end), stated, lists_the_unfinished=True)
     rows = Columns(arrays | {"line": np.array([visit.line for visit in known])})
+    if by_line is not None:
+        rows = Columns(by_line.where(np.searchsorted(by_line["line"], rows["line"])).arrays | rows.arrays)
     replications = groups.parted(rows, np.array([visit.run for visit in known]))
     return Observed(form="records", replications=replications, written=written, notes=notes)

@@ -52,7 +52,7 @@ def unrelated_to_arrivals(run: Records) -> Iterator[Comparison]:
     after = None
     # Elsewhere a long service does change the wait for the next recorded arrival.
     is_unaffected = system.origin == "stream" and not (system.offspring_rate or run.entries_only or system.retry)
-    if is_unaffected and run.served is run.rows:
+    if is_unaffected and run.has_own_arrivals and run.served is run.rows:
         after = correlation("the gap after", scores[:-1], gaps, shared.format("to the next arrival"))
     if state:
         state.following(*filter(None, [before, after]))

@@ -5,6 +5,7 @@ much service each one got. That is its `attained`, and its start is moved so tha
 """
 
 from bisect import bisect_left
+from collections.abc import Callable
 
 import numpy as np
 
@@ -28,15 +29,20 @@ def with_batches_in_turn(rows: Columns) -> Columns:
     return rows.where(np.lexsort((lots, rows["start"], rows["arrival"])))
 
 
-def with_service_attained(system: System, rows: Columns, *, shows_starts: bool) -> Columns:
-    """`rows` are in the order of arrival. `events` counts the times whose rounding enters each `attained`."""
+def with_service_attained(
+    system: System, rows: Columns, *, shows_starts: bool, speeds: Callable[[np.ndarray], np.ndarray] = np.ones_like
+) -> Columns:
+    """`rows` are in the order of arrival. `events` counts the times whose rounding enters each `attained`.
+
+    `speeds` are those of a shared server, for the numbers present.
+    """
     count, arrival = len(rows["line"]), rows["arrival"]
     end = np.maximum(rows["end"], np.nextafter(arrival, np.inf))
     order = np.argsort(np.r_[end, arrival], kind="stable")  # at one moment, ends come first
     times, places = np.r_[end, arrival][order], np.argsort(order)
     if system.is_shared:
-        present = np.cumsum(np.where(order < count, -1, 1))
-        gained = np.r_[0, np.cumsum(np.diff(times) / np.maximum(present[:-1], 1))]
+        present = np.maximum(np.cumsum(np.where(order < count, -1, 1))[:-1], 1)
+        gained = np.r_[0, np.cumsum(np.diff(times) * speeds(present) / present)]
         found = {"attained": gained[places[:count]] - gained[places[count:]], "first_served": arrival}
     else:
         found = _by_priority(order.tolist(), times.tolist(), rows["class"].astype(int).tolist(), system.servers)

@@ -14,6 +14,7 @@ from queuecalc.verification.evidence import any_queue, summaries
 from queuecalc.verification.evidence.base import Evidence, Length
 from queuecalc.verification.evidence.chain_traces import ChainTrace
 from queuecalc.verification.evidence.histograms import Histogram
+from queuecalc.verification.evidence.networks import NetworkRecords
 from queuecalc.verification.evidence.precision import Precision, precision_of
 from queuecalc.verification.evidence.records import Records
 from queuecalc.verification.evidence.traces import CountTrace, is_looked_at_evenly
@@ -35,6 +36,8 @@ class Circumstances:
 
 
 def evidence_of(observed: Observed, subject: Subject, known: Circumstances) -> Evidence:
+    if subject.is_network and observed.form != "summary" and not observed.labels:
+        raise InputError("a network is judged by its figures, or by records with a row for each visit and its node")
     if observed.form == "histogram":
         return _histogram(observed.replications, subject, known)
     scale, notes = _scale(observed, subject, known)
@@ -101,6 +104,8 @@ def _history(observed: Observed, subject: Subject, known: Circumstances, scale: 
     parts = [_rescaled(rows, scale) for rows in observed.replications]
     if observed.form == "trace":
         return _trace(parts, subject, known, precision.step)
+    if subject.is_network:
+        return NetworkRecords(subject, observed, parts, precision, is_complete=known.is_complete)
     records = _records(observed, parts, subject, known, precision)
     if observed.counts:
         counts = [_rescaled(rows, scale) for rows in observed.counts]

@@ -28,6 +28,8 @@ _POOLED = ("arrival", "start", "end", "outcome", "class", "line")
 class Records(History):
     """`rows` pools the windows of all replications. `step` is the precision of the times, or the clock's tick."""
 
+    has_own_arrivals = True  # which no service can change
+
     def __init__(
         self,
         subject: Subject,
