@@ -39,3 +39,13 @@ class ConvergenceError(QueueCalcError, ArithmeticError):
 
 class QueueCalcWarning(UserWarning):
     """Input was accepted, with something that its owner should know."""
+
+
+def placed(error: InputError, *keys: str) -> InputError:
+    """Note the keys that lead to a fault, ahead of any that it has, so that a file's reader can find its line."""
+    vars(error)["keys"] = (*keys, *keys_of(error))
+    return error
+
+
+def keys_of(error: InputError) -> tuple[str, ...]:
+    return tuple(vars(error).get("keys", ()))

@@ -17,7 +17,7 @@ from queuecalc.arithmetic.types import (
     NumberArray,
     Result,
 )
-from queuecalc.errors import InputError, IrrationalError, UndefinedError, UnstableError
+from queuecalc.errors import InputError, IrrationalError, UndefinedError, UnstableError, placed
 from queuecalc.modelling.fields import Asked, D, FunctionMeasure, Generic, N, OfKind
 from queuecalc.modelling.slips import Slip, usual_slips
 
@@ -53,7 +53,11 @@ class Declared:
         values = self.__dict__
         for name, check, is_optional in self._checks:
             if not is_optional or values[name] is not None:
-                values[name] = check(name, values[name])
+                try:
+                    values[name] = check(name, values[name])
+                except InputError as error:
+                    placed(error, name)
+                    raise
         try:
             self._check_together()
         except UnstableError as error:

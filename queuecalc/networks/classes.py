@@ -7,12 +7,12 @@ from typing import Any
 from queuecalc.arithmetic.domains import AMOUNT, COUNT, RATE, TIME, to_int
 from queuecalc.arithmetic.kinds import Arithmetic, choose
 from queuecalc.arithmetic.types import Number, Scalar
-from queuecalc.errors import ConflictError, InputError, QueueCalcWarning
+from queuecalc.errors import ConflictError, InputError, QueueCalcWarning, placed
 from queuecalc.modelling.base import Declared, parameter
 from queuecalc.modelling.distributions import DURATION
 from queuecalc.modelling.distributions.base import Distribution, FrozenScipy
 from queuecalc.modelling.fields import Count, Field
-from queuecalc.networks.names import ByName, Named, listed, placed
+from queuecalc.networks.names import ByName, Named, listed
 from queuecalc.networks.routing import Itinerary, Shares, SharesDomain, is_complete, total_of
 
 Law = Distribution | FrozenScipy | Scalar
@@ -48,7 +48,7 @@ class CustomerClass(Declared):
         for station, count in (self.visits or {}).items():
             if count != 0 and station not in self._work:
                 raise placed(InputError(f"visits has {station!r}, which has no service or demand"), "visits", station)
-            if count == 0 and (self.demands or {}).get(station, 0) != 0:
+            if count == 0 and self.demands and self.demands.get(station, 0) != 0:
                 raise placed(ConflictError(f"there is a demand at {station!r}, but no visit"), "visits", station)
         if (itinerary := self._itinerary()) is not None:
             self._check_itinerary(itinerary)
@@ -63,6 +63,10 @@ class CustomerClass(Declared):
     def _work(self) -> Mapping[str, object]:
         return self.demands or self.service or {}
 
+    @property
+    def _routing(self) -> Mapping[str, Shares]:
+        return self.routing or {}
+
     def _itinerary(self) -> Itinerary | None:
         """None if only the visits are known: those given, and else one to each station."""
         raise NotImplementedError
@@ -70,7 +74,7 @@ class CustomerClass(Declared):
     def _visits_given(self, station: str) -> Number:
         if self.visits is not None and station in self.visits:
             return self.visits[station]
-        return int((self.demands or {}).get(station, 1) != 0)
+        return int(not self.demands or self.demands[station] != 0)
 
     def _visited(self) -> list[str]:
         itinerary = self._itinerary()
@@ -81,7 +85,7 @@ class CustomerClass(Declared):
         for field, value in self.parameters().items():
             if isinstance(value, Named):
                 yield from ((field, station) for station in value)
-        for station, shares in (self.routing or {}).items():
+        for station, shares in self._routing.items():
             yield from (("routing", station, target) for target in shares)
 
     def _numbers(self) -> list[object]:
@@ -141,8 +145,8 @@ class ClosedClass(CustomerClass):
         if self.routing is None:
             return None
         start = self.start or {next(iter(self._work)): 1}
-        itinerary = Itinerary(start, self.routing)
-        is_a_circle = len(start) == 1 and all(is_complete(self.routing.get(x, {})) for x in itinerary.reached())
+        itinerary = Itinerary(start, self._routing)
+        is_a_circle = len(start) == 1 and all(is_complete(self._routing.get(x, {})) for x in itinerary.reached())
         return itinerary._replace(home=next(iter(start))) if is_a_circle else itinerary
 
     def _mean_think_time(self, arithmetic: Arithmetic) -> Number:
@@ -186,11 +190,11 @@ class OpenClass(CustomerClass):
 
     def _itinerary(self) -> Itinerary | None:
         if self.arrivals is None:
-            return None if self.routing is None else Itinerary({next(iter(self._work)): 1}, self.routing)
+            return None if self.routing is None else Itinerary({next(iter(self._work)): 1}, self._routing)
         entries = {name: 1 / x.mean if isinstance(x, Distribution) else x for name, x in self.arrivals.items()}
         if all(rate == 0 for rate in entries.values()):  # where they would come in
             entries = dict.fromkeys(entries, 1)
-        return Itinerary(entries, self.routing or {})
+        return Itinerary(entries, self._routing)
 
     def _rates(self, arithmetic: Arithmetic) -> dict[str, Number]:
         """From outside, at each station. Only for a class with `arrivals`."""

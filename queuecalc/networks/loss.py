@@ -5,14 +5,14 @@ from typing import Any, Self
 
 from queuecalc.arithmetic.domains import COUNT, LOAD, Choice, ListOf, to_int
 from queuecalc.arithmetic.types import Number, Result, Scalar
-from queuecalc.errors import InputError
+from queuecalc.errors import InputError, placed
 from queuecalc.markov.diagrams import draw
 from queuecalc.modelling.base import Solution, function_of, measure, parameter, probability, ratio_of
 from queuecalc.modelling.fields import Field
 from queuecalc.networks.links import Links, Outcome
 from queuecalc.networks.loss_exact import ExactLoss
 from queuecalc.networks.loss_fixed_point import FixedPoint
-from queuecalc.networks.names import NAME, ByName, Named, listed, place_of, placed, places_of
+from queuecalc.networks.names import NAME, ByName, Named, listed, place_of, places_of
 from queuecalc.networks.varying import Adjustable, Setting
 
 
@@ -59,7 +59,7 @@ class LossNetwork(Adjustable):
     def _numbers(self) -> Iterable[object]:
         return [*self.capacities.values(), *self.loads.values()]
 
-    def solve(self, *, digits: int | None = None) -> "LossNetworkSolution":  # type: ignore[override]
+    def solve(self, *, digits: int | None = None) -> "LossNetworkSolution":
         return LossNetworkSolution.of(self, digits)
 
     def diagram(self, format: str = "graphviz") -> str:

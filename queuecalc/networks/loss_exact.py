@@ -87,7 +87,7 @@ class ExactLoss:
         self, route: frozenset[int], load: Number, rooms: dict[int, IntArray], still_needed: set[int]
     ) -> dict[int, IntArray]:
         size = self._steps[-1].size if self._steps else 1
-        rooms = {link: np.full(size, self._capacities[link], np.int32) for link in route} | rooms
+        rooms = {**{link: np.full(size, self._capacities[link], np.int32) for link in route}, **rooms}
         choices = np.minimum.reduce([rooms[link] for link in route]).astype(np.int64) + 1
         self._count(int(choices.sum()))
         calls = (np.arange(choices.sum()) - np.repeat(np.cumsum(choices) - choices, choices)).astype(np.int32)

@@ -1,11 +1,11 @@
-"""Values by the names of stations, classes, links or routes, and errors that know where in them they arose."""
+"""Values by the names of stations, classes, links or routes."""
 
 from collections.abc import Collection, ItemsView, Iterator, Mapping, ValuesView
 from numbers import Integral
 from typing import TypeVar
 
 from queuecalc.arithmetic.domains import Checker
-from queuecalc.errors import InputError
+from queuecalc.errors import InputError, placed
 
 V = TypeVar("V")
 _MOST_LISTED = 20
@@ -40,16 +40,6 @@ class Named(Mapping[str, V]):
 
     def __repr__(self) -> str:
         return repr(self._values)
-
-
-def placed(error: InputError, *keys: str) -> InputError:
-    """Note the keys that lead to a fault, ahead of any that it has, so that a file's reader can find its line."""
-    vars(error)["keys"] = (*keys, *keys_of(error))
-    return error
-
-
-def keys_of(error: InputError) -> tuple[str, ...]:
-    return tuple(vars(error).get("keys", ()))
 
 
 class Name:

@@ -7,13 +7,13 @@ from typing import Any
 from queuecalc.arithmetic.domains import Choice, has_symbols, is_symbolic
 from queuecalc.arithmetic.kinds import FLOATS, choose
 from queuecalc.arithmetic.types import Number, Scalar
-from queuecalc.errors import InputError, UnstableError
+from queuecalc.errors import InputError, UnstableError, placed
 from queuecalc.modelling.base import parameter
 from queuecalc.modelling.distributions.base import Distribution
 from queuecalc.modelling.fields import Field
 from queuecalc.networks import drawing
 from queuecalc.networks.classes import ClassDomain, ClosedClass, CustomerClass, OpenClass
-from queuecalc.networks.names import ByName, Named, listed, placed
+from queuecalc.networks.names import ByName, Named, listed
 from queuecalc.networks.solution import NetworkSolution
 from queuecalc.networks.stations import Station, StationDomain
 from queuecalc.networks.varying import Adjustable, Setting
@@ -83,7 +83,7 @@ class Network(Adjustable):
         speeds = [speed for station in self.stations.values() for speed in station.speeds or ()]
         return [*speeds, *(number for customers in self.classes.values() for number in customers._numbers())]
 
-    def solve(self, *, digits: int | None = None) -> NetworkSolution:  # type: ignore[override]
+    def solve(self, *, digits: int | None = None) -> NetworkSolution:
         return NetworkSolution.of(self, digits)
 
     def diagram(self, format: str = "graphviz") -> str:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from queuecalc.arithmetic.domains import PROBABILITY, has_symbols, to_fraction
 from queuecalc.arithmetic.kinds import Arithmetic, choose
 from queuecalc.arithmetic.types import Number
-from queuecalc.errors import InputError
-from queuecalc.networks.names import NAME, ByName, Named, listed, placed
+from queuecalc.errors import InputError, placed
+from queuecalc.networks.names import NAME, ByName, Named, listed
 
 Shares = Mapping[str, Number]
 _ROUNDING = 1e-12  # by which three floats of a third may miss 1

@@ -98,7 +98,7 @@ class Schweitzer:
         arithmetic, delays = self._workload.arithmetic, _fixed_point(Schweitzer(in_floats).step, in_floats.demands)
         if arithmetic is FLOATS:
             return self._means(delays)
-        delays = np.frompyfunc(arithmetic.number, 1, 1)(delays)
+        delays = np.asarray(np.frompyfunc(arithmetic.number, 1, 1)(delays))
         for _ in range(_DIGIT_STEPS):
             delays, before = self.step(delays), delays
             if (abs(delays - before) <= delays * (10**6 * arithmetic.epsilon)).all():

@@ -47,7 +47,8 @@ class NetworkSolution(Solution):
     def _prepare(self) -> None:
         network = self._stated
         self._workload = Workload(self._arithmetic, network.stations, network.classes)
-        self._fault, self._exact = network._why_no_product_form(), None
+        self._fault = network._why_no_product_form()
+        self._exact: ProductForm | None = None
         self._means = self._solved(network)
         self._laws: dict[int, Law] = {}
 
@@ -126,7 +127,7 @@ class NetworkSolution(Solution):
     @function_of(NAME, is_probability=False)
     def class_throughput(self, name: str) -> Number:
         """A class's passages per unit time."""
-        return self._means.throughputs.tolist()[self._row(name)]  # type: ignore[no-any-return]
+        return self._means.throughputs.tolist()[self._row(name)]
 
     @function_of(NAME, is_probability=False)
     def class_response_time(self, name: str) -> Number:
@@ -183,7 +184,7 @@ class NetworkSolution(Solution):
 
     def as_dict(self) -> dict[str, Result]:
         """The measures end to end, then those of each class, then the main ones of each station."""
-        workload, values = self._working._workload, super().as_dict()
+        workload, values = self._working._workload, dict[str, Result](super().as_dict())
         keys = [(name, part) for part in workload.class_places for name in OF_CLASSES]
         for name, part in keys + [(name, part) for part in workload.station_places for name in _LISTED]:
             with suppress(UndefinedError):

@@ -42,14 +42,16 @@ class TwoMoments:
         places, rate = workload.station_places, workload.rates[r]
         visited = [station for station in customers._visited() if workload.demands[r, places[station]] != 0]
         for station in visited:
-            i, law = places[station], (customers.service or {}).get(station)
+            i, law = places[station], customers.service and customers.service[station]
             self._squares[i] += rate * workload.demands[r, i] ** 2 / workload.visits[r, i] * (1 + self._scv(law))
         if itinerary is None:
             self._add_series(rate, [(places[station], workload.visits[r, places[station]]) for station in visited])
             return
         assert isinstance(customers, OpenClass)
         for station, share in entry_shares(arithmetic, customers, itinerary).items():
-            self._streams[places[station]].append((rate * share, self._scv((customers.arrivals or {}).get(station))))
+            self._streams[places[station]].append(
+                (rate * share, self._scv(customers.arrivals and customers.arrivals[station]))
+            )
         for station in visited:
             for target, share in itinerary.moves(station).items():
                 i = places[station]
@@ -103,7 +105,7 @@ class TwoMoments:
                 merged += share * (1 - split + (split * busy * self._busy_scv(i) if busy else 0))
                 slopes[row, column] = weight * share * split * (1 - busy)
             constants[column] = 1 - weight + weight * merged
-        losses = np.maximum(1 - slopes.sum(axis=0), arithmetic.zero)
+        losses = abs(1 - slopes.sum(axis=0))
         return np.asarray(dense.mean_times(slopes.T, losses) @ constants)
 
     def _busy_scv(self, i: int) -> Number:

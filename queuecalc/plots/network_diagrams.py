@@ -93,9 +93,8 @@ def _of_links(network: LossNetwork) -> tuple[Mapping[Place, _Box], Arrows, str]:
 def _centres(places: list[Place], arrows: Arrows) -> dict[Place, tuple[float, float]]:
     """In columns, by the fewest arrows from where customers begin. Where they leave comes last."""
     tails = {start for start, _ in arrows}
-    columns = {place: 0 for place in places if isinstance(place, Terminal) and place in tails}
-    reached: list[Place] = list(columns)
-    depths: dict[Place, int] = dict(columns)
+    reached: list[Place] = [place for place in places if isinstance(place, Terminal) and place in tails]
+    depths = dict.fromkeys(reached, 0)
     for place in reached:
         for start, end in arrows:
             if start == place and end not in depths and not isinstance(end, Terminal):

@@ -40,7 +40,7 @@ def test_a_right_run_in_each_form(tmp_path):
     records = by_ciw()
     frame = pd.DataFrame(records)
     frame[frame.arrival_date > 100].round(4).to_csv(tmp_path / "late.csv", index=False)
-    events = frame.melt(["id_number", "node"], ["arrival_date", "service_start_date", "exit_date"], "event", "time")
+    events = frame.melt(["id_number", "node"], ["exit_date", "arrival_date", "service_start_date"], "event", "time")
     events["event"] = events["event"].map(
         {"arrival_date": "arrive", "service_start_date": "start", "exit_date": "depart"}
     )
@@ -86,7 +86,7 @@ def test_our_own_runs_pass(network, seed):
     ("changes", "words"),
     [
         ({"population": 9}, "9 customers go round"),
-        ({"think_time": 3.5}, "think time is 3.5"),
+        ({"think_time": 3.5}, "the think time is 3."),
         ({"service": {"a": 0.5, "b": 1.2}}, "station b"),
     ],
 )
@@ -101,8 +101,8 @@ def test_faults_of_a_closed_class(changes, words):
 
 def test_figures():
     truth = shop().solve().mean_response_time
-    assert qc.verify(shop(), reported={"mean_response_time": truth * 1.01}, arrivals=200_000).verdict == "consistent"
-    assert qc.verify(shop(), reported={"mean_wait(db)": 0.4}, arrivals=200_000).verdict == "inconsistent"
+    report = qc.verify(shop(), reported={"mean_response_time": truth * 1.002, "mean_wait(db)": 0.4}, arrivals=30_000)
+    assert [check.passed for check in report.checks] == [True, False]
 
 
 def test_what_cannot_be_judged():

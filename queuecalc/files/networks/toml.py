@@ -6,11 +6,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 
-from queuecalc.errors import InputError
+from queuecalc.errors import InputError, keys_of, placed
 from queuecalc.files.networks.values import Values
 from queuecalc.networks.classes import ClosedClass, OpenClass
 from queuecalc.networks.loss import LossNetwork
-from queuecalc.networks.names import keys_of, placed
 from queuecalc.networks.network import Network
 from queuecalc.networks.stations import Station
 
@@ -86,16 +85,15 @@ class _Reader:
             problem = f"the file has version {version}, and this queuecalc reads version {VERSION}; upgrade queuecalc"
             raise placed(InputError(problem), "version")
         content = {key: value for key, value in document.items() if key not in ("version", *_FOR_PEOPLE)}
-        kind: Callable[..., Network | LossNetwork]
         if {"routes", "capacities", "loads"} & set(content):
-            kind = LossNetwork
             readers = {
                 "capacities": _by_name(self._values.count),
                 "routes": _by_name(_as_it_is),
                 "loads": _by_name(self._number("load")),
             }
         else:
-            kind, readers = Network, {"stations": _by_name(self._station), "classes": _by_name(self._class)}
+            readers = {"stations": _by_name(self._station), "classes": _by_name(self._class)}
+        kind: Callable[..., Network | LossNetwork] = LossNetwork if "routes" in readers else Network
         return kind(**_fields(content, {**readers, "method": _as_it_is}, required=list(readers)))
 
     def _station(self, value: object) -> object:

@@ -46,7 +46,7 @@ class CallPlayer(Player):
         order, is_carried = np.argsort(times, kind="stable"), np.ones(len(ends), np.uint8)
         events = times[order], np.r_[new_routes, routes[ending]][order], calls[order]
         state = self._rooms, is_carried, self.now, self._by_route, self._by_link, self._levels
-        play_calls(*events, self._firsts, self._links, *state)
+        play_calls(*events, self._firsts, self._links, *state)  # type: ignore[arg-type]
         self._levels[:3] += (until - times.max(initial=self.now)) * self._levels[3] ** np.arange(3)
         goes_on = (ends > until) & (is_carried > 0)
         self._ends, self._routes, self.now, self.count = ends[goes_on], routes[goes_on], until, self.count + len(starts)

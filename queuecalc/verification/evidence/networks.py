@@ -144,4 +144,4 @@ class NetworkRecords(Evidence):
     def _times_tell_apart(self, visits: Visits) -> bool:
         arrival = visits.rows["arrival"]
         has_pauses = any(journey.think_time.mean for journey in self.journeys.values())
-        return not has_pauses and np.mean(np.diff(arrival) <= 2 * visits.margin) < 1e-3
+        return not has_pauses and bool(np.mean(np.diff(arrival) <= 2 * visits.margin) < 1e-3)

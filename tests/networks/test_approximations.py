@@ -1,0 +1,89 @@
+"""Each approximation names itself, gives its published values, and is exact where it should be."""
+
+import math
+
+import pytest
+from pytest import approx
+
+import queuecalc as qc
+
+
+def tandem(method=None):
+    jobs = qc.OpenClass(arrival_rate=1, service={"first": qc.Erlang(mean=0.7, phases=2), "second": 0.7})
+    return qc.Network(stations={"first": 1, "second": 1}, classes={"jobs": jobs}, method=method)
+
+
+def test_whitts_method_on_a_tandem():
+    solution = tandem().solve()
+    assert solution.station("first").mean_in_system == approx(1.925, rel=1e-14)
+    assert str(tandem().solve(digits=19).station("second").mean_in_system) == "2.119312377359376133"
+    assert "Whitt" in solution.approximation and "Whitt" in solution.station("second").approximation
+    with pytest.raises(qc.UndefinedError, match="no distribution"):
+        solution.station("second").pmf(0)
+
+
+def test_one_station_is_pollaczek_khinchine():
+    """With two classes, and with feedback, whose number present is that of one long service."""
+    classes = {
+        "a": qc.OpenClass(arrival_rate=0.2, service={"s": qc.Deterministic(mean=1)}),
+        "b": qc.OpenClass(arrival_rate=0.1, service={"s": 4}),
+    }
+    solution = qc.Network(stations={"s": 1}, classes=classes).solve()
+    assert solution.class_wait(["a", "b"]).tolist() == approx([(0.2 * 1 + 0.1 * 32) / (2 * 0.4)] * 2)
+    again = qc.OpenClass(arrivals={"s": 0.3}, service={"s": qc.Deterministic(mean=1)}, routing={"s": {"s": 0.5}})
+    assert qc.Network(stations={"s": 1}, classes={"c": again}).solve().mean_wait == approx(0.3 * 6 / (2 * 0.4))
+
+
+def test_two_moments_of_an_exponential_give_jacksons_answer():
+    def network(law):
+        routing = {"a": {"b": 0.5, "c": 0.3, "a": 0.1}, "b": {"a": 0.2, "c": 0.5}, "c": {"b": 0.1}}
+        jobs = qc.OpenClass(arrivals={"a": 1, "b": 0.3}, service={"a": law, "b": 0.6, "c": 5}, routing=routing)
+        side = qc.OpenClass(arrival_rate=0.1, service={"c": 1, "b": 0.6}, visits={"c": 0.5, "b": 2})
+        return qc.Network(stations={"a": 2, "b": 1, "c": math.inf}, classes={"jobs": jobs, "side": side})
+
+    rough, exact = network(qc.Lognormal(mean=1, scv=1)).solve(), network(1).solve()
+    assert rough.approximation and exact.approximation is None and rough.as_dict() == approx(exact.as_dict(), rel=1e-12)
+
+
+def test_no_product_form_is_never_solved_as_one():
+    with pytest.raises(
+        qc.InputError, match="first serves first come, first served, and its service is not exponential"
+    ):
+        tandem("exact").solve()
+    classes = {name: qc.ClosedClass(population=2, service={"s": mean, "t": 1}) for name, mean in (("a", 1), ("b", 2))}
+    network = qc.Network(stations={"s": 1, "t": 1}, classes=classes)
+    for method in (None, "approximate"):
+        with pytest.raises(qc.InputError, match="classes differ in service time"):
+            network.replace(method=method).solve()
+    for station in (qc.Station(discipline="ps"), 4, math.inf):
+        assert network.replace(stations={"s": station, "t": 1}).solve().approximation is None
+    smooth = qc.OpenClass(arrivals={"s": qc.Deterministic(mean=2)}, service={"s": 1})
+    assert qc.Network(stations={"s": 1}, classes={"c": smooth}).solve().approximation
+
+
+def test_a_large_network_is_refused_and_then_approximated():
+    classes = {
+        r: qc.ClosedClass(population=2000, think_time=r, demands={i: 1 + (i * r + i) % 7 / 100 for i in range(12)})
+        for r in range(8)
+    }
+    network = qc.Network(stations={i: 1 + i % 2 * 3 for i in range(12)}, classes=classes)
+    with pytest.raises(qc.LimitError, match='method="approximate"'):
+        network.solve()
+    solution = network.replace(method="approximate").solve()
+    assert 0.999 < solution.station(solution.bottleneck).occupancy < 1
+    for r in range(8):
+        assert solution.class_throughput(r) * (r + solution.class_response_time(r)) == approx(2000, rel=1e-9)
+
+
+@pytest.mark.parametrize("population", [1, 30, 300])
+def test_schweitzer_is_near_with_every_kind_of_station(population):
+    classes = {
+        "users": qc.ClosedClass(population=population, think_time=20, demands={"a": 4, "b": 0.3, "c": 0.5, "d": 1}),
+        "jobs": qc.OpenClass(arrival_rate=0.5, demands={"a": 2, "b": 0.4}),
+    }
+    network = qc.Network(stations={"a": 8, "b": 1, "c": qc.Station(speeds=[1, 1.5, 2]), "d": math.inf}, classes=classes)
+    exact, rough = network.solve(), network.replace(method="approximate").solve()
+    assert rough.class_throughput("users") == approx(
+        exact.class_throughput("users"), rel=1e-9 if population == 1 else 0.02
+    )
+    assert rough.class_response_time("jobs") == approx(exact.class_response_time("jobs"), rel=0.1)
