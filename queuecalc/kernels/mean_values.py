@@ -28,8 +28,7 @@ def mean_values(
     with cython.nogil:
         for place in range(1, present.shape[0]):
             row = row + 1 if row + 1 < rows else 0
-            for i in range(stations):
-                numbers[row, i] = 0.0
+            kept = 0.0  # of what the row holds: nothing at first, and then the earlier classes
             for r in range(strides.shape[0]):
                 if present[place] >> r & 1:
                     seen: cython.int = row - strides[r] if row >= strides[r] else row - strides[r] + rows
@@ -41,5 +40,5 @@ def mean_values(
                         fourth += demands[r, i + 3] * (1.0 + numbers[seen, i + 3])
                     throughput = place // strides[r] % (populations[r] + 1) / (first + second + third + fourth)
                     for i in range(stations):
-                        numbers[row, i] += throughput * demands[r, i] * (1.0 + numbers[seen, i])
-                    throughputs[r] = throughput
+                        numbers[row, i] = kept * numbers[row, i] + throughput * demands[r, i] * (1.0 + numbers[seen, i])
+                    throughputs[r], kept = throughput, 1.0

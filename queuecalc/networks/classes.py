@@ -74,7 +74,7 @@ class CustomerClass(Declared):
     def _visits_given(self, station: str) -> Number:
         if self.visits is not None and station in self.visits:
             return self.visits[station]
-        return int(not self.demands or self.demands[station] != 0)
+        return int(self.demands is None or self.demands[station] != 0)
 
     def _visited(self) -> list[str]:
         itinerary = self._itinerary()

@@ -5,9 +5,6 @@ At several servers it waits for that queue, and for one more departure if all ar
 that it finds. A load-dependent station works at the speed for the mean number found.
 """
 
-import warnings
-from collections.abc import Callable
-
 import numpy as np
 
 from queuecalc.arithmetic.kinds import FLOATS
@@ -20,8 +17,8 @@ from queuecalc.networks.stations import Station
 from queuecalc.networks.workload import Means, Workload
 
 NAME = "Schweitzer's approximate mean value analysis"
-_ROUNDS, _PLAIN_STEPS, _DIGIT_STEPS = 40, 200, 5000
-_TOLERANCE = 1e-12
+_MOST_STEPS, _LAST_STEPS = 5000, 20
+_TOLERANCE = 1e-13
 
 
 class Schweitzer:
@@ -50,23 +47,28 @@ class Schweitzer:
         """What each class finds at each station, of an amount that the closed classes have there."""
         return np.asarray(by_class.sum(axis=0) - by_class * self._own_shares)
 
-    def _means(self, delays: NumberArray) -> Means:
-        workload, queues, throughputs = self._workload, self._queues, self._closed_throughputs(delays)
-        waiting, serving = workload.demands * 0, workload.demands.copy()
-        ahead, open_loads = self._found(throughputs[:, None] * delays), workload.open_loads[queues]
-        busy = self._found(throughputs[:, None] * workload.demands[:, queues]) + open_loads
-        waiting[:, queues] = (
-            serving[:, queues] * (ahead[:, queues] + self._all_busy(busy)) / (self._servers - open_loads)
-        )
+    def _times(self, ahead: NumberArray, busy: NumberArray) -> tuple[NumberArray, NumberArray]:
+        """Waiting and in service, of those who find so many closed customers delayed, and so many in service."""
+        workload, queues = self._workload, self._queues
+        waiting, serving, open_loads = workload.demands * 0, workload.demands.copy(), workload.open_loads[queues]
+        turns = ahead[:, queues] + self._all_busy(busy[:, queues] + open_loads)
+        waiting[:, queues] = serving[:, queues] * turns / (self._servers - open_loads)
         for i in self._dependent:
             station = workload.stations[i]
             for r, present in enumerate(1 + ahead[:, i]):
                 pace = workload.demands[r, i] / self._speed_between(station, present)
-                waiting[r, i], serving[r, i] = (
-                    pace * max(present - station.servers, 0),
-                    pace * min(present, station.servers),
-                )
-        return Means(throughputs + workload.rates, waiting, serving)
+                waiting[r, i] = pace * max(present - station.servers, 0)
+                serving[r, i] = pace * min(present, station.servers)
+        return waiting, serving
+
+    def _delays(self, ahead: NumberArray, busy: NumberArray) -> NumberArray:
+        waiting, serving = self._times(ahead, busy)
+        waiting[:, self._dependent] += serving[:, self._dependent]
+        return waiting
+
+    def _sights(self, delays: NumberArray) -> tuple[NumberArray, NumberArray]:
+        throughputs = self._closed_throughputs(delays)[:, None]
+        return self._found(throughputs * delays), self._found(throughputs * self._workload.demands)
 
     def _speed_between(self, station: Station, present: Number) -> Number:
         below = max(int(present), 1)
@@ -88,57 +90,54 @@ class Schweitzer:
             ]
         return np.asarray(shares)
 
-    def step(self, delays: NumberArray) -> NumberArray:
-        means = self._means(delays)
-        means.waiting[:, self._dependent] += means.serving[:, self._dependent]
-        return means.waiting
+    def _change(self, delays: FloatArray, misses: FloatArray, reach: float) -> FloatArray:
+        """Where `reach` plain steps would lead if the equations were linear. For an endless reach it is Newton's step.
+
+        A delay depends on the others only through each station's total and each class's throughput, so the system to
+        solve has one unknown for each of those.
+        """
+        (ahead, busy), demands, shares = self._sights(delays), self._workload.demands, self._own_shares
+        here, nudges = self._delays(ahead, busy), (1e-4 * (1 + ahead), 1e-7 * (1 + busy))
+        by_ahead = (self._delays(ahead + nudges[0], busy) - here) / nudges[0]
+        by_busy = (self._delays(ahead * 0, busy + nudges[1]) - self._delays(ahead * 0, busy)) / nudges[1]
+        rates = self._closed_throughputs(delays)[:, None]
+        damping = 1 + 1 / reach + by_ahead * rates * shares
+        own, by_total, by_load = misses / damping, by_ahead / damping, by_busy / damping
+        by_rate, slowing = (by_total * delays + by_load * demands) * shares, rates**2 * shares
+        of_rates = np.diag(1 - (slowing * by_rate).sum(axis=1)) + slowing * by_load @ demands.T
+        of_totals = (rates * by_rate - delays - (rates * by_load).sum(axis=0) * demands).T
+        matrix = np.block([[of_rates, slowing * by_total], [of_totals, np.diag(1 - (rates * by_total).sum(axis=0))]])
+        changes = np.linalg.solve(matrix, np.r_[-(slowing * own).sum(axis=1), (rates * own).sum(axis=0)])
+        in_rates, in_totals = changes[: len(rates)], changes[len(rates) :]
+        return np.asarray(own + by_total * in_totals + by_load * (in_rates @ demands) - by_rate * in_rates[:, None])
+
+    def _settled(self) -> FloatArray:
+        """Plain steps would crawl where two stations are nearly as busy. So their reach grows while it can."""
+        demands = self._workload.demands
+        delays, reach, scale = demands.copy(), 1.0, np.where(demands > 0, demands, 1)
+        for _ in range(_MOST_STEPS):
+            misses = self._delays(*self._sights(delays)) - delays
+            if (abs(misses) <= _TOLERANCE * (scale + delays)).all():
+                for _ in range(_LAST_STEPS):  # these give the small delays their relative accuracy
+                    delays = self._delays(*self._sights(delays))
+                return delays
+            change = self._change(delays, misses, reach)
+            if (abs(change) <= (scale + delays) / 2).all():
+                delays, reach = np.maximum(delays + change, 0), min(2 * reach, 1e14)
+            else:
+                reach /= 4
+        raise ConvergenceError(f"{NAME} did not settle; solve the network exactly, or simulate it")
 
     def means(self, in_floats: Workload) -> Means:
-        """Digits go on from the solution in floats."""
-        arithmetic, delays = self._workload.arithmetic, _fixed_point(Schweitzer(in_floats).step, in_floats.demands)
-        if arithmetic is FLOATS:
-            return self._means(delays)
-        delays = np.asarray(np.frompyfunc(arithmetic.number, 1, 1)(delays))
-        for _ in range(_DIGIT_STEPS):
-            delays, before = self.step(delays), delays
-            if (abs(delays - before) <= delays * (10**6 * arithmetic.epsilon)).all():
-                return self._means(delays)
+        """Digits go on from the solution in floats, by plain steps."""
+        arithmetic, delays = self._workload.arithmetic, Schweitzer(in_floats)._settled()
+        if arithmetic is not FLOATS:
+            delays = self._refined(np.asarray(np.frompyfunc(arithmetic.number, 1, 1)(delays)))
+        return Means(self._closed_throughputs(delays) + self._workload.rates, *self._times(*self._sights(delays)))
+
+    def _refined(self, delays: NumberArray) -> NumberArray:
+        for _ in range(_MOST_STEPS):
+            delays, before = self._delays(*self._sights(delays)), delays
+            if (abs(delays - before) <= delays * (10**6 * self._workload.arithmetic.epsilon)).all():
+                return delays
         raise ConvergenceError(f"{NAME} did not settle to so many digits; use floats")
-
-
-def _fixed_point(step: Callable[[FloatArray], FloatArray], demands: FloatArray) -> FloatArray:
-    """Plain steps crawl where two stations are nearly as busy, so Newton's method takes turns with them."""
-    from scipy import optimize
-
-    is_visited = demands > 0
-
-    def delays_of(logs: FloatArray) -> FloatArray:
-        delays = np.zeros_like(demands)
-        delays[is_visited] = demands[is_visited] * np.expm1(np.clip(logs, -30, 60))
-        return delays
-
-    def logs_of(delays: FloatArray) -> FloatArray:
-        return np.log1p(np.maximum(delays[is_visited] / demands[is_visited], -1 + 1e-12))
-
-    def residual(logs: FloatArray) -> FloatArray:
-        return logs_of(step(delays_of(logs))) - logs
-
-    def worst(delays: FloatArray) -> float:
-        return float(np.abs(residual(logs_of(delays))).max(initial=0))
-
-    delays = demands.copy()
-    for _ in range(_ROUNDS):
-        for _ in range(_PLAIN_STEPS):
-            delays = step(delays)
-        if worst(delays) <= _TOLERANCE:
-            return delays
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
-            options = {"fatol": _TOLERANCE / 20, "maxiter": 30, "jac_options": {"rdiff": 1e-6}}
-            try:
-                candidate = delays_of(optimize.root(residual, logs_of(delays), method="krylov", options=options).x)
-            except ValueError:  # it found no direction
-                continue
-            if (candidate >= -1e-9 * demands).all() and worst(candidate) < worst(delays):
-                delays = np.maximum(candidate, 0)
-    raise ConvergenceError(f"{NAME} did not settle; solve the network exactly, or simulate it")

@@ -87,3 +87,16 @@ def test_schweitzer_is_near_with_every_kind_of_station(population):
         exact.class_throughput("users"), rel=1e-9 if population == 1 else 0.02
     )
     assert rough.class_response_time("jobs") == approx(exact.class_response_time("jobs"), rel=0.1)
+
+
+def test_schweitzer_settles_where_stations_nearly_tie():
+    demands = {"a": [1, 0.9995, 0], "b": [0.9991, 1, 0.9999], "c": [0, 0.9993, 1]}
+    classes = {
+        name: qc.ClosedClass(population=population, demands=dict(enumerate(demands[name])))
+        for name, population in zip("abc", (600_000, 25, 14_000))
+    }
+    solution = qc.Network(stations=dict.fromkeys(range(3), 1), classes=classes, method="approximate").solve()
+    for name, customers in classes.items():
+        for i in (i for i in range(3) if demands[name][i]):
+            found = solution.station(i).mean_in_system - solution.station(i, name).mean_in_system / customers.population
+            assert solution.station(i, name).residence_time == approx(demands[name][i] * (1 + found), rel=1e-11)

@@ -139,11 +139,8 @@ def test_the_command(shell):
         'stations.shop = 2\n[classes.users]\npopulation = 9\nthink_time = "10s"\ndemands.shop = "1s"'
     )
     of_class, of_station = shell.rows("network net.toml")
-    assert (
-        of_class["mean_response_time"]
-        == of_station["mean_response_time"]
-        == approx(as_a_chain(9, 2).mean_response_time] * 2)
-    )
+    for row in (of_class, of_station):
+        assert row["mean_response_time"] == approx(as_a_chain(9, 2).mean_response_time)
     rows = shell.rows("network net.toml --population users=1:30 --servers 1,2 --units min --plot scaling.png")
     assert len(rows) == 60 and rows[-1]["class_throughput(users)"] == approx(60 * as_a_chain(30, 2).throughput)
     assert shell.rows("network net.toml --state 3")[0]["tail"] == approx(as_a_chain(9, 2).tail(3))
