@@ -55,7 +55,7 @@ def show(what, errors):
 
 
 def errors_of_schweitzer(random):
-    for most_servers in (1, 16):
+    for most_servers, words in ((1, "single servers"), (16, "up to 16 servers")):
         throughputs, times = [], []
         for _ in range(300):
             stations, classes = random.integers(2, 9), random.integers(1, 4)
@@ -68,7 +68,7 @@ def errors_of_schweitzer(random):
             exact, rough = closed(*case).solve(), closed(*case, "approximate").solve()
             throughputs.append(rough.class_throughput(0) / exact.class_throughput(0) - 1)
             times.append(rough.class_response_time(0) / exact.class_response_time(0) - 1)
-        show(f"Schweitzer, up to {most_servers} servers: a class's throughput", throughputs)
+        show(f"Schweitzer, {words}: a class's throughput", throughputs)
         show("the same: its response time", times)
 
 
