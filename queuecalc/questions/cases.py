@@ -63,6 +63,7 @@ class Wishes:
     show: str | None = None
     digits: int | None = None
     has_true_rates: bool = False  # a model of loads gives its throughput per unit time, where it has a handle time
+    gives_bounded: bool = False  # a bounded measure that takes an argument is given too, as the others always are
 
 
 class Row(NamedTuple):
@@ -176,6 +177,7 @@ class Cases:
         self.latest_model = solution.model
         answers |= self._beside_the_model(solution, fields, numbers_of(case))
         answers |= self._with_true_rates(self._measures(solution, numbers_of(typed)), model, numbers_of(case))
+        answers |= self._bounded(solution)
         self.headline = self.headline or next(iter(answers))
         if solution.approximation:
             answers["approximation"] = solution.approximation
@@ -198,6 +200,12 @@ class Cases:
             present, servers = 1 - BELOW_ONE.check("shrinkage", case["shrinkage"]), numbers_of(parameters)["servers"]
             answers["scheduled"] = math.ceil(to_int("servers", servers) / to_fraction(present))
         return answers
+
+    def _bounded(self, solution: Solution) -> dict[str, Number]:
+        if not self.wishes.gives_bounded:
+            return {}
+        typed = zip([*self.wishes.at_most, *self.wishes.at_least], self.other_targets)
+        return {text: measure_of(solution, x.measure, x.argument) for text, x in typed if x.argument is not None}
 
     def _with_true_rates(
         self, measures: Mapping[str, Number], model: Model, case: Mapping[str, Number]

@@ -41,7 +41,7 @@ def amount(value: float, digits: int = DIGITS) -> str:
     return text + suffix
 
 
-def percentage(share: float, digits: int = DIGITS) -> str:
+def percentage(share: float) -> str:
     """A share that is not quite 0 or 1 never reads as 0% or 100%.
 
     >>> percentage(0.008439), percentage(0.88835), percentage(0.9999987), percentage(3.1e-12)
@@ -50,9 +50,9 @@ def percentage(share: float, digits: int = DIGITS) -> str:
     if 0.99 < share < 1:
         from decimal import Decimal
 
-        lacking = Decimal(f"{100 * (1 - share):.{max(0, digits - 3)}e}")
+        lacking = Decimal(f"{100 * (1 - share):.1e}")
         return f"{(100 - lacking).normalize():f}%"
-    return amount(100 * share, max(2, digits - (2 if abs(share) < 0.01 else 1))) + "%"
+    return amount(100 * share, 2 if abs(share) < 0.01 else 3) + "%"
 
 
 class Scale(NamedTuple):
@@ -71,7 +71,7 @@ class Scale(NamedTuple):
         if not is_plain(value):
             return shown(value)
         if self.kind == "probability":
-            return percentage(value, digits)
+            return percentage(value)
         return amount(value * self.factor, digits)
 
     def text(self, value: object, digits: int = DIGITS) -> str:
@@ -84,6 +84,9 @@ class Scale(NamedTuple):
 
     def titled(self, label: str) -> str:
         return f"{label} ({self.unit})" if self.unit else label
+
+
+PER_HOLDING_TIME = Scale("rate", "/holding time")
 
 
 class Units(NamedTuple):

@@ -27,10 +27,10 @@ _ORDER = (
     "mean_wait_served",
     "all_busy_probability",
     "time_congestion",
+    "occupancy",
     "mean_in_queue",
     "mean_in_orbit",
     "mean_in_system",
-    "occupancy",
     "load",
     "total_load",
     "carried_load",
@@ -57,7 +57,7 @@ _ALIKE = (
     ("class_wait", "mean_wait", "mean_wait_served"),
     ("class_response_time", "mean_response_time"),
     ("occupancy", "server_occupancy", "load", "total_load", "carried_load"),
-    ("arrival_rate", "throughput"),
+    ("arrival_rate", "class_throughput", "throughput"),
     ("pmf", "arrival_pmf"),
 )
 
@@ -69,7 +69,10 @@ def that_matter(measures: Columns, given: Columns, wanted: Collection[str] = ())
     minor = {*_MINOR, *(_NOT_OF_LOSS_SYSTEMS if is_loss_system else _ONLY_OF_LOSS_SYSTEMS), *absent, *given}
     first = next(iter(measures), None)  # a model's own comes first, and is an answer even if it is 0
     kept = {name: values for name, values in measures.items() if name in wanted or name == first or name not in minor}
-    names = [name for name in kept if name in wanted or not _repeats(name, {**given, **kept}, wanted)]
+    by_stem: dict[str, dict[str, Sequence[object]]] = {}
+    for name, values in {**given, **kept}.items():
+        by_stem.setdefault(stem_of(name), {})[name] = values
+    names = [name for name in kept if name in wanted or not _repeats(name, by_stem, wanted)]
     return sorted(names, key=_rank)
 
 
@@ -77,15 +80,14 @@ def _rank(name: str) -> int:
     return _ORDER.index(stem_of(name)) if stem_of(name) in _ORDER else len(_ORDER)
 
 
-def _repeats(name: str, columns: Columns, wanted: Collection[str]) -> bool:
+def _repeats(name: str, by_stem: Mapping[str, Columns], wanted: Collection[str]) -> bool:
     stem = stem_of(name)
     for family in (family for family in _ALIKE if stem in family):
-        for other, values in columns.items():
-            if stem_of(other) == stem or stem_of(other) not in family:
-                continue
-            comes_first = other in wanted or family.index(stem_of(other)) < family.index(stem)
-            if comes_first and all(map(_are_equal, values, columns[name])):
-                return True
+        for rival in (rival for rival in family if rival != stem):
+            comes_first = family.index(rival) < family.index(stem)
+            for other, values in by_stem.get(rival, {}).items():
+                if (comes_first or other in wanted) and all(map(_are_equal, values, by_stem[stem][name])):
+                    return True
     return False
 
 

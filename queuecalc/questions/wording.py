@@ -8,9 +8,9 @@ from queuecalc.files.quantities import SECONDS
 from queuecalc.modelling.naming import split_measure
 from queuecalc.models.notation import looks_like_notation
 from queuecalc.questions.cases import Cases, Row, target_inputs, view_inputs
-from queuecalc.questions.figures import Scale, Units, is_plain
+from queuecalc.questions.figures import PER_HOLDING_TIME, Scale, Units, is_plain
 from queuecalc.questions.inputs import Texts
-from queuecalc.questions.labels import kind_of, label_of, stem_of
+from queuecalc.questions.labels import kind_of, label_among, label_of, stem_of
 from queuecalc.questions.relevance import OUTCOMES, Columns, that_matter
 from queuecalc.questions.terms import MEANS_OF_RATES
 from queuecalc.questions.values import UNIT_NAMES
@@ -104,7 +104,8 @@ class Wording:
             return f"{text} to schedule"
         if stem_of(name) in ("service_level", "response_cdf") and " within " in label:
             return f"{text} {label}"
-        return f"{label}: {text}" if self.cases.shown or "state" in self.known else f"{label} {text}"
+        runs_on = re.search(r"\d\S*$", label) or self.cases.reader.kind == "symbolic"  # into the value, without a colon
+        return f"{label}: {text}" if runs_on else f"{label} {text}"
 
     def figure(self, name: str, row: int = 0) -> Figure:
         value = self.answers[name][row]
@@ -122,28 +123,27 @@ class Wording:
         argument = _ARGUMENTS.get(measure, "")
         if argument in self.known and (row is not None or len(set(self.known[argument])) == 1):
             return label_of(f"{measure}({self._given(argument, row or 0)})")
-        if measure == "all_busy_probability" and self._all_who_find_it_busy_wait():
-            return "chance of waiting"
         if measure in _SYMBOLS and looks_like_notation(self.cases.inputs.command):
             return f"{label_of(measure)} ({_SYMBOLS[measure]})"
-        return label_of(measure)
+        return label_among(measure, self.answers)
 
     def kind(self, name: str) -> str:
         name = self._measure(name.removeprefix("target_").removeprefix("measured_"))
         unit = self._inputs[name].unit.removesuffix(" list") if name in self._inputs else kind_of(name)
         return "time" if unit == "distribution" else unit
 
-    def scale(self, name: str) -> Scale:
+    def scale(self, name: str, *, is_given: bool = False) -> Scale:
         """For a column of the answers, or of what was given, which keeps the unit that it was typed in."""
-        if name in self.answers:
+        if name in self.answers and not is_given:
             if self._is_per_holding_time(name):
-                return Scale("rate", "/holding time")
+                return PER_HOLDING_TIME
             return self.units.scale(self.kind(name), self.answers[name])
         return self._scale_as_typed(name)
 
     def remarks(self) -> list[str]:
         """What must be known to read the figures rightly."""
-        remarks = [f"These figures are an approximation: {method}." for method in self.cases.approximations]
+        methods = "; ".join(self.cases.approximations)
+        remarks = [f"These figures are an approximation: {methods}."] if methods else []
         typed = {name for name, text in self._texts.items() if text is not None}
         has_scale = any(x.name in typed for x in self.cases.inputs.inputs if x.unit in ("time", "rate", "distribution"))
         has_times = any(self.kind(name) == "time" for name in (*self.leading, *self.following))
@@ -172,16 +172,10 @@ class Wording:
 
     def _measure(self, name: str) -> str:
         """The measure's own name, where it was asked for by a textbook's."""
-        if name not in self.cases.shown:
-            return name
         return split_measure(stem_of(name).replace("-", "_"))[0] + name.removeprefix(stem_of(name))
 
     def _is_per_holding_time(self, name: str) -> bool:
         return name == "throughput" and self.cases.is_per_holding_time
-
-    def _all_who_find_it_busy_wait(self) -> bool:
-        losses = [x for name in ("blocking", "balk_probability") for x in self.answers.get(name, ())]
-        return "mean_wait" in self.answers and not any(losses)
 
     def _given(self, name: str, row: int) -> str:
         return self._scale_as_typed(name).text(self.known[name][row])
@@ -202,7 +196,6 @@ class Wording:
 
 
 def _unit_in(text: str | None) -> str | None:
-    """The usual name of the unit of time that the text ends with."""
-    word = re.search(r"[a-z]+$", (text or "").strip().lower())
-    seconds = SECONDS.get(word[0]) if word else None
-    return next((unit for unit in UNIT_NAMES if SECONDS[unit] == seconds), None)
+    """The usual name of the shortest unit of time in the text."""
+    typed = {SECONDS.get(word) for word in re.findall(r"[a-z]+", (text or "").lower())}
+    return next((unit for unit in UNIT_NAMES if SECONDS[unit] in typed), None)

@@ -40,8 +40,8 @@ def figures(question, **settings):
             "14 agents, 20 to schedule, 88.8% served within 20 s",
         ),
         ("M/M/1 --arrival-rate 4/h --service-rate 5/h", "Mean wait (Wq) 48 min, mean time in system (W) 60 min"),
-        ("M/M/1 --arrival-rate 4/h --service-rate 5/h --units h --show W", "Mean time in system (W): 1 h"),
-        ("M/M/1 --load 0.5 --state 2", "Time with 2 present: 12.5%"),
+        ("M/M/1 --arrival-rate 4/h --service-rate 5/h --units h --show W", "Mean time in system (W) 1 h"),
+        ("M/M/1 --load 0.5 --state 2", "Probability of state 2: 12.5%"),
         ("erlang-b --load 0 --servers 3", "Blocking 0%"),
     ],
 )
@@ -68,7 +68,7 @@ def test_measures_that_are_equal_by_chance_all_stay():
 
 def test_fractions_and_formulas_are_whole():
     assert answer("erlang-b --load 3 --servers 3", "exact").headline == "Blocking 9/26"
-    assert answer("erlang-b --load A --servers 1", "symbolic").headline == "Blocking A/(A + 1)"
+    assert answer("erlang-b --load A --servers 1", "symbolic").headline == "Blocking: A/(A + 1)"
     assert Units("s").text("time", Fraction(1000, 3)) == "1000/3 s"
 
 
