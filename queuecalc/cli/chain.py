@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from queuecalc.cli import options
+from queuecalc.cli import headings, options
+from queuecalc.cli.headings import Option, under
 from queuecalc.cli.options import Given, flag, option
 from queuecalc.errors import InputError
 from queuecalc.files.sheets import Sheet
@@ -32,12 +33,13 @@ _QUESTIONS = (
 )
 
 
-def chain_file_options() -> list[click.Option]:
-    return [
+def chain_file_options() -> list[Option]:
+    return under(
+        headings.QUANTITIES,
         option("kind", "Whether the entries are rates or probabilities.", type=click.Choice(["ctmc", "dtmc"])),
         option("set", "The value of a name in the file's formulas; repeatable.", "NAME=VALUE", multiple=True),
         option("transposed", "The matrix has a column, not a row, for each state left.", is_flag=True),
-    ]
+    )
 
 
 def load_chain(path: str, given: Given) -> "CTMC | DTMC":
@@ -87,6 +89,11 @@ def _run(given: Given) -> None:
         from queuecalc.cli.pictures import plot_chain
 
         plot_chain(columns, question, given["plot"])
+    if options.is_readable(given):
+        from queuecalc.cli.readable.chains import page_of_chain
+
+        options.emit_page(page_of_chain(columns, question, given["passage_to"]), given)
+        return
     options.emit(Sheet.of_columns(in_latex(columns) if given["latex"] else columns), given)
 
 
@@ -97,23 +104,28 @@ command = options.build_command(
     "MatrixMarket, or PRISM's or Storm's .tra, .pexp or .drn.",
     ["chain generator.csv", "chain generator.csv --set lambda=2 --initial up --time 1:10"],
     [
-        click.Argument(["file"]),
+        options.file_argument("file"),
         *chain_file_options(),
-        option("initial", "The state at the start.", "STATE"),
-        option("time", "The law of a CTMC at these times.", "LIST"),
-        option("steps", "The law of a DTMC after these numbers of steps.", "LIST"),
-        option("rewards", "The long-run value of the file's rewards and labels.", is_flag=True),
-        option("absorption", "Where and when each state ends in a closed class.", is_flag=True),
-        option("passage_to", "The mean time from each state to these states or this label.", "STATES"),
-        option(
-            "time_in_states", "The mean time in each state until absorption, or up to --time or --steps.", is_flag=True
+        *under(
+            headings.QUESTIONS,
+            option("initial", "The state at the start.", "STATE"),
+            option("time", "The law of a CTMC at these times.", "LIST"),
+            option("steps", "The law of a DTMC after these numbers of steps.", "LIST"),
+            option("rewards", "The long-run value of the file's rewards and labels.", is_flag=True),
+            option("absorption", "Where and when each state ends in a closed class.", is_flag=True),
+            option("passage_to", "The mean time from each state to these states or this label.", "STATES"),
+            option(
+                "time_in_states",
+                "The mean time in each state until absorption, or up to --time or --steps.",
+                is_flag=True,
+            ),
+            option("return_times", "The mean time from one entry into each state to the next.", is_flag=True),
+            option("classes", "The communicating classes and their periods.", is_flag=True),
+            option("flows", "The long-run flow along each move.", is_flag=True),
+            option("jump_chain", "The DTMC of the states visited.", is_flag=True),
+            option("uniformized", "The uniformized DTMC.", is_flag=True),
+            option("diagram", "The state diagram as text.", type=click.Choice(["graphviz", "mermaid"])),
         ),
-        option("return_times", "The mean time from one entry into each state to the next.", is_flag=True),
-        option("classes", "The communicating classes and their periods.", is_flag=True),
-        option("flows", "The long-run flow along each move.", is_flag=True),
-        option("jump_chain", "The DTMC of the states visited.", is_flag=True),
-        option("uniformized", "The uniformized DTMC.", is_flag=True),
-        option("diagram", "The state diagram as text.", type=click.Choice(["graphviz", "mermaid"])),
         option("method", "gth, sparse or iterative; for --time, uniformization, squaring or krylov.", "NAME"),
         *options.number_options(),
         *options.output_options(),

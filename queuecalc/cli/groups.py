@@ -1,35 +1,73 @@
 """A group of commands with one for each model, each built only when it is asked for."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any
 
 import click
 
+from queuecalc.errors import InputError
 from queuecalc.modelling.commands import Command
 from queuecalc.models import catalog
 
+_LOST, _WAITING, _LEAVING, _NO_QUEUE = _KINDS_OF_MODEL = (
+    "Models in which calls that find no free server are lost",
+    "Models in which customers wait",
+    "Models in which customers may give up",
+    "Models with no queue",
+)
+
 
 class ModelGroup(click.Group):
-    """`others` are its commands that are no model's, and `suits` picks the models that it takes."""
+    """`others` are its commands that are no model's, under their headings. `suits` picks the models that it takes."""
 
     def __init__(
         self,
         *args: Any,
         build: Callable[[str], click.Command],
-        others: Sequence[str] = (),
+        others: Mapping[str, Sequence[str]] = MappingProxyType({}),
         suits: Callable[[Command], bool] = lambda command: True,
         **kwargs: Any,
     ) -> None:
         super().__init__(*args, **kwargs)
-        self.build, self.others, self.suits = build, others, suits
+        self.build, self.suits, self._headed = build, suits, others
+        self.others = [name for names in self._headed.values() for name in names]
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [*(name for name, command in catalog.commands().items() if self.suits(command)), *self.others]
+        return [*self._models(), *self.others]
+
+    def _models(self) -> list[str]:
+        return [name for name, command in catalog.commands().items() if self.suits(command)]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if ctx is not None and ctx.resilient_parsing and "/" in cmd_name:  # the shell is completing half a notation
-            return None
         if cmd_name in self.others:
             return self.build(cmd_name)
-        command = catalog.command_named(cmd_name)
+        try:
+            command = catalog.command_named(cmd_name)
+        except InputError:
+            if ctx is not None and ctx.resilient_parsing:  # the shell is completing after a faulty notation
+                return None
+            raise
         return self.build(cmd_name) if command is not None and self.suits(command) else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        kinds = {name: _kind_of_model(name) for name in self._models()}
+        models = {kind: [name for name in kinds if kinds[name] == kind] for kind in _KINDS_OF_MODEL}
+        width = max(map(len, self.list_commands(ctx)))
+        for heading, names in {**models, **self._headed}.items():
+            if names:
+                with formatter.section(heading):
+                    formatter.write_dl([(name.ljust(width), self.build(name).short_help or "") for name in names])
+
+
+def _kind_of_model(name: str) -> str:
+    """It is told by the targets that the model takes."""
+    from queuecalc.questions.cases import target_inputs
+    from queuecalc.questions.terms import ModelInputs
+
+    targets = {input.name for input in target_inputs(ModelInputs(name))}
+    if "renege_probability" in targets:
+        return _LEAVING
+    if "mean_wait" in targets:
+        return _WAITING
+    return _LOST if "blocking" in targets else _NO_QUEUE

@@ -23,7 +23,8 @@ def first_distinct(sheet: Sheet, headline: str | None, count: int) -> list[str]:
 
 
 class Layout:
-    def __init__(self, cases: Cases, answered: Combinations) -> None:
+    def __init__(self, cases: Cases, answered: Combinations, *, every: bool = False) -> None:
+        self.every = every
         self.cases, (self.rows, self.varied, self.time_unit) = cases, answered
         self._answered, self._units = answered, {input.name: input.unit for input in cases.inputs.inputs}
         self.headline = cases.headline or ""
@@ -33,14 +34,14 @@ class Layout:
         if not self.varied:
             header = ["quantity", "value"] if needs_header else ["", ""]
             return Sheet(header, [[self._titled(name), shown(x)] for name, x in self.rows[0].answers.items()])
-        if len(self.varied) == 2 and len(self.cases.shown) < 2:
+        if len(self.varied) == 2 and len(self.cases.shown) < 2 and not self.every:
             return self._traffic_table()
         inputs = {name for row in self.rows for name in row.known if name not in row.answers} - {*self.keys.values()}
         inputs -= set(self._answered.answered[0].answers)
         order = dict.fromkeys(self.keys.values())
         sheet = Sheet.of([order | {k: x for k, x in row.items() if k not in inputs} for row in self._answered.table()])
         columns = dict(zip(sheet.header, zip(*sheet.rows)))
-        if not self.cases.shown:
+        if not self.cases.shown and not self.every:
             answered = Sheet(
                 sheet.header, [row for row, case in zip(sheet.rows, self.rows) if "status" not in case.answers]
             )

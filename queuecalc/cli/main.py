@@ -9,9 +9,14 @@ import click
 import queuecalc
 from queuecalc.cli import failures
 from queuecalc.cli.groups import ModelGroup
+from queuecalc.cli.notes import note
 from queuecalc.errors import QueueCalcWarning
 
-_TASKS = ("traffic", "staff", "network", "chain", "simulate", "verify", "run-length")
+_TASKS = {
+    "Planning from your own data": ("traffic", "staff"),
+    "Networks and Markov chains, from a file": ("network", "chain"),
+    "Simulation": ("simulate", "verify", "run-length"),
+}
 
 
 class _Root(ModelGroup):
@@ -24,12 +29,12 @@ class _Root(ModelGroup):
     def invoke(self, ctx: click.Context) -> object:
         with warnings.catch_warnings(), failures.reported():
             warnings.simplefilter("always", QueueCalcWarning)
-            warnings.showwarning = lambda message, *_, **__: click.echo(f"note: {message}", err=True)
+            warnings.showwarning = lambda message, *_, **__: note(str(message))
             return super().invoke(ctx)
 
 
 def _build(name: str) -> click.Command:
-    if name not in _TASKS:
+    if not any(name in names for names in _TASKS.values()):
         return import_module("queuecalc.cli.solve").command_for(name)
     return import_module(f"queuecalc.cli.{name.replace('-', '_')}").command
 

@@ -2,7 +2,8 @@
 
 import click
 
-from queuecalc.cli import options
+from queuecalc.cli import headings, options
+from queuecalc.cli.headings import Option, under
 from queuecalc.cli.options import Given, option
 from queuecalc.files.sheets import Sheet, shown
 from queuecalc.questions.inputs import assignments
@@ -12,8 +13,8 @@ from queuecalc.questions.values import UNIT_NAMES
 _FOR_PROGRAMS = ("carried_load", "residence_time", "approximation", "least_throughput", "most_response_time")
 
 
-def setting_options() -> list[click.Option]:
-    return [option(input.name, input.help, "NAME=VALUE", multiple=True) for input in SETTINGS]
+def setting_options() -> list[Option]:
+    return under(headings.QUANTITIES, *(option(x.name, x.help, "NAME=VALUE", multiple=True) for x in SETTINGS))
 
 
 def question_of(file: str, given: Given) -> NetworkQuestion:
@@ -46,7 +47,13 @@ def _run(given: Given) -> None:
 
         with _picture(given["plot"], height=5.2) as ax:
             draw_answer(answer.networks, answer.varied, answer.time_unit, ax)
-    if answer.is_by_part and options.is_for_the_eye(given):
+    if options.is_readable(given):
+        from queuecalc.cli.readable.networks import page_of_network
+        from queuecalc.questions.figures import Units
+
+        units = Units(answer.time_unit, given["units"], given["units"])
+        options.emit_page(page_of_network(answer, units, is_chosen=bool(given["show"]), every=given["all"]), given)
+    elif answer.is_by_part and options.is_for_the_eye(given):
         options.emit_text(
             "\n".join(options.render(sheet, given["format"] or options.format_of(given)) for sheet in _sheets(answer)),
             given,
@@ -90,30 +97,36 @@ command = options.build_command(
         "network trunks.toml --blocking 1%",
     ],
     [
-        click.Argument(["file"]),
+        options.file_argument("file"),
         *setting_options(),
-        option("solve_for", "What a target decides, such as population or 'servers(cpu)'.", "NAME"),
-        option(
-            "at_most",
-            "Target: an upper bound, such as 'mean_wait(cpu)=1s'; repeatable.",
-            "MEASURE=VALUE",
-            multiple=True,
+        *under(
+            headings.TARGETS,
+            option("solve_for", "What a target decides, such as population or 'servers(cpu)'.", "NAME"),
+            option(
+                "at_most",
+                "Target: an upper bound, such as 'mean_wait(cpu)=1s'; repeatable.",
+                "MEASURE=VALUE",
+                multiple=True,
+            ),
+            option("at_least", "Target: a lower bound on any measure; repeatable.", "MEASURE=VALUE", multiple=True),
+            option(
+                "blocking",
+                "Size the links for this blocking on each route, or as ROUTE=SHARE on one.",
+                "SHARE",
+                multiple=True,
+            ),
         ),
-        option("at_least", "Target: a lower bound on any measure; repeatable.", "MEASURE=VALUE", multiple=True),
-        option(
-            "blocking",
-            "Size the links for this blocking on each route, or as ROUTE=SHARE on one.",
-            "SHARE",
-            multiple=True,
+        *under(
+            headings.QUESTIONS,
+            option("show", "The measures to give, such as 'class_response_time(users),occupancy(cpu)'.", "NAMES"),
+            option("state", "Give each station's probabilities of these numbers present, such as 0:20.", "N"),
+            option("diagram", "Write the network as a diagram.", type=click.Choice(["graphviz", "mermaid"])),
+            option("method", "How to solve it.", type=click.Choice(["exact", "approximate", "fixed-point"])),
         ),
-        option("method", "How to solve it.", type=click.Choice(["exact", "approximate", "fixed-point"])),
-        option("show", "The measures to give, such as 'class_response_time(users),occupancy(cpu)'.", "NAMES"),
-        option("state", "Give each station's probabilities of these numbers present, such as 0:20.", "N"),
-        option("diagram", "Write the network as a diagram.", type=click.Choice(["graphviz", "mermaid"])),
-        options.units_option(),
         *(each for each in options.number_options() if each.name != "latex"),
         *options.output_options(),
-        option("encoding", "The file's code page, such as cp1250.", "NAME"),
+        options.units_option(),
+        *under(headings.READING, option("encoding", "The file's code page, such as cp1250.", "NAME")),
     ],
     _run,
 )

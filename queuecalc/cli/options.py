@@ -1,28 +1,44 @@
 """The options that several commands share, and where results and notes go."""
 
+import os
 import re
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from queuecalc.cli import headings, notes
+from queuecalc.cli.completion import file_names
+from queuecalc.cli.headings import Option, under
+from queuecalc.cli.notes import note
 from queuecalc.errors import InputError
 from queuecalc.files.protection import declared_outputs
 from queuecalc.files.rendering import FORMATS, render
-from queuecalc.files.sheets import Sheet, shown
+from queuecalc.files.sheets import Sheet
 from queuecalc.files.writing import format_for, replacing, write_sheet
 from queuecalc.questions.inputs import assignments, flag
 
 if TYPE_CHECKING:
+    from queuecalc.cli.readable.page import Page
     from queuecalc.files.tables.options import ReadOptions
 
 Given = Mapping[str, Any]  # each option's value, of the type that the option declares
 _OBEYED = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # by a terminal
 _OUTPUTS = ("output", "plot", "records", "trace")
+# How the notes begin that a page makes needless, since it gives units and names its approximations.
+_SAID_ON_A_PAGE = ("times are in ", "throughput is per ", "these figures are an approximation")
 
 
-def option(name: str, help: str, metavar: str | None = None, **settings: Any) -> click.Option:
-    return click.Option([flag(name), name], help=help, metavar=metavar, **settings)
+def option(name: str, help: str, metavar: str | None = None, **settings: Any) -> Option:
+    if metavar == "FILE":
+        settings["shell_complete"] = file_names
+    return Option([flag(name), name], help=help, metavar=metavar, **settings)
+
+
+def file_argument(name: str, *, required: bool = True) -> click.Argument:
+    return click.Argument([name], required=required, shell_complete=file_names)
 
 
 def build_command(
@@ -32,10 +48,11 @@ def build_command(
     lines = "".join(f"\n  queuecalc {example}" for example in examples)
 
     def callback(**given: object) -> None:
-        with declared_outputs({flag(name): str(given[name]) for name in _OUTPUTS if given.get(name)}):
+        outputs = {flag(name): str(given[name]) for name in _OUTPUTS if given.get(name)}
+        with declared_outputs(outputs), notes.held_back() if is_readable(given) else nullcontext():
             run(given)
 
-    return click.Command(
+    return headings.Command(
         name,
         params=list(params),
         callback=callback,
@@ -45,27 +62,35 @@ def build_command(
     )
 
 
-def output_options(*, plot: bool = True) -> list[click.Option]:
+def output_options(*, plot: bool = True) -> list[Option]:
     options = [
-        option("format", "How to write the result.", type=click.Choice(FORMATS)),
+        option("all", "Give every measure, and not only the few that matter.", is_flag=True),
+        option(
+            "format",
+            f"readable, as a terminal gets it; or {', '.join(FORMATS)}. A pipe gets table.",
+            "FORMAT",
+            type=click.Choice(["readable", *FORMATS]),
+        ),
         option("output", "Write the result to a .csv, .xlsx, .json, .md or .txt file.", "FILE"),
     ]
     if plot:
         options.append(option("plot", "Draw a picture: .png, .svg or .pdf.", "FILE"))
-    return options
+    return under(headings.OUTPUT, *options)
 
 
-def units_option() -> click.Option:
-    return option("units", "Give times and rates in this unit.", type=click.Choice(["ms", "s", "min", "h", "d"]))
+def units_option() -> Option:
+    units = option("units", "Give times and rates in this unit.", type=click.Choice(["ms", "s", "min", "h", "d"]))
+    return under(headings.OUTPUT, units)[0]
 
 
-def number_options() -> list[click.Option]:
-    return [
+def number_options() -> list[Option]:
+    return under(
+        headings.NUMBERS,
         option("exact", "Answer in exact fractions.", is_flag=True),
         option("digits", "Answer with this many correct digits.", "N", type=int),
         option("symbolic", "Answer in formulas; values may be names such as A or 2*mu.", is_flag=True),
         option("latex", "Write the answers in LaTeX.", is_flag=True),
-    ]
+    )
 
 
 def kind_of(given: Given) -> str:
@@ -78,11 +103,16 @@ def kind_of(given: Given) -> str:
     return kinds[0] if kinds else "float"
 
 
-def file_options(*, columns: bool = True) -> list[click.Option]:
+def file_options(*, columns: bool = True) -> list[Option]:
     options = [
         option("sheet", "The sheet of a workbook.", "NAME"),
         option("encoding", "The file's code page, such as cp1250.", "NAME"),
-        option("delimiter", "What separates the file's cells.", type=click.Choice([",", ";", "|", "tab", "space"])),
+        option(
+            "delimiter",
+            "What separates the file's cells: , ; | tab or space.",
+            "MARK",
+            type=click.Choice([",", ";", "|", "tab", "space"]),
+        ),
         option("decimal", "The file's decimal mark.", type=click.Choice([".", ",", "point", "comma"])),
     ]
     if columns:
@@ -96,7 +126,7 @@ def file_options(*, columns: bool = True) -> list[click.Option]:
                 "column", "A quantity's column, by its header or position; repeatable.", "NAME=HEADER", multiple=True
             )
         )
-    return options
+    return under(headings.READING, *options)
 
 
 def read_options(given: Given) -> "ReadOptions":
@@ -114,28 +144,50 @@ def read_options(given: Given) -> "ReadOptions":
     )
 
 
-def note(*texts: str) -> None:
-    for text in texts:
-        click.echo(f"note: {shown(text)}", err=True)
-
-
 def format_of(given: Given) -> str:
+    if is_readable(given):
+        return "readable"
+    asked = "table" if given["format"] == "readable" else given["format"]
+    return str(asked or "table") if given["output"] is None else format_for(given["output"], asked)
+
+
+def is_readable(given: Given) -> bool:
+    """LaTeX is for pasting and a workbook has cells, so neither is put in words."""
+    if given.get("latex") or "format" not in given:
+        return False
     if given["output"] is None:
-        return str(given["format"] or "table")
-    return format_for(given["output"], given["format"])
+        return given["format"] == "readable" or (given["format"] is None and _is_at_a_terminal())
+    return given["format"] == "readable" and format_for(given["output"], "readable") == "readable"
+
+
+def _is_at_a_terminal() -> bool:
+    return sys.stdout is not None and sys.stdout.isatty()
+
+
+def _shows_bold() -> bool:
+    return _is_at_a_terminal() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
 
 def is_for_the_eye(given: Given) -> bool:
     """Whether the result is laid out for a reader, and not as one row for each case."""
-    return (given["format"] or format_of(given)) in ("table", "markdown")
+    return (given["format"] or format_of(given)) in ("readable", "table", "markdown")
 
 
 def emit(sheet: Sheet, given: Given) -> None:
     if given["output"] is None:
         emit_text(render(sheet, format_of(given)), given)
     else:
-        write_sheet(sheet, given["output"], given["format"])
+        write_sheet(sheet, given["output"], format_of(given))
         note(f"wrote {given['output']}")
+
+
+def emit_page(page: "Page", given: Given) -> None:
+    notes.withdraw(lambda text: text.startswith(_SAID_ON_A_PAGE))
+    headline, body = ("".join(f"{line}\n" for line in lines) for lines in (page.headline, page.body()))
+    if given["output"] is None and _shows_bold():
+        click.echo(click.style(headline.removesuffix("\n"), bold=True))
+        headline = ""
+    emit_text(headline + body, given)
 
 
 def emit_text(text: str, given: Given) -> None:

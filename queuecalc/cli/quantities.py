@@ -1,7 +1,9 @@
 """A question's quantities as options."""
 
-import click
+from collections.abc import Iterable
 
+from queuecalc.cli import headings
+from queuecalc.cli.headings import Option, under
 from queuecalc.questions.inputs import Input, flag
 
 _METAVARS = {
@@ -34,9 +36,22 @@ _OTHER_FLAGS = {
 }
 
 
-def input_option(input: Input) -> click.Option:
+def input_option(input: Input) -> Option:
     names = [flag(input.name), *_OTHER_FLAGS.get(input.name, ()), input.name]
     if input.unit == "flag":
-        return click.Option(names, help=input.help, is_flag=True, flag_value="yes", default=None, type=str)
+        return Option(names, help=input.help, is_flag=True, flag_value="yes", default=None, type=str)
     metavar = "LIST" if input.unit.endswith("list") else _METAVARS.get(input.unit, "N")
-    return click.Option(names, help=input.help, metavar=metavar)
+    return Option(names, help=input.help, metavar=metavar)
+
+
+def input_options(heading: str, inputs: Iterable[Input]) -> list[Option]:
+    return under(heading, *map(input_option, inputs))
+
+
+def word_for_servers(solve_for: str | None) -> str | None:
+    """What the user called them: trunks, agents or servers."""
+    flags = [flag("servers"), *_OTHER_FLAGS["servers"]]
+    if solve_for and flag(solve_for) in _OTHER_FLAGS["servers"]:
+        return solve_for
+    typed = headings.typed_among(flags)
+    return typed and typed.removeprefix("--")

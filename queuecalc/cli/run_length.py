@@ -2,10 +2,12 @@
 
 import click
 
-from queuecalc.cli import options
+from queuecalc.cli import headings, options
+from queuecalc.cli.completion import names_from
 from queuecalc.cli.groups import ModelGroup
+from queuecalc.cli.headings import under
 from queuecalc.cli.options import Given
-from queuecalc.cli.quantities import input_option
+from queuecalc.cli.quantities import input_option, input_options
 from queuecalc.files.sheets import Sheet
 from queuecalc.questions.simulations import CONFIDENCE, PRECISION, length_of_run
 from queuecalc.questions.terms import ModelInputs
@@ -15,13 +17,29 @@ def _build(name: str) -> click.Command:
     inputs = ModelInputs(name)
 
     def run(given: Given) -> None:
-        options.emit(Sheet.of([length_of_run(inputs, given, given["measure"], options.note)]), given)
+        length = length_of_run(inputs, given, given["measure"], options.note)
+        if options.is_readable(given):
+            from queuecalc.cli.readable.runs import page_of_length
+
+            options.emit_page(page_of_length(length, inputs, given), given)
+        else:
+            options.emit(Sheet.of([length]), given)
 
     params = [
-        *map(input_option, inputs.inputs),
-        options.option("measure", "The measure to estimate.", "NAME", default="mean_in_system", show_default=True),
-        input_option(PRECISION),
-        input_option(CONFIDENCE),
+        *input_options(headings.QUANTITIES, inputs.inputs),
+        *under(
+            headings.RUN,
+            options.option(
+                "measure",
+                "The measure to estimate.",
+                "NAME",
+                default="mean_in_system",
+                show_default=True,
+                shell_complete=names_from(inputs.solution.measure_names),
+            ),
+            input_option(PRECISION),
+            input_option(CONFIDENCE),
+        ),
         *options.output_options(plot=False),
     ]
     example = f"run-length {name} {inputs.entry.whole_example} --precision 1%"

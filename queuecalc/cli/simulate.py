@@ -4,11 +4,12 @@ from functools import partial
 
 import click
 
-from queuecalc.cli import options
+from queuecalc.cli import headings, options
 from queuecalc.cli.chain import chain_file_options, find_initial, load_chain
 from queuecalc.cli.groups import ModelGroup
+from queuecalc.cli.headings import Option, under
 from queuecalc.cli.options import Given, option
-from queuecalc.cli.quantities import input_option
+from queuecalc.cli.quantities import input_options
 from queuecalc.files.sheets import Sheet
 from queuecalc.files.writing import write_columns
 from queuecalc.questions import simulations
@@ -16,13 +17,19 @@ from queuecalc.questions.simulations import RunWishes, Simulated
 from queuecalc.questions.terms import ModelInputs
 
 
-def _common_options() -> list[click.Option]:
+def _common_options() -> list[Option]:
     return [
-        *map(input_option, simulations.RUN),
-        option("no_intervals", "Give bare estimates, even of a very short run.", is_flag=True),
-        option("method", "Play the Markov chain, by total-rate or racing-clocks.", "NAME"),
-        option("show", "The estimates to give, such as 'mean_wait,pmf(3)'.", "NAMES"),
-        option("trace", "Write the state after each change to this file.", "FILE"),
+        *input_options(headings.RUN, simulations.RUN),
+        *under(
+            headings.RUN,
+            option("no_intervals", "Give bare estimates, even of a very short run.", is_flag=True),
+            option("method", "Play the Markov chain, by total-rate or racing-clocks.", "NAME"),
+        ),
+        *under(
+            headings.QUESTIONS,
+            option("show", "The estimates to give, such as 'mean_wait,pmf(3)'.", "NAMES"),
+            option("trace", "Write the state after each change to this file.", "FILE"),
+        ),
         *options.output_options(),
     ]
 
@@ -33,12 +40,14 @@ def _build(name: str) -> click.Command:
     if name == "network":
         return _network_command()
     inputs = ModelInputs(name)
-    quantities = [input for input in inputs.inputs if input.name != "method"] + simulations.customer_inputs(inputs)
+    for_customers = simulations.customer_inputs(inputs)
     params = [
-        *map(input_option, quantities),
-        options.units_option(),
-        option("records", "Write each customer to this file.", "FILE"),
+        *input_options(headings.QUANTITIES, (input for input in inputs.inputs if input.name != "method")),
+        *input_options(headings.RUN, (input for input in for_customers if input not in simulations.LAWS)),
+        *input_options(headings.OTHER_LAWS, simulations.LAWS),
         *_common_options(),
+        options.units_option(),
+        *under(headings.QUESTIONS, option("records", "Write each customer to this file.", "FILE")),
     ]
     example = f"simulate {name} {inputs.entry.whole_example} --arrivals 1e6 --seed 1"
     return options.build_command(name, inputs.summary, [example], params, partial(_run_model, inputs))
@@ -46,10 +55,10 @@ def _build(name: str) -> click.Command:
 
 def _chain_command() -> click.Command:
     params = [
-        click.Argument(["file"]),
+        options.file_argument("file"),
         *chain_file_options(),
-        option("initial", "The state at the start.", "STATE"),
-        input_option(simulations.TRANSITIONS),
+        *input_options(headings.RUN, [simulations.TRANSITIONS]),
+        *under(headings.RUN, option("initial", "The state at the start.", "STATE")),
         *_common_options(),
         *options.file_options(columns=False),
     ]
@@ -65,11 +74,11 @@ def _network_command() -> click.Command:
         _show(simulations.simulate_network(question_of(given["file"], given), given, wishes), given)
 
     params = [
-        click.Argument(["file"]),
+        options.file_argument("file"),
         *setting_options(),
-        input_option(simulations.ARRIVALS),
+        *input_options(headings.RUN, [simulations.ARRIVALS]),
         options.units_option(),
-        option("records", "Write each visit to this file.", "FILE"),
+        *under(headings.QUESTIONS, option("records", "Write each visit to this file.", "FILE")),
         *(each for each in _common_options() if each.name not in ("method", "trace", "plot")),
     ]
     example = "simulate network shop.toml --arrivals 1e6 --seed 1"
@@ -106,12 +115,17 @@ def _show(simulated: Simulated, given: Given) -> None:
         from queuecalc.cli.pictures import plot_run
 
         plot_run(simulated.run, given["plot"], simulated.time_unit)
-    options.emit(Sheet.of(simulated.rows), given)
+    if options.is_readable(given):
+        from queuecalc.cli.readable.runs import page_of_run
+
+        options.emit_page(page_of_run(simulated, given, every=given["all"]), given)
+    else:
+        options.emit(Sheet.of(simulated.rows), given)
 
 
 command = ModelGroup(
     "simulate",
-    others=["network", "chain"],
+    others={"From a file": ["network", "chain"]},
     build=_build,
     short_help="Simulate a model, with the analytic value beside each estimate",
     help="Simulate a model, with the analytic value beside each estimate.\n\n\b\nExample:\n"

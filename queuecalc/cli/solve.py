@@ -4,10 +4,12 @@ from functools import partial
 
 import click
 
-from queuecalc.cli import options
+from queuecalc.cli import headings, options
+from queuecalc.cli.completion import names_from
+from queuecalc.cli.headings import under
 from queuecalc.cli.layout import Layout
 from queuecalc.cli.options import Given, option
-from queuecalc.cli.quantities import input_option
+from queuecalc.cli.quantities import input_option, input_options, word_for_servers
 from queuecalc.errors import InputError
 from queuecalc.files.sheets import Sheet
 from queuecalc.modelling.base import to_latex
@@ -20,32 +22,64 @@ from queuecalc.questions.values import ValueReader
 _HELP = (
     "\n\nLeave one quantity out and give a target, and it is solved for. Lists (1,2,5) and ranges (1:50) make a table."
 )
+_USUAL_TARGETS = (
+    "class_blocking",
+    "blocking",
+    "service_level",
+    "within",
+    "mean_wait",
+    "mean_response_time",
+    "renege_probability",
+    "occupancy",
+)
 
 
 def command_for(name: str) -> click.Command:
     inputs = ModelInputs(name)
-    offered = [input.name for input in target_inputs(inputs)]
+    targets = target_inputs(inputs)
+    offered = [input.name for input in targets]
+    usual = sorted((x for x in targets if x.name in _USUAL_TARGETS), key=lambda x: _USUAL_TARGETS.index(x.name))
+    measures, fields = names_from(inputs.solution.measure_names), names_from(lambda: inputs.fields)
     params = [
-        *map(input_option, [*inputs.inputs, *target_inputs(inputs), *view_inputs(inputs)]),
-        option("at_most", "Target: an upper bound on any measure; repeatable.", "MEASURE=VALUE", multiple=True),
-        option("at_least", "Target: a lower bound on any measure; repeatable.", "MEASURE=VALUE", multiple=True),
-        option(
-            "cost",
-            "The price of a unit of a quantity or a measure; the least total is sought.",
-            "NAME=PRICE",
-            multiple=True,
+        *input_options(headings.QUANTITIES, inputs.inputs),
+        *input_options(headings.TARGETS, usual),
+        *input_options(headings.RARER_TARGETS, (input for input in targets if input not in usual)),
+        *under(
+            headings.RARER_TARGETS,
+            option("at_most", "Target: an upper bound on any measure; repeatable.", "MEASURE=VALUE", multiple=True),
+            option("at_least", "Target: a lower bound on any measure; repeatable.", "MEASURE=VALUE", multiple=True),
+            option(
+                "cost",
+                "The price of a unit of a quantity or a measure; the least total is sought.",
+                "NAME=PRICE",
+                multiple=True,
+            ),
+            option(
+                "solve_for",
+                "The quantity to solve for, if it is one that has a default.",
+                "NAME",
+                shell_complete=fields,
+            ),
+            option("fractional", "Solve for a real number of servers (Erlang B).", is_flag=True),
         ),
-        option("solve_for", "The quantity to solve for, if it is one that has a default.", "NAME"),
-        option("fractional", "Solve for a real number of servers (Erlang B).", is_flag=True),
-        option("show", "The measures to give, such as 'mean_wait,wait_quantile(95%)'.", "NAMES"),
+        *under(
+            headings.QUESTIONS,
+            option(
+                "show",
+                "The measures to give, such as 'mean_wait,wait_quantile(95%)'.",
+                "NAMES",
+                shell_complete=measures,
+            ),
+            *map(input_option, view_inputs(inputs)),
+        ),
+        *options.output_options(),
         options.units_option(),
         *options.number_options(),
-        *options.output_options(),
-        option("input", "A CSV file or workbook with one case in each row.", "FILE"),
+        *under(headings.READING, option("input", "A CSV file or workbook with one case in each row.", "FILE")),
         *options.file_options(),
     ]
     if "service_level" in offered and "renege_probability" not in offered:
-        params.append(click.Option(["--abandonment"], hidden=True, expose_value=False, callback=_refuse_abandonment))
+        params.append(headings.Option(["--abandonment"], hidden=True, expose_value=False, callback=_refuse_abandonment))
     example = f"{name} {inputs.entry.example}"
     return options.build_command(name, inputs.summary + _HELP, [example], params, partial(_run, inputs))
 
@@ -64,6 +98,7 @@ def _run(inputs: ModelInputs, given: Given) -> None:
         fractional=given["fractional"],
         show=given["show"],
         digits=given["digits"],
+        gives_bounded=options.is_readable(given),
         has_true_rates=given["units"] is not None or (options.is_for_the_eye(given) and given["input"] is None),
     )
     cases = Cases(inputs, wishes, ValueReader(options.kind_of(given), options.note, given["units"]))
@@ -83,8 +118,16 @@ def _run(inputs: ModelInputs, given: Given) -> None:
             for known, answers in answered.rows
         ]
         answered = answered._replace(rows=rows)
+    if options.is_readable(given):
+        from queuecalc.cli.readable.cases import page_of_cases
+        from queuecalc.questions.wording import Wording
+
+        wording = Wording.of(cases, answered.rows, given, word_for_servers(given["solve_for"]))
+        options.emit_page(page_of_cases(wording, answered, every=given["all"]), given)
+        return
     if options.is_for_the_eye(given):
-        options.emit(Layout(cases, answered).sheet(needs_header=given["format"] == "markdown"), given)
+        layout = Layout(cases, answered, every=given["all"])
+        options.emit(layout.sheet(needs_header=given["format"] == "markdown"), given)
         return
     cases.reader.remark_on_units()
     if answered.time_unit and cases.is_per_holding_time:

@@ -2,10 +2,13 @@
 
 import click
 
-from queuecalc.cli import options
-from queuecalc.cli.quantities import input_option
+from queuecalc.cli import headings, notes, options
+from queuecalc.cli.headings import under
+from queuecalc.cli.quantities import input_option, input_options
 from queuecalc.files.sheets import Sheet
 from queuecalc.questions.staffing_inputs import CALLS, SETTINGS, TOTAL_CALLS
+
+_AIMS = ("service_level", "within", "speed_of_answer", "abandonment", "max_occupancy", "agents", "rostered")
 
 
 def _run(given: options.Given) -> None:
@@ -18,7 +21,12 @@ def _run(given: options.Given) -> None:
         from queuecalc.cli.pictures import plot_plan
 
         plot_plan(staffed.plan, staffed.starts(), given["plot"])
-    if staffed.table is None:
+    if options.is_readable(given):
+        from queuecalc.cli.readable.staffing import SAID_ON_THE_PAGE, page_of_plan
+
+        notes.withdraw(lambda text: text.startswith(SAID_ON_THE_PAGE))
+        options.emit_page(page_of_plan(staffed, every=given["all"]), given)
+    elif staffed.table is None:
         inputs = {"calls": staffed.inputs()["calls"]} if options.is_for_the_eye(given) else staffed.inputs()
         options.emit(Sheet.of_columns({**inputs, **staffed.answers()}), given)
     elif options.format_of(given) == "json":
@@ -36,14 +44,23 @@ command = options.build_command(
         "staff --calls 100,80 --interval 30min --handle-time 3min --service-level 80% --within 20s",
     ],
     [
-        click.Argument(["file"], required=False),
-        *map(input_option, [*SETTINGS, CALLS, TOTAL_CALLS]),
-        options.option("profile", "In place of a file: each interval's part of the total calls.", "LIST"),
-        options.option("carry_over", "Carry the queue from each interval into the next.", is_flag=True),
-        options.option(
-            "shift_end", "With carry-over: whether agents finish their calls.", type=click.Choice(["finish", "leave"])
+        options.file_argument("file", required=False),
+        *input_options(headings.STAFFING, (input for input in SETTINGS if input.name in _AIMS)),
+        *under(
+            headings.CALLS,
+            *map(input_option, [*(input for input in SETTINGS if input.name not in _AIMS), CALLS, TOTAL_CALLS]),
+            options.option("profile", "In place of a file: each interval's part of the total calls.", "LIST"),
         ),
-        options.option("repeating", "With carry-over: the day begins as it ends, and not empty.", is_flag=True),
+        *under(
+            headings.CARRY_OVER,
+            options.option("carry_over", "Carry the queue from each interval into the next.", is_flag=True),
+            options.option(
+                "shift_end",
+                "With carry-over: whether agents finish their calls.",
+                type=click.Choice(["finish", "leave"]),
+            ),
+            options.option("repeating", "With carry-over: the day begins as it ends, and not empty.", is_flag=True),
+        ),
         *options.output_options(),
         *options.file_options(),
     ],

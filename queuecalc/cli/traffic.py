@@ -1,14 +1,14 @@
 """The `traffic` command."""
 
-import click
-
-from queuecalc.cli import options
+from queuecalc.cli import headings, options
+from queuecalc.cli.headings import under
 from queuecalc.cli.options import Given, option
 from queuecalc.files.sheets import Sheet
 from queuecalc.questions.inputs import assignments
 
 
 def _run(given: Given) -> None:
+    from queuecalc.cli.readable.traffic import page_of_figures, page_of_intervals
     from queuecalc.files.logs.calls import LogOptions
     from queuecalc.files.logs.reading import read_log
     from queuecalc.measuring.traffic import Traffic
@@ -28,9 +28,17 @@ def _run(given: Given) -> None:
 
         plot_log(traffic, given["plot"])
     if given["interval"] is not None:
-        options.emit(Sheet.of_columns(intervals_of(traffic, given["interval"])), given)
+        intervals = intervals_of(traffic, given["interval"])
+        if options.is_readable(given):
+            options.emit_page(page_of_intervals(intervals, every=given["all"]), given)
+        else:
+            options.emit(Sheet.of_columns(intervals), given)
         return
-    sheet = Sheet.of(figures_of(traffic, given, options.note))
+    rows = figures_of(traffic, given, options.note)
+    if options.is_readable(given):
+        options.emit_page(page_of_figures(rows, given["within"], every=given["all"]), given)
+        return
+    sheet = Sheet.of(rows)
     if options.is_for_the_eye(given):
         titles = ["quantity", *(traffic.groups or ["value"])]
         lines = [line for line in zip(sheet.header, *sheet.rows) if line[0] != "group"]
@@ -44,18 +52,24 @@ command = options.build_command(
     "LOG is any table with a row for each call or session, Asterisk's CDR or queue_log, or FreeSWITCH's CSV.",
     ["traffic Master.csv --blocking 1%", "traffic queue_log --interval 30min --by queue --output forecast.csv"],
     [
-        click.Argument(["log"]),
-        option("blocking", "Size the trunks for this blocking in the busy hour.", "SHARE"),
-        option("within", "Give the share of calls that were answered within this time.", "TIME"),
-        option("interval", "Give the table of intervals of this length, as staff reads it.", "TIME"),
-        option("by", "Part the calls by this column, such as queue.", "HEADER"),
-        option("days", "The working days, such as mon-fri or all.", "DAYS"),
-        option("timezone", "The log's time zone, such as Europe/Berlin.", "NAME"),
-        option(
-            "outcome",
-            "What a word means: served, abandoned, lost or ignored; repeatable.",
-            "WORD=MEANING",
-            multiple=True,
+        options.file_argument("log"),
+        *under(
+            headings.QUESTIONS,
+            option("blocking", "Size the trunks for this blocking in the busy hour.", "SHARE"),
+            option("within", "Give the share of calls that were answered within this time.", "TIME"),
+            option("interval", "Give the table of intervals of this length, as staff reads it.", "TIME"),
+            option("by", "Part the calls by this column, such as queue.", "HEADER"),
+            option("days", "The working days, such as mon-fri or all.", "DAYS"),
+        ),
+        *under(
+            headings.READING,
+            option("timezone", "The log's time zone, such as Europe/Berlin.", "NAME"),
+            option(
+                "outcome",
+                "What a word means: served, abandoned, lost or ignored; repeatable.",
+                "WORD=MEANING",
+                multiple=True,
+            ),
         ),
         *options.output_options(),
         *options.file_options(),

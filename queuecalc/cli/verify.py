@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING
 
 import click
 
-from queuecalc.cli import options
+from queuecalc.cli import headings, options
 from queuecalc.cli.chain import chain_file_options, load_chain
+from queuecalc.cli.completion import file_names
 from queuecalc.cli.groups import ModelGroup
+from queuecalc.cli.headings import under
 from queuecalc.cli.options import Given, option
-from queuecalc.cli.quantities import input_option
+from queuecalc.cli.quantities import input_option, input_options
 from queuecalc.files.sheets import Sheet
 from queuecalc.questions import verifications
 from queuecalc.questions.inputs import assignments
@@ -18,6 +20,8 @@ from queuecalc.questions.simulations import LAWS
 from queuecalc.questions.terms import ModelInputs
 
 if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
+
     from queuecalc.verification.report import Report
 
 _EXIT_CODES = {"consistent": 0, "inconsistent": 1, "inconclusive": 3}
@@ -32,13 +36,19 @@ def _common_options() -> list[click.Parameter]:
     figure = "A figure in place of a file, or one from each replication; repeatable."
     outcome = "What a word of the file means, such as AGENT=served or seize=start; repeatable."
     return [
-        click.Argument(["file"], required=False),
-        option("reported", figure, "MEASURE=LIST", multiple=True),
-        option("sampled", "How a histogram was sampled.", type=click.Choice(["time", "arrivals"])),
-        *map(input_option, verifications.SETTINGS),
-        option("node", "The node or resource to judge, in a file with several.", "NAME"),
-        option("line", "The form of a printed log's lines, such as '{time}: job {id} {event}'.", "TEMPLATE"),
-        option("outcome", outcome, "WORD=MEANING", multiple=True),
+        options.file_argument("file", required=False),
+        *under(
+            headings.EVIDENCE,
+            option("reported", figure, "MEASURE=LIST", multiple=True),
+            option("sampled", "How a histogram was sampled.", type=click.Choice(["time", "arrivals"])),
+            *map(input_option, verifications.SETTINGS),
+        ),
+        *under(
+            headings.READING,
+            option("node", "The node or resource to judge, in a file with several.", "NAME"),
+            option("line", "The form of a printed log's lines, such as '{time}: job {id} {event}'.", "TEMPLATE"),
+            option("outcome", outcome, "WORD=MEANING", multiple=True),
+        ),
         *options.output_options(),
         *options.file_options(),
     ]
@@ -47,20 +57,27 @@ def _common_options() -> list[click.Parameter]:
 def _build(name: str) -> click.Command:
     if name == _NO_MODEL:
         summary = f"No model: the logic of any queue, and which model the data look like.{_HELP}"
-        params: list[click.Parameter] = [input_option(verifications.SERVERS), *_common_options()]
+        params: list[click.Parameter] = [
+            *input_options(headings.QUANTITIES, [verifications.SERVERS]),
+            *_common_options(),
+        ]
         return options.build_command(name, summary, ["verify run.log"], params, _run_any)
     if name == "network":
         from queuecalc.cli.network import setting_options
 
-        params = [click.Argument(["network"]), *setting_options(), *_common_options()]
+        params = [options.file_argument("network"), *setting_options(), *_common_options()]
         summary = f"A network of stations from a file, and records with a column of nodes.{_HELP}"
         return options.build_command(name, summary, ["verify network shop.toml records.csv"], params, _run_network)
     if name == "chain":
-        params = [click.Argument(["chain"]), *chain_file_options(), *_common_options()]
+        params = [options.file_argument("chain"), *chain_file_options(), *_common_options()]
         summary = f"Any Markov chain from a file.{_HELP}"
         return options.build_command(name, summary, ["verify chain generator.csv trace.csv"], params, _run_chain)
     inputs = ModelInputs(name)
-    params = [*map(input_option, inputs.inputs), *map(input_option, LAWS), *_common_options()]
+    params = [
+        *input_options(headings.QUANTITIES, inputs.inputs),
+        *input_options(headings.OTHER_LAWS, LAWS),
+        *_common_options(),
+    ]
     example = f"verify {name} records.csv {inputs.entry.whole_example}"
     return options.build_command(name, inputs.summary + _HELP, [example], params, partial(_run_model, inputs))
 
@@ -105,7 +122,11 @@ def _show(report: "Report", given: Given) -> None:
 
         plot_report(report, given["plot"])
     format = options.format_of(given)
-    if format in ("csv", "xlsx"):
+    if format == "readable":
+        from queuecalc.cli.readable.verdicts import page_of_report
+
+        options.emit_page(page_of_report(report, every=given["all"]), given)
+    elif format in ("csv", "xlsx"):
         options.note(report.verdict, *report.diagnosis)
         options.emit(Sheet.of([check._asdict() for check in report.checks]), given)
     else:
@@ -123,10 +144,20 @@ class _Verify(ModelGroup):
                 args = [_NO_MODEL, *args]
         return super().parse_args(ctx, args)
 
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> "list[CompletionItem]":
+        """The shell completes files itself only where nothing else is offered."""
+        from glob import escape, glob
+
+        from click.shell_completion import CompletionItem
+
+        if commands := super().shell_complete(ctx, incomplete):
+            return [*commands, *map(CompletionItem, sorted(glob(f"{escape(incomplete)}*")))]
+        return file_names(ctx, None, incomplete)
+
 
 command = _Verify(
     "verify",
-    others=["network", "chain", _NO_MODEL],
+    others={"From a file": ["network", "chain"], "With no model": [_NO_MODEL]},
     build=_build,
     short_help="Judge your own simulation against a model",
     help="Judge your own simulation against a model, and say what is wrong. With a file alone, check what must hold "

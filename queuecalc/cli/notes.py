@@ -1,0 +1,40 @@
+"""Remarks beside the result, on standard error. In the readable form they wait, so that the answer comes first."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+import click
+
+from queuecalc.files.sheets import shown
+
+_HELD: ContextVar[list[str] | None] = ContextVar("held_notes", default=None)
+
+
+def note(*texts: str) -> None:
+    if (held := _HELD.get()) is not None:
+        held.extend(texts)
+        return
+    for text in texts:
+        click.echo(f"note: {shown(text)}", err=True)
+
+
+@contextmanager
+def held_back() -> Iterator[None]:
+    """The notes come when the block ends, even by an error, which they may explain."""
+    from queuecalc.cli.readable.lines import screen_width, wrapped
+
+    held: list[str] = []
+    token = _HELD.set(held)
+    try:
+        yield
+    finally:
+        _HELD.reset(token)
+        for text in dict.fromkeys(held):
+            click.echo("\n".join(wrapped(text, screen_width(), "note: ", "      ")), err=True)
+
+
+def withdraw(is_needless: Callable[[str], bool]) -> None:
+    """Of the notes that wait."""
+    if held := _HELD.get():
+        held[:] = [text for text in held if not is_needless(text)]

@@ -1,0 +1,83 @@
+"""The answer to a question about a Markov chain."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+from queuecalc.cli.readable.page import Page
+from queuecalc.cli.readable.tables import Column
+from queuecalc.files.sheets import shown
+from queuecalc.questions.figures import Scale, is_plain
+
+Columns = Mapping[str, Sequence[object]]
+
+_SHARE, _NUMBER = Scale("probability"), Scale("number")
+_NAMES = ("state", "from", "to", "name", "kind")
+_BY_CLASS = {"class_of_": "in the class of ", "ends_in_": "ends in "}
+_TITLES = {
+    "stationary": "The long-run probability of each state",
+    "time": "The probability of each state, by time",
+    "steps": "The probability of each state, by steps",
+    "rewards": "The long run of the rewards and labels",
+    "absorption": "The mean time to absorption from each state, and where it ends",
+    "passage_to": "The mean time from each state to {}",
+    "time_in_states": "The mean time spent in each state",
+    "return_times": "The mean time from one entry into each state to the next",
+    "flows": "The long-run flow along each move",
+    "jump_chain": "The moves of the jump chain",
+    "uniformized": "The moves of the uniformized chain",
+}
+
+
+def page_of_chain(columns: Columns, question: str, asked: str | None) -> Page:
+    """`asked` is what was typed for the question. Every column was asked for, so none is left out."""
+    if question == "classes":
+        count, closed = len(columns["closed"]), sum(map(bool, columns["closed"]))
+        page = Page(
+            f"{count:,} communicating classes, {closed:,} of them closed" if count > 1 else "All states communicate"
+        )
+    elif question in ("time", "steps"):
+        return _transient(columns, question)
+    else:
+        likeliest = _likeliest(columns) if question == "stationary" else None
+        page = Page(f"In the long run {likeliest}" if likeliest else _TITLES[question].format(asked))
+    page.add_table([_column(name, values) for name, values in columns.items()], keys=2 if "to" in columns else 1)
+    return page
+
+
+def _column(name: str, values: Sequence[object]) -> Column:
+    if name in _NAMES:
+        return Column.of_text(name, values)
+    if name == "states":
+        return Column(name, [", ".join(map(shown, members)) for members in values if isinstance(members, Sequence)])
+    for prefix, words in _BY_CLASS.items():
+        if name.startswith(prefix):
+            return Column(words + name.removeprefix(prefix), values, _SHARE)
+    return Column(name.replace("_", " "), values, _SHARE if name == "probability" else _NUMBER)
+
+
+def _likeliest(columns: Columns) -> str | None:
+    """Formulas cannot be ranked."""
+    chances = [chance for chance in columns.get("probability", ()) if is_plain(chance) or isinstance(chance, Fraction)]
+    if len(chances) < len(columns["state"]):
+        return None
+    best = max(chances)
+    first, *ties = (state for state, chance in zip(columns["state"], chances) if chance >= best * (1 - 1e-12))
+    if ties:
+        return f"{len(ties) + 1:,} states are the likeliest, with {_SHARE.text(best)} each"
+    return f"the likeliest state is {shown(first)}, with {_SHARE.text(best)}"
+
+
+def _transient(columns: Columns, question: str) -> Page:
+    """Of the states and the moments, the more numerous go down."""
+    states = list(dict.fromkeys(columns["state"]))
+    moments, chances, count = columns[question][:: len(states)], columns["probability"], len(states)
+    whens = [f"at time {_NUMBER.text(x)}" if question == "time" else f"after step {_NUMBER.text(x)}" for x in moments]
+    laws = [chances[place * count : (place + 1) * count] for place in range(len(moments))]
+    likeliest = _likeliest(columns) if len(moments) == 1 else None
+    page = Page(f"{whens[0]} {likeliest}" if likeliest else _TITLES[question])
+    if len(moments) > count:
+        by_state = [Column(f"state {shown(state)}", law, _SHARE) for state, law in zip(states, zip(*laws))]
+        page.add_table([Column(question, moments), *by_state])
+    else:
+        page.add_table([Column.of_text("state", states), *(Column(x, law, _SHARE) for x, law in zip(whens, laws))])
+    return page

@@ -1,0 +1,83 @@
+"""An answer as it is laid out: the headline, then figures or tables, then remarks."""
+
+from collections.abc import Sequence
+
+from queuecalc.cli.readable.lines import (
+    capitalized,
+    counted,
+    joined,
+    padded,
+    screen_width,
+    width_of,
+    wrapped,
+    wrapped_by_phrase,
+)
+from queuecalc.cli.readable.tables import Column, fitted
+from queuecalc.files.sheets import without_controls
+from queuecalc.questions.wording import Figure
+
+_MOST_NAMED = 6
+
+
+class Page:
+    """`every` is whether --all was given. A headline that holds a formula or a long fraction `is_whole`."""
+
+    def __init__(self, headline: str, *, every: bool = False, is_whole: bool = False) -> None:
+        self.width, self.every = screen_width(), every
+        headline = capitalized(without_controls(headline))
+        self.headline = [headline] if is_whole else wrapped_by_phrase(headline, self.width)
+        self.remarks: list[str] = []
+        self._blocks: list[list[str]] = []
+        self._left_out: list[str] = []
+        self._more = 0
+
+    def add_lines(self, lines: Sequence[str]) -> None:
+        if lines:
+            self._blocks.append([without_controls(line) for line in lines])
+
+    def add_figures(self, figures: Sequence[Figure]) -> None:
+        """With --all, each has its name for --show beside it, if there is room."""
+        labels = max((width_of(figure.label) for figure in figures), default=0)
+        lines = [f"  {padded(figure.label, labels)}  {figure.text}" for figure in figures]
+        widest = max(map(width_of, lines), default=0)
+        if self.every and all(widest + 2 + width_of(figure.name) <= self.width for figure in figures):
+            lines = [f"{padded(line, widest)}  {figure.name}".rstrip() for line, figure in zip(lines, figures)]
+        elif widest > self.width:
+            lines = [line for figure in figures for line in self._narrow(figure)]
+        self.add_lines(lines)
+
+    def _narrow(self, figure: Figure) -> list[str]:
+        line = f"  {figure.label}: {figure.text}"
+        if width_of(line) <= self.width:
+            return [line]
+        return [*wrapped(f"{figure.label}:", self.width, "  ", "  "), f"    {figure.text}"]
+
+    def add_table(self, columns: Sequence[Column], keys: int = 1, more: int = 0) -> None:
+        """`more` counts the measures that --all would add to these."""
+        if self.every:
+            columns = [Column(column.label, column.values, column.scale) for column in columns]
+        lines, left_out = fitted(columns, keys, self.width)
+        self.add_lines(lines)
+        self._left_out += [column.label for column in left_out if column.label not in self._left_out]
+        self.offer(more)
+
+    def offer(self, count: int) -> None:
+        """So many measures are left for --all."""
+        self._more += 0 if self.every else count
+
+    def _what_is_left_out(self) -> list[str]:
+        if not self._left_out:
+            return [f"Add --all for {counted(self._more, 'more measures')}."] if self._more else []
+        names = self._left_out[:_MOST_NAMED]
+        if others := len(self._left_out) - len(names):
+            names.append(f"{others:,} more")
+        return [f"Left out to fit: {joined(names)}. Add --all for every measure."]
+
+    def body(self) -> list[str]:
+        """The lines under the headline."""
+        remarks = [
+            line
+            for remark in [*self.remarks, *self._what_is_left_out()]
+            for line in wrapped_by_phrase(remark, self.width)
+        ]
+        return [line for block in [*self._blocks, remarks] if block for line in ["", *block]]

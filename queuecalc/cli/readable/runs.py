@@ -1,0 +1,75 @@
+"""A simulation's estimates, and the length that a simulation needs."""
+
+import re
+from collections.abc import Mapping
+
+from queuecalc.cli.readable.page import Page
+from queuecalc.cli.readable.tables import Column
+from queuecalc.questions.figures import PER_HOLDING_TIME, Scale, Units, percentage
+from queuecalc.questions.inputs import Texts
+from queuecalc.questions.labels import kind_of, label_among, label_of
+from queuecalc.questions.relevance import that_matter
+from queuecalc.questions.simulations import CONFIDENCE, PRECISION, Simulated
+from queuecalc.questions.terms import ModelInputs
+from queuecalc.questions.values import ValueReader
+from queuecalc.questions.wording import Figure
+
+Row = Mapping[str, object]
+
+
+def page_of_run(simulated: Simulated, texts: Texts, *, every: bool) -> Page:
+    rows = {str(row["measure"]): row for row in simulated.rows}
+    # Two estimates of one quantity differ by chance, so the analytic values tell which measures are the same.
+    measures = {name: [row["value"] if row["analytic"] is None else row["analytic"]] for name, row in rows.items()}
+    system = simulated.run._study.system
+    per_holding_time = {"throughput"} if system is not None and system.counts_in_holding_times else set()
+    if texts.get("show"):
+        names = list(rows)
+    elif system is None:  # a chain's states and a network's parts keep their order
+        weighty = set(that_matter(measures, {}, wanted=list(rows)[:1]))
+        names = [name for name in rows if name in weighty]
+    else:
+        names = [name for name in that_matter(measures, {}) if name not in per_holding_time]
+    if every:
+        names = list(dict.fromkeys([*names, *rows]))
+    units = Units(simulated.time_unit, texts.get("units"), texts.get("units"))
+    labels = [label_among(_with_unit(name, units), measures) for name in names]
+    scales = [
+        PER_HOLDING_TIME if name in per_holding_time else units.scale(kind_of(name), [rows[name]["value"]])
+        for name in names
+    ]
+    page = Page(_headline(labels[0], rows[names[0]], scales[0], simulated.run.confidence), every=every)
+    columns = [Column("measure", [scale.titled(label) for label, scale in zip(labels, scales)])]
+    headings = {"value": "estimate", "low": "low", "high": "high", "standard_error": "standard error"}
+    for key, heading in {**headings, "analytic": "in theory"}.items():
+        values = [rows[name][key] for name in names]
+        if any(value is not None for value in values) and (every or key != "standard_error"):
+            columns.append(Column(heading, values, scales))
+    page.add_table(columns, more=len(rows) - len(names))
+    return page
+
+
+def _with_unit(name: str, units: Units) -> str:
+    """A run names the time of a service level by a bare number."""
+    level = re.fullmatch(r"service_level\((\d[\d.]*)\)", name)
+    return f"service_level({units.text('time', float(level[1]))})" if level else name
+
+
+def _headline(label: str, row: Row, scale: Scale, confidence: float | None) -> str:
+    headline = f"{label}: {scale.text(row['value'])}"
+    if confidence is not None and row["low"] is not None:
+        headline += f" ({percentage(confidence)} interval {scale.bare(row['low'])} to {scale.text(row['high'])})"
+    return headline if row["analytic"] is None else f"{headline}, in theory {scale.text(row['analytic'])}"
+
+
+def page_of_length(length: Row, inputs: ModelInputs, texts: Texts) -> Page:
+    reader = ValueReader()
+    inputs.case_of(texts, reader)
+    units = Units(None if inputs.is_of_load else reader.time_unit())
+    precision = units.text("probability", reader.number(PRECISION, texts.get("precision") or "1%"))
+    confidence = units.text("probability", reader.number(CONFIDENCE, texts.get("confidence") or "95%"))
+    arrivals, measure = units.text("number", length["arrivals"]), label_of(str(length["measure"]))
+    page = Page(f"{arrivals} arrivals, for the {measure} to within {precision} at {confidence} confidence")
+    labels = {"time": "time to simulate", "warmup": "warm-up before it"}
+    page.add_figures([Figure(name, label, units.text("time", length[name])) for name, label in labels.items()])
+    return page

@@ -1,0 +1,69 @@
+"""A staffing plan."""
+
+import numpy as np
+
+from queuecalc.cli.readable.cases import own_columns
+from queuecalc.cli.readable.lines import counted
+from queuecalc.cli.readable.page import Page
+from queuecalc.cli.readable.tables import Column
+from queuecalc.questions.figures import Units, amount, percentage
+from queuecalc.questions.labels import kind_of, label_of
+from queuecalc.questions.staffing import Staffed
+from queuecalc.questions.wording import Figure
+
+_SECONDS = Units("s")
+_STAYING = ("agents", "scheduled", "service_level")
+_MINOR = ("fractional_agents", "fractional_scheduled")
+SAID_ON_THE_PAGE = ("Erlang ", "in all: ")  # how the notes begin that sum the plan up
+
+
+def page_of_plan(staffed: Staffed, *, every: bool) -> Page:
+    answers = dict(staffed.answers())
+    if answers.pop("remark", None):
+        waits = answers["speed_of_answer"]
+        answers["speed_of_answer"] = ["overloaded" if wait is None else wait for wait in waits]
+    names = [name for name in answers if every or name not in _MINOR]
+    intervals, overloaded = np.size(staffed.plan.agents), int(np.count_nonzero(staffed.plan.overloaded))
+    page = Page(_headline(staffed), every=every)
+    model = "Erlang A" if "patience" in staffed.settings else "Erlang C"
+    calls = amount(staffed.plan.totals["calls"])
+    page.remarks.append(f"By {model}, for {calls} calls in {counted(intervals, 'intervals')}.")
+    if overloaded:
+        page.remarks.append(f"In {counted(overloaded, 'intervals')}, more calls come than the agents can answer.")
+    if intervals == 1 and staffed.table is None:
+        rest = [name for name in names if every or name not in _STAYING]
+        page.add_figures([_figure(name, answers[name][0]) for name in rest])
+        page.offer(len(answers) - len(names))
+        return page
+    given = [Column("calls", staffed.inputs()["calls"])] if staffed.table is None else own_columns(staffed.table)
+    columns = [
+        Column(label_of(name), answers[name], _SECONDS.scale(kind_of(name), answers[name]), _rank(name, place))
+        for place, name in enumerate(names)
+    ]
+    page.add_table([*given, *columns], more=len(answers) - len(names))
+    return page
+
+
+def _figure(name: str, value: object) -> Figure:
+    return Figure(name, label_of(name), value if isinstance(value, str) else _SECONDS.text(kind_of(name), value))
+
+
+def _rank(name: str, place: int) -> int | None:
+    return None if name in _STAYING else 2 + place
+
+
+def _headline(staffed: Staffed) -> str:
+    plan, totals, settings = staffed.plan, staffed.plan.totals, staffed.settings
+    agents = counted(int(np.max(plan.agents)), "agents")
+    is_scheduled = "shrinkage" in settings
+    if np.size(plan.agents) == 1:
+        phrases = [agents, f"{int(np.max(plan.scheduled)):,} to schedule"] if is_scheduled else [agents]
+    else:
+        hours = f"{amount(totals['agent_time'] / 3600)} agent-hours"
+        scheduled = f" ({amount(totals['scheduled_time'] / 3600)} to schedule)" if is_scheduled else ""
+        phrases = [f"{agents} at the peak" if np.ptp(plan.agents) else f"{agents} throughout", hours + scheduled]
+    if "service_level" in totals:
+        limits = np.unique(settings["within"])
+        within = f"within {_SECONDS.text('time', float(limits[0]))}" if len(limits) == 1 else "in time"
+        phrases.append(f"{percentage(totals['service_level'])} served {within}")
+    return ", ".join(phrases)

@@ -1,0 +1,92 @@
+"""The traffic in a log."""
+
+from collections.abc import Mapping, Sequence
+
+from queuecalc.cli.readable.lines import counted
+from queuecalc.cli.readable.page import Page
+from queuecalc.cli.readable.tables import Column
+from queuecalc.questions.figures import Units
+from queuecalc.questions.labels import kind_of, label_of
+from queuecalc.questions.wording import Figure
+
+_SECONDS = Units("s")
+_USUAL = (
+    "trunks",
+    "blocking",
+    "replayed_blocking",
+    "busy_hour",
+    "busy_hour_calls",
+    "offered_busy_hour_load",
+    "busy_hour_load",
+    "service_level",
+    "calls",
+    "lost",
+    "holding_time",
+    "abandonment",
+    "mean_wait",
+    "patience",
+    "peakedness",
+)
+_STAYING = ("trunks", "busy_hour", "offered_busy_hour_load", "service_level")
+_FIRST_TO_GO = ("replayed_blocking", "busy_hour_load")
+_ONLY_IF_ANY = ("lost", "abandonment", "mean_wait")
+
+Row = Mapping[str, object]
+
+
+def page_of_figures(rows: Sequence[Row], within: str | None, *, every: bool) -> Page:
+    """There is one row, or one for each group."""
+    columns = {name: [row.get(name) for row in rows] for row in rows for name in row if name != "group"}
+    names = [name for name in _USUAL if name in columns and (name not in _ONLY_IF_ANY or any(columns[name]))]
+    if "busy_hour_load" in names and columns["busy_hour_load"] == columns.get("offered_busy_hour_load"):
+        names.remove("busy_hour_load")
+    if every:
+        names += [name for name in columns if name not in names]
+    labels = {name: label_of(f"{name}({within})" if name == "service_level" else name) for name in names}
+    if "group" in rows[0]:
+        page = Page(f"The busy hour of {counted(len(rows), 'groups')}", every=every)
+        table = [Column.of_text("group", [row["group"] for row in rows])]
+        for place, name in enumerate(names, 1):
+            scale = _SECONDS.scale(kind_of(name), columns[name])
+            rank = place + len(names) if name in _FIRST_TO_GO else place
+            table.append(Column(labels[name], columns[name], scale, None if name in _STAYING else rank))
+        page.remarks += _methods(rows)
+        page.add_table(table, more=len(columns) - len(names))
+        return page
+    texts = {name: _SECONDS.text(kind_of(name), rows[0][name]) for name in names}
+    headline, said = _headline(texts)
+    page = Page(headline, every=every)
+    page.add_figures([Figure(name, labels[name], texts[name]) for name in names if every or name not in said])
+    page.remarks += _methods(rows)
+    page.offer(len(columns) - len(names))
+    return page
+
+
+def _headline(texts: Mapping[str, str]) -> tuple[str, list[str]]:
+    """The sentence, and the figures that it gives."""
+    hour = f"the busy hour from {texts['busy_hour']}"
+    if "trunks" in texts:
+        trunks = "1 trunk" if texts["trunks"] == "1" else f"{texts['trunks']} trunks"
+        return f"{trunks} for {hour}, blocking {texts['blocking']}", ["trunks", "busy_hour", "blocking"]
+    if (load := texts.get("offered_busy_hour_load")) is not None:
+        return f"{load} offered in {hour}", ["offered_busy_hour_load", "busy_hour"]
+    return f"{texts['busy_hour_calls']} calls in {hour}", ["busy_hour_calls", "busy_hour"]
+
+
+def _methods(rows: Sequence[Row]) -> list[str]:
+    methods = dict.fromkeys(str(row["method"]) for row in rows if "method" in row)
+    return [f"The trunks are sized by {' or '.join(methods)}."] if methods else []
+
+
+def page_of_intervals(intervals: Mapping[str, Sequence[object]], *, every: bool) -> Page:
+    keys = [Column.of_text(name, intervals[name]) for name in ("start", "queue") if name in intervals]
+    columns = []
+    for place, (title, values) in enumerate(list(intervals.items())[len(keys) :]):
+        name = title.removesuffix("_s")
+        columns.append(Column(label_of(name), values, _SECONDS.scale(kind_of(name), values), place or None))
+    calls = [float(str(count)) for count in intervals["calls"]]
+    peak = calls.index(max(calls))
+    most = f"the busiest is from {intervals['start'][peak]}, with {counted(round(calls[peak]), 'calls')}"
+    page = Page(f"{counted(len(calls), 'intervals')}; {most}", every=every)
+    page.add_table([*keys, *columns], len(keys))
+    return page

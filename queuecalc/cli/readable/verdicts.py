@@ -1,0 +1,71 @@
+"""A verdict: what it is and why, the checks that failed, and those that passed in brief."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from queuecalc.cli.readable.lines import capitalized, continued, counted, joined, wrapped
+from queuecalc.cli.readable.page import Page
+from queuecalc.cli.readable.tables import Column
+from queuecalc.questions.figures import Scale
+from queuecalc.questions.labels import kind_of, label_of
+
+if TYPE_CHECKING:
+    from queuecalc.verification.report import Check, Report
+
+_RESULTS = {True: "ok", False: "FAILED", None: "not judged"}
+_MOST_NAMED = 8
+
+
+def page_of_report(report: "Report", *, every: bool) -> Page:
+    cause, rest = report.diagnosis[:1], report.diagnosis[1:]
+    page = Page(": ".join([report.verdict, *cause]), every=every)
+    page.add_lines([line for finding in rest for line in _bullet(finding, page.width)])
+    failed, passed, unjudged = ([x for x in report.checks if x.passed is result] for result in (False, True, None))
+    if every and report.checks:
+        checks = [*failed, *unjudged, *passed]
+        page.add_table([*_columns("check", checks), Column("result", [_RESULTS[check.passed] for check in checks])])
+    elif failed:
+        page.add_table(_columns("failed check", failed))
+    if passed:
+        page.remarks.append(
+            f"{counted(len(passed), 'other checks' if failed else 'checks')} passed: {_subjects(passed)}."
+        )
+    if unjudged:
+        page.remarks.append(f"Not judged: {_subjects(unjudged)}.")
+    if (passed or unjudged) and not every:
+        page.remarks.append("Add --all for every check.")
+    return page
+
+
+def _bullet(finding: str, width: int) -> list[str]:
+    """A command to try gets a line of its own, so that it can be copied."""
+    words, program, command = finding.partition("queuecalc ")
+    lines = wrapped(capitalized(words), width, "- ", "  ")
+    return [*lines, *continued(program + command, width, "    ")] if program else lines
+
+
+def _columns(heading: str, checks: Sequence["Check"]) -> list[Column]:
+    # A measure's check is of the measure itself. Any other is of a count or a statistic, whatever its name ends in.
+    scales = [Scale("number" if " " in check.name else kind_of(check.name)) for check in checks]
+    return [
+        Column(heading, [_label(check) for check in checks]),
+        Column("observed", [check.observed for check in checks], scales),
+        Column("expected", [check.expected for check in checks], scales),
+        Column("allowed from", [check.low for check in checks], scales),
+        Column("to", [check.high for check in checks], scales),
+    ]
+
+
+def _label(check: "Check") -> str:
+    return check.name if " " in check.name else label_of(check.name)
+
+
+def _subjects(checks: Sequence["Check"]) -> str:
+    """Several checks whose names begin with one word are counted together, as "6 on arrival"."""
+    by_subject: dict[str, list[Check]] = {}
+    for check in checks:
+        by_subject.setdefault(check.name.split()[0], []).append(check)
+    names = [f"{len(alike)} on {word}" if alike[1:] else _label(alike[0]) for word, alike in by_subject.items()]
+    if len(names) > _MOST_NAMED:
+        names[_MOST_NAMED - 1 :] = ["others"]
+    return joined(names)
