@@ -125,6 +125,7 @@ class Cases:
         self.prices = [self._price(key, text) for key, text in wishes.costs.items()]
         self.is_per_holding_time = False  # whether throughput is
         self.headline: str | None = None  # what a traffic table shows in its cells
+        self.solved_for: set[str] = set()  # in any case so far, and in a planner's terms too
         self.latest_model: Model | None = None
         self.approximations: list[str] = []
 
@@ -168,6 +169,7 @@ class Cases:
             found = self._solve_for(vary, fields, targets)
             answers = {vary: found, **self.inputs.in_planners_terms(vary, found, typed), **answers}
             fields[vary] = convert(Fraction(found)) if isinstance(found, int) else found
+        self.solved_for.update(answers)
         self.inputs.require(fields, "; or leave out just one of them and give a target (see --help)")
         model = self.inputs.model(**fields)
         solution = model.solve(digits=self.wishes.digits)

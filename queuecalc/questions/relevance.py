@@ -1,0 +1,100 @@
+"""Which of a model's measures matter. It is told from their values, so that no model need be known here."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from typing import TypeAlias
+
+from queuecalc.questions.labels import stem_of
+
+Columns: TypeAlias = Mapping[str, Sequence[object]]  # one value for each case
+
+# What a customer meets: the first of these that a model has make its headline.
+OUTCOMES = (
+    "service_level",
+    "response_cdf",
+    "class_blocking",
+    "blocking",
+    "renege_probability",
+    "balk_probability",
+    "class_wait",
+    "mean_wait",
+    "mean_response_time",
+)
+# A measure that is in none of these lists is a model's own, and follows them.
+_ORDER = (
+    *OUTCOMES,
+    "class_response_time",
+    "mean_wait_served",
+    "all_busy_probability",
+    "time_congestion",
+    "mean_in_queue",
+    "mean_in_orbit",
+    "mean_in_system",
+    "occupancy",
+    "load",
+    "total_load",
+    "carried_load",
+    "lost_load",
+    "throughput",
+)
+_MINOR = {
+    "empty_probability",
+    "equivalent_load",
+    "equivalent_servers",
+    "excess_variance",
+    "loss_rate",
+    "overflow_variance",
+    "served_probability",
+    "variance_in_system",
+}
+_ONLY_OF_LOSS_SYSTEMS = {"time_congestion", "carried_load"}
+_NOT_OF_LOSS_SYSTEMS = {"mean_in_system", "mean_response_time"}  # they are the carried load and the holding time
+# Names that are one quantity in some models. Of those with equal values the first stays. Equal values under
+# other names are chance, as with a mean wait of 1 and a mean queue of 1.
+_ALIKE = (
+    ("class_blocking", "blocking", "worst_blocking", "overall_blocking", "traffic_congestion"),
+    ("class_blocking", "blocking", "balk_probability", "occupancy", "all_busy_probability", "time_congestion"),
+    ("class_wait", "mean_wait", "mean_wait_served"),
+    ("class_response_time", "mean_response_time"),
+    ("occupancy", "server_occupancy", "load", "total_load", "carried_load"),
+    ("arrival_rate", "throughput"),
+    ("pmf", "arrival_pmf"),
+)
+
+
+def that_matter(measures: Columns, given: Columns, wanted: Collection[str] = ()) -> list[str]:
+    """The names, the weightiest first. Those that are `wanted` stay, whatever their values."""
+    absent = {name for name, values in measures.items() if all(map(_is_zero, values))}
+    is_loss_system = {*measures} & {"blocking", "mean_wait", "mean_in_queue"} - absent == {"blocking"}
+    minor = {*_MINOR, *(_NOT_OF_LOSS_SYSTEMS if is_loss_system else _ONLY_OF_LOSS_SYSTEMS), *absent, *given}
+    first = next(iter(measures), None)  # a model's own comes first, and is an answer even if it is 0
+    kept = {name: values for name, values in measures.items() if name in wanted or name == first or name not in minor}
+    names = [name for name in kept if name in wanted or not _repeats(name, {**given, **kept}, wanted)]
+    return sorted(names, key=_rank)
+
+
+def _rank(name: str) -> int:
+    return _ORDER.index(stem_of(name)) if stem_of(name) in _ORDER else len(_ORDER)
+
+
+def _repeats(name: str, columns: Columns, wanted: Collection[str]) -> bool:
+    stem = stem_of(name)
+    for family in (family for family in _ALIKE if stem in family):
+        for other, values in columns.items():
+            if stem_of(other) == stem or stem_of(other) not in family:
+                continue
+            comes_first = other in wanted or family.index(stem_of(other)) < family.index(stem)
+            if comes_first and all(map(_are_equal, values, columns[name])):
+                return True
+    return False
+
+
+def _is_zero(value: object) -> bool:
+    return value is None or bool(value == 0)
+
+
+def _are_equal(one: object, other: object) -> bool:
+    """A case without an answer has None, and tells nothing."""
+    if isinstance(one, int | float) and isinstance(other, int | float):
+        return math.isclose(one, other, rel_tol=1e-11)
+    return one is None or other is None or bool(one == other)

@@ -1,0 +1,208 @@
+"""The answer to a model's cases in words: a headline, and the measures that matter with their labels."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from queuecalc.files.quantities import SECONDS
+from queuecalc.modelling.naming import split_measure
+from queuecalc.models.notation import looks_like_notation
+from queuecalc.questions.cases import Cases, Row, target_inputs, view_inputs
+from queuecalc.questions.figures import Scale, Units, is_plain
+from queuecalc.questions.inputs import Texts
+from queuecalc.questions.labels import kind_of, label_of, stem_of
+from queuecalc.questions.relevance import OUTCOMES, Columns, that_matter
+from queuecalc.questions.terms import MEANS_OF_RATES
+from queuecalc.questions.values import UNIT_NAMES
+
+_SYMBOLS = {"mean_in_system": "L", "mean_in_queue": "Lq", "mean_response_time": "W", "mean_wait": "Wq"}
+_COUNTED = ("servers", "ports", "sources", "calls")  # said as "64 trunks", and not as "trunks 64"
+_ARGUMENTS = {
+    **dict.fromkeys(("service_level", "response_cdf"), "within"),
+    **dict.fromkeys(("pmf", "arrival_pmf", "cdf", "tail"), "state"),
+}
+_BESIDE_THE_MODEL = ("scheduled", "cost")
+_REMARKS = ("approximation", "status")
+_MOST_IN_A_HEADLINE = 2
+
+
+class Figure(NamedTuple):
+    name: str  # as --show and JSON have it
+    label: str
+    text: str  # the value with its unit
+
+
+class Answer(NamedTuple):
+    """One case. The figures are those that the headline does not give, and `left_out` counts the rest."""
+
+    headline: str
+    figures: list[Figure]
+    remarks: list[str]
+    left_out: int
+
+
+class Wording:
+    """The words for the cases of one question, once they are answered.
+
+        `texts` is what was typed, whose units are kept. `servers` is what the person called them, if anything.
+
+        >>> from queuecalc.questions.cases import Wishes
+        >>> from queuecalc.questions.combinations import answer_each
+        >>> from queuecalc.questions.terms import ModelInputs
+        >>> from queuecalc.questions.terms import MEANS_OF_RATES
+    from queuecalc.questions.values import ValueReader
+        >>> cases = Cases(ModelInputs("erlang-b"), Wishes(has_true_rates=True), ValueReader())
+        >>> texts = {"load": "50", "blocking": "1%"}
+        >>> Wording.of(cases, answer_each(cases, texts).rows, texts).answer().headline
+        '64 trunks, blocking 0.84%'
+    """
+
+    def __init__(self, cases: Cases, known: Columns, answers: Columns, texts: Texts, servers: str | None = None):
+        self.cases, self.known, self.answers, self._texts = cases, known, answers, texts
+        inputs = cases.inputs
+        self._inputs = {x.name: x for x in (*inputs.inputs, *target_inputs(inputs), *view_inputs(inputs))}
+        self.servers = servers or self._declared_servers()
+        asked = texts.get("units")
+        self.units = Units(cases.reader.time_unit(), asked, asked or self._typed_rate_unit())
+        self.found = [name for name in answers if name in cases.solved_for]
+        self.measures = [name for name in answers if name not in (*self.found, *_REMARKS)]
+        self.leading, self.following = self._weigh()
+
+    @classmethod
+    def of(cls, cases: Cases, rows: Sequence[Row], texts: Texts, servers: str | None = None) -> "Wording":
+        answered_first = sorted(rows, key=lambda row: "status" in row.answers)
+        known = dict.fromkeys(name for row in answered_first for name in row.known)
+        answers = dict.fromkeys(name for row in answered_first for name in row.answers)
+        return cls(
+            cases,
+            {name: [row.known.get(name) for row in rows] for name in known},
+            {name: [row.answers.get(name) for row in rows] for name in answers},
+            texts,
+            servers,
+        )
+
+    def answer(self, row: int = 0, *, every: bool = False) -> Answer:
+        """With `every`, the figures are all the measures, the headline's too."""
+        names = [*self.found, *self.measures] if every else self.following
+        figures = [self.figure(name, row) for name in names if self.answers[name][row] is not None]
+        left_out = 0 if every else len({*self.measures} - {*self.leading, *self.following})
+        return Answer(self.headline(row), figures, self.remarks(), left_out)
+
+    def headline(self, row: int = 0) -> str:
+        phrases = [self.phrase(name, row) for name in self.leading if self.answers[name][row] is not None]
+        sentence = ", ".join(phrases) or f"no answer: {self.answers['status'][row]}"
+        if "time" in self.known:
+            sentence = f"at time {self._given('time', row)}, {sentence}"
+        return sentence[0].upper() + sentence[1:]
+
+    def phrase(self, name: str, row: int = 0) -> str:
+        _, label, text = self.figure(name, row)
+        if name in _COUNTED:
+            counted = f"{text} {label.removesuffix('s') if text == '1' else label}"
+            return f"{counted} in {self._given('interval', row)}" if name == "calls" else counted
+        if name == "scheduled":
+            return f"{text} to schedule"
+        if stem_of(name) in ("service_level", "response_cdf") and " within " in label:
+            return f"{text} {label}"
+        return f"{label}: {text}" if self.cases.shown or "state" in self.known else f"{label} {text}"
+
+    def figure(self, name: str, row: int = 0) -> Figure:
+        value = self.answers[name][row]
+        if self._is_per_holding_time(name):
+            return Figure(name, self.label(name, row), f"{self.units.text('number', value)} per holding time")
+        return Figure(name, self.label(name, row), self.units.text(self.kind(name), value))
+
+    def label(self, name: str, row: int | None = None) -> str:
+        """Of an answer or of a quantity that was given; in one case, or else in all."""
+        if name.startswith("target_"):
+            return f"{label_of(name.removeprefix('target_'))} target"
+        measure = self._measure(name)
+        if measure == "servers":
+            return self.servers
+        argument = _ARGUMENTS.get(measure, "")
+        if argument in self.known and (row is not None or len(set(self.known[argument])) == 1):
+            return label_of(f"{measure}({self._given(argument, row or 0)})")
+        if measure == "all_busy_probability" and self._all_who_find_it_busy_wait():
+            return "chance of waiting"
+        if measure in _SYMBOLS and looks_like_notation(self.cases.inputs.command):
+            return f"{label_of(measure)} ({_SYMBOLS[measure]})"
+        return label_of(measure)
+
+    def kind(self, name: str) -> str:
+        name = self._measure(name.removeprefix("target_").removeprefix("measured_"))
+        unit = self._inputs[name].unit.removesuffix(" list") if name in self._inputs else kind_of(name)
+        return "time" if unit == "distribution" else unit
+
+    def scale(self, name: str) -> Scale:
+        """For a column of the answers, or of what was given, which keeps the unit that it was typed in."""
+        if name in self.answers:
+            if self._is_per_holding_time(name):
+                return Scale("rate", "/holding time")
+            return self.units.scale(self.kind(name), self.answers[name])
+        return self._scale_as_typed(name)
+
+    def remarks(self) -> list[str]:
+        """What must be known to read the figures rightly."""
+        remarks = [f"These figures are an approximation: {method}." for method in self.cases.approximations]
+        typed = {name for name, text in self._texts.items() if text is not None}
+        has_scale = any(x.name in typed for x in self.cases.inputs.inputs if x.unit in ("time", "rate", "distribution"))
+        has_times = any(self.kind(name) == "time" for name in (*self.leading, *self.following))
+        if "load" in typed and has_times and not has_scale:
+            remarks.append("Times are in mean service times.")
+        return remarks
+
+    def _weigh(self) -> tuple[list[str], list[str]]:
+        """The names that make the headline, and the others that matter."""
+        beside = [name for name in _BESIDE_THE_MODEL if name in self.answers]
+        measures = {name: self.answers[name] for name in self.measures if name not in beside}
+        targets = {stem_of(name.removeprefix("target_")) for name in self.known if name.startswith("target_")}
+        aimed_at = [name for name in measures if stem_of(self._measure(name)) in targets] if self.found else []
+        if self.cases.shown:
+            names = list(measures)
+            outcomes = names[:1]
+        else:
+            names = that_matter(measures, {**self.known, **{name: self.answers[name] for name in self.found}}, aimed_at)
+            names = [name for name in names if not self._is_per_holding_time(name)]
+            outcomes = [name for name in names if stem_of(name) in OUTCOMES] or names[:1]
+        is_rounded = all(is_plain(x) or x is None for name in outcomes for x in self.answers[name][:1])
+        count = _MOST_IN_A_HEADLINE if is_rounded and not (self.found or beside) else 1
+        found = [name for name in self.found if MEANS_OF_RATES.get(name) not in self.found]  # the mean says it better
+        leading = [*found, *beside, *(aimed_at or outcomes[:count])]
+        return leading, [name for name in names if name not in leading]
+
+    def _measure(self, name: str) -> str:
+        """The measure's own name, where it was asked for by a textbook's."""
+        if name not in self.cases.shown:
+            return name
+        return split_measure(stem_of(name).replace("-", "_"))[0] + name.removeprefix(stem_of(name))
+
+    def _is_per_holding_time(self, name: str) -> bool:
+        return name == "throughput" and self.cases.is_per_holding_time
+
+    def _all_who_find_it_busy_wait(self) -> bool:
+        losses = [x for name in ("blocking", "balk_probability") for x in self.answers.get(name, ())]
+        return "mean_wait" in self.answers and not any(losses)
+
+    def _given(self, name: str, row: int) -> str:
+        return self._scale_as_typed(name).text(self.known[name][row])
+
+    def _scale_as_typed(self, name: str) -> Scale:
+        typed = _unit_in(self._texts.get(name.removeprefix("target_")))
+        units = self.units._replace(times=typed or self.units.times, rates=typed or self.units.rates)
+        return units.scale(self.kind(name), self.known[name])
+
+    def _declared_servers(self) -> str:
+        """A model says what its servers are in their help, as in "Servers (trunks)"."""
+        named = re.match(r"Servers \((\w+)\)", self._inputs["servers"].help) if "servers" in self._inputs else None
+        return named[1] if named else "servers"
+
+    def _typed_rate_unit(self) -> str | None:
+        rates = (self._texts.get(x.name) for x in self._inputs.values() if x.unit.startswith("rate"))
+        return next(filter(None, map(_unit_in, rates)), "h" if "calls" in self.known else None)
+
+
+def _unit_in(text: str | None) -> str | None:
+    """The usual name of the unit of time that the text ends with."""
+    word = re.search(r"[a-z]+$", (text or "").strip().lower())
+    seconds = SECONDS.get(word[0]) if word else None
+    return next((unit for unit in UNIT_NAMES if SECONDS[unit] == seconds), None)
