@@ -13,14 +13,12 @@ from matplotlib.figure import Figure
 
 from queuecalc.arithmetic.domains import has_symbols
 from queuecalc.cli import options
-from queuecalc.cli.layout import label_of
 from queuecalc.errors import InputError
 from queuecalc.files.writing import replacing
 from queuecalc.plots import models, runs
-from queuecalc.plots.axes import as_text
+from queuecalc.plots.cases import draw_cases
 from queuecalc.questions.cases import Cases
-from queuecalc.questions.combinations import Combinations, key_of
-from queuecalc.questions.inputs import Input
+from queuecalc.questions.combinations import Combinations
 from queuecalc.questions.user_tables import Columns
 
 if TYPE_CHECKING:
@@ -28,8 +26,6 @@ if TYPE_CHECKING:
     from queuecalc.planning.staffing import Staffing
     from queuecalc.simulation.runner import Run
     from queuecalc.verification.report import Report
-
-_NOT_NUMBERS = ("word", "distribution")
 
 
 @contextmanager
@@ -52,31 +48,10 @@ def _picture(path: str, height: float = 4.2) -> Iterator[Axes]:
 
 
 def plot_cases(cases: Cases, answered: Combinations, path: str) -> None:
-    """The answer against the input with the most values, or the distribution of a single case."""
     if cases.reader.kind == "symbolic":
         raise InputError("a picture needs numbers; leave --symbolic out")
-    rows, varied, time_unit = answered.answered, answered.varied, answered.time_unit
-    assert cases.latest_model is not None and cases.headline is not None
-
-    def count_numbers(input: Input) -> int:
-        return 0 if input.unit in _NOT_NUMBERS else len({known[key_of(input, known)] for known, _ in rows})
-
     with _picture(path) as ax:
-        if not varied:
-            models.plot_distribution(cases.latest_model, ax=ax)
-            return
-        across, *others = sorted(varied, key=count_numbers, reverse=True)
-        if across.unit in _NOT_NUMBERS:
-            raise InputError("a picture needs a range of numbers, such as --servers 1:20")
-        curves: dict[str, list[tuple[object, object]]] = {}
-        for known, answers in rows:
-            label = ", ".join(as_text(label_of(input, known[key_of(input, known)])) for input in others)
-            if cases.headline in answers:
-                curves.setdefault(label, []).append((known[key_of(across, known)], answers[cases.headline]))
-        title = ", ".join(input.name for input in others)
-        models.draw_curves(curves, across.name, cases.headline, title, time_unit, ax)
-        if (legend := ax.get_legend()) and any(input.is_target for input in others):
-            legend.set_title(title.replace("_", " "))
+        draw_cases(cases, answered, ax)
 
 
 def plot_chain(columns: Columns, question: str, path: str) -> None:
