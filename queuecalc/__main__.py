@@ -1,3 +1,4 @@
 from queuecalc.cli.main import main
 
-main(prog_name="queuecalc")
+if __name__ == "__main__":  # the web server's worker processes import this file too
+    main(prog_name="queuecalc")

@@ -1,0 +1,86 @@
+"""What every page has."""
+
+import shlex
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from queuecalc.errors import InputError
+from queuecalc.files.sheets import Sheet
+from queuecalc.web.forms import Field, Group
+from queuecalc.web.shown import Shown
+from queuecalc.web.uploads import Upload
+
+
+@dataclass(frozen=True)
+class Question:
+    """`pixels` is the width that a picture will have. `notes` gathers what is said along the way."""
+
+    texts: Mapping[str, str]
+    upload: Upload | None = None
+    pixels: int = 640
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def file(self) -> Upload:
+        if self.upload is None:
+            raise InputError("choose a file first")
+        return self.upload
+
+
+class Choices(NamedTuple):
+    """The lists that a file gives rise to: those that must be chosen from before it can be read, and the rest."""
+
+    doubts: Sequence[Field] = ()
+    others: Sequence[Field] = ()
+
+
+class Page(ABC):
+    """`name` is that of its command, and its address. `takes` says what file it takes, if any."""
+
+    name: str
+    title: str
+    summary: str
+    takes: str | None = None
+
+    def example(self) -> Mapping[str, str]:
+        """What the fields hold when the address asks nothing."""
+        return {}
+
+    @abstractmethod
+    def groups(self, texts: Mapping[str, str]) -> list[Group]: ...
+
+    @abstractmethod
+    def show(self, question: Question) -> Shown: ...
+
+    @abstractmethod
+    def sheet(self, question: Question) -> Sheet:
+        """What is downloaded: the same that the command writes to a file."""
+
+    def choices(self, question: Question, problem: str) -> Choices:
+        return Choices()
+
+    def fields(self, texts: Mapping[str, str]) -> dict[str, Field]:
+        return {field.name: field for group in self.groups(texts) for field in group.fields}
+
+    def unknown(self, texts: Mapping[str, str]) -> list[str]:
+        fields = self.fields(texts)
+        return [name for name in texts if name not in fields]
+
+    def check(self, texts: Mapping[str, str]) -> None:
+        if unknown := self.unknown(texts):
+            raise InputError(f"this page has no field {unknown[0]!r}")
+        for name, each in self.fields(texts).items():
+            if name in texts:
+                each.check(texts[name])
+
+    def command(self, question: Question) -> str:
+        return shlex.join(["queuecalc", self.name, *self._arguments(question), *self._options(question.texts)])
+
+    def _arguments(self, question: Question) -> list[str]:
+        return []
+
+    def _options(self, texts: Mapping[str, str]) -> list[str]:
+        fields = self.fields(texts)
+        return [word for name, text in texts.items() if name in fields for word in fields[name].options(text)]

@@ -1,0 +1,27 @@
+"""Columns of results for the eye, where no model's wording applies."""
+
+from collections.abc import Mapping, Sequence
+
+from queuecalc.questions.figures import Units
+from queuecalc.questions.labels import kind_of, label_of
+from queuecalc.web.shown import Table
+
+Columns = Mapping[str, Sequence[object]]
+
+
+def table_of(title: str, columns: Columns, units: Units, as_written: Columns | None = None) -> Table:
+    """The user's own columns come first, `as_written`. A column that is empty is left out."""
+    own = as_written or {}
+    kept = {name: values for name, values in columns.items() if any(x not in (None, "") for x in values)}
+    scales = [units.scale(kind_of(name), values) for name, values in kept.items()]
+    header = [*own, *(scale.titled(label_of(name)) for name, scale in zip(kept, scales))]
+    cells = [
+        *(("" if x is None else str(x) for x in values) for values in own.values()),
+        *(map(scale.bare, values) for scale, values in zip(scales, kept.values())),
+    ]
+    return Table.of(title, header, zip(*cells), max(map(len, kept.values()), default=0))
+
+
+def columns_of(rows: Sequence[Mapping[str, object]]) -> dict[str, list[object]]:
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: [row.get(name) for row in rows] for name in names}

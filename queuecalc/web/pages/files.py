@@ -1,0 +1,98 @@
+"""What the pages that read a table share: how the file is read, and the lists from which its columns are chosen."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from queuecalc.errors import QueueCalcError
+from queuecalc.files.tables.names import Column
+from queuecalc.files.tables.options import ReadOptions
+from queuecalc.web.forms import COLUMN, TIME_UNITS, Field, Group, as_choices
+from queuecalc.web.pages.base import Choices, Page, Question
+
+if TYPE_CHECKING:
+    from queuecalc.files.tables.table import Table
+
+_SPELLED = {"tab": "\t", "space": " ", "point": ".", "comma": ","}
+_DELIMITERS = {",": "comma", ";": "semicolon", "|": "bar", "tab": "tab", "space": "space"}
+_DATE_ORDERS = {"dmy": "day first", "mdy": "month first"}
+_FOUND = "as found"
+_LONGEST_HEADER, _MOST_COLUMNS = 60, 300
+READING = [
+    Field("time_unit", "Of times that have none.", choices=TIME_UNITS, blank=_FOUND),
+    Field("date_order", "How to read 01/02/2024.", choices=_DATE_ORDERS, blank=_FOUND),
+    Field("durations", "How to read 3:00.", choices=as_choices(["mm:ss", "h:mm"]), blank=_FOUND),
+    Field("delimiter", "Between the cells.", choices=_DELIMITERS, blank=_FOUND),
+    Field("decimal", "The decimal mark.", choices=as_choices(["point", "comma"]), blank=_FOUND),
+    Field("encoding", "The code page, such as cp1250."),
+]
+
+
+class FilePage(Page):
+    """Of a command that takes one file."""
+
+    def _arguments(self, question: Question) -> list[str]:
+        name = question.file.name
+        return [f"./{name}" if name.startswith("-") else name]
+
+
+class TablePage(FilePage):
+    """Beside its fields it takes `sheet`, and `column.NAME` with the position of a quantity's column."""
+
+    def columns(self) -> Sequence[Column]:
+        """The quantities that the file may hold."""
+        raise NotImplementedError
+
+    def reading_group(self, *own: Field) -> Group:
+        return Group("How to read the file", [*own, *READING], is_folded=True)
+
+    def read_options(self, texts: Mapping[str, str]) -> ReadOptions:
+        marks = {name: _SPELLED.get(texts[name], texts[name]) for name in ("delimiter", "decimal") if name in texts}
+        others = {name: texts[name] for name in ("sheet", "encoding", "date_order", "durations") if name in texts}
+        return ReadOptions(**marks, **others, columns=_chosen_columns(texts))
+
+    def unknown(self, texts: Mapping[str, str]) -> list[str]:
+        return [name for name in super().unknown(texts) if name != "sheet" and not name.startswith(COLUMN)]
+
+    def _options(self, texts: Mapping[str, str]) -> list[str]:
+        sheet = ["--sheet", texts["sheet"]] if "sheet" in texts else []
+        columns = [word for name, place in _chosen_columns(texts).items() for word in ("--column", f"{name}={place}")]
+        return [*super()._options(texts), *sheet, *columns]
+
+    def choices(self, question: Question, problem: str) -> Choices:
+        """A list stays in sight once it has been chosen from."""
+        if question.upload is None:
+            return Choices()
+        sheets, headers = self._sheets_and_headers(question)
+        fields = [Field(COLUMN + x.name, "", choices=headers, blank=_FOUND) for x in self.columns() if headers]
+        in_doubt = {*question.texts, *(COLUMN + name for name in re.findall(r"--column (\w+)=", problem))}
+        doubts = [field for field in fields if field.name in in_doubt]
+        if len(sheets) > 1:
+            doubts.insert(0, Field("sheet", "", choices={title: title for title in sheets}, blank=_FOUND))
+        return Choices(doubts, [field for field in fields if field.name not in in_doubt])
+
+    def _sheets_and_headers(self, question: Question) -> tuple[list[str], dict[str, str]]:
+        """As many of them as can be read. What is wrong with the file has been said by then."""
+        from queuecalc.files.tables import reading, workbooks
+
+        sheets: list[str] = []
+        with suppress(QueueCalcError):
+            source = reading.Source(question.file.path, self.read_options(question.texts))
+            if not source.is_text:
+                sheets = list(workbooks.read_sheets(source.data, source.name, None))
+            grid = source.grid(self.columns())
+            with suppress(QueueCalcError):
+                return sheets, _headers(reading.table_in(grid, self.columns(), source.options))
+            return sheets, _headers(reading.table_without_header(grid, source.options))
+        return sheets, {}
+
+
+def _chosen_columns(texts: Mapping[str, str]) -> dict[str, str]:
+    return {name.removeprefix(COLUMN): text for name, text in texts.items() if name.startswith(COLUMN)}
+
+
+def _headers(table: "Table") -> dict[str, str]:
+    """By position, since two columns may have one name, or none."""
+    places = map(table.position, range(_MOST_COLUMNS))
+    return {str(place): f"{place}: {name[:_LONGEST_HEADER]}" for name, place in zip(table.header, places)}

@@ -1,0 +1,35 @@
+"""A model's fields, from its declarations. Those that the question uses or lacks are in sight, and the rest folded."""
+
+from collections.abc import Mapping
+
+from queuecalc.errors import QueueCalcError
+from queuecalc.questions.inputs import Input
+from queuecalc.questions.terms import ModelInputs
+from queuecalc.questions.values import ValueReader
+from queuecalc.web.forms import Field, Group
+
+
+def quantity_groups(inputs: ModelInputs, texts: Mapping[str, str], title: str, hint: str = "") -> list[Group]:
+    in_sight = {*texts, *_own_fields_in_sight(inputs, texts)}
+    fields = [Field.of(input, _words_for(inputs, input)) for input in inputs.inputs]
+    usual = sorted((field for field in fields if field.name in in_sight), key=lambda field: field.name not in texts)
+    return [
+        Group(title, usual, hint=hint),
+        Group("Other ways to give it", [field for field in fields if field.name not in in_sight], is_folded=True),
+    ]
+
+
+def _own_fields_in_sight(inputs: ModelInputs, texts: Mapping[str, str]) -> list[str]:
+    """Not those that were given in a planner's terms, nor a second way to give another."""
+    try:
+        given = set(inputs.to_fields(inputs.case_of(dict.fromkeys(texts, "1"), ValueReader())))
+    except QueueCalcError:
+        given = set(texts)
+    missing = inputs.missing(given)
+    return [name for name in inputs.fields if name in missing or not (name in given or inputs.model._rivals_of(name))]
+
+
+def _words_for(inputs: ModelInputs, input: Input) -> tuple[str, ...]:
+    if input.unit != "word":
+        return ()
+    return getattr(inputs.model.__dataclass_fields__[input.name].metadata["domain"], "words", ())

@@ -1,0 +1,90 @@
+"""From a forecast to a plan."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from queuecalc.files.forecasts.names import OF_FORECASTS
+from queuecalc.files.sheets import Sheet
+from queuecalc.files.tables.names import Column
+from queuecalc.questions.figures import Units, amount, percentage
+from queuecalc.questions.staffing_inputs import SETTINGS, TOTAL_CALLS
+from queuecalc.web.forms import Field, Group, as_choices, is_set
+from queuecalc.web.pages.base import Question
+from queuecalc.web.pages.figures import table_of
+from queuecalc.web.pages.files import TablePage
+from queuecalc.web.pictures import picture_of
+from queuecalc.web.shown import Shown
+
+if TYPE_CHECKING:
+    from queuecalc.questions.staffing import Staffed
+
+_USUAL = ("service_level", "within", "shrinkage", "patience")
+_CARRY_OVER = [
+    Field("carry_over", "Carry the queue from each interval into the next.", "flag"),
+    Field("repeating", "The day begins as it ends, and not empty.", "flag"),
+    Field("shift_end", "Whether agents finish their calls.", choices=as_choices(["finish", "leave"])),
+]
+
+
+class StaffPage(TablePage):
+    name, title = "staff", "Staff a forecast"
+    summary = "The agents for each interval of a forecast, or the service that given agents achieve."
+    takes = "CSV or a workbook, with the calls in each interval"
+
+    def example(self) -> Mapping[str, str]:
+        return {"service_level": "80%", "within": "20s"}
+
+    def columns(self) -> Sequence[Column]:
+        return OF_FORECASTS
+
+    def groups(self, texts: Mapping[str, str]) -> list[Group]:
+        fields = [Field.of(input) for input in (*SETTINGS, TOTAL_CALLS._replace(help="Scale the file to this total."))]
+        return [
+            Group("The plan", [field for field in fields if field.name in _USUAL]),
+            Group("Other targets and settings", [field for field in fields if field.name not in _USUAL], True),
+            Group("Carrying the queue over", _CARRY_OVER, is_folded=True),
+            self.reading_group(),
+        ]
+
+    def show(self, question: Question) -> Shown:
+        from queuecalc.plots.runs import plot_staffing
+
+        staffed = self._staffed(question)
+        plan, table, totals = staffed.plan, staffed.table, staffed.plan.totals
+        assert table is not None
+        headline = f"{amount(int(np.max(plan.agents)))} agents at the peak"
+        if "service_level" in totals:
+            headline += f", service level {percentage(totals['service_level'])}"
+        figures = [("calls", amount(totals["calls"])), ("agent-hours", amount(totals["agent_time"] / 3600))]
+        if "shrinkage" in staffed.settings:
+            figures.append(("hours to schedule", amount(totals["scheduled_time"] / 3600)))
+            figures.append(("to schedule at the peak", amount(int(np.max(plan.scheduled)))))
+        own = {table.header[index]: table.cells(index).tolist() for index in sorted(set(table.used.values()))}
+        answers = {name: values for name, values in staffed.answers().items() if not name.startswith("fractional")}
+        return Shown(
+            headline=headline,
+            figures=figures,
+            picture=picture_of(
+                lambda ax: plot_staffing(plan, times=staffed.starts(), ax=ax),
+                "The agents and the load in each interval",
+                question.pixels,
+            ),
+            tables=[table_of("Each interval", answers, Units("s"), own)],
+        )
+
+    def sheet(self, question: Question) -> Sheet:
+        from queuecalc.questions.user_tables import Answered
+
+        staffed = self._staffed(question)
+        assert staffed.table is not None
+        return Answered(staffed.table, {}, staffed.answers()).for_people(question.notes.append)
+
+    def _staffed(self, question: Question) -> "Staffed":
+        from queuecalc.questions.staffing import DayWishes, answer_staffing
+
+        texts = question.texts
+        day = DayWishes(is_set(texts, "carry_over"), texts.get("shift_end"), is_set(texts, "repeating"))
+        options, time_unit = self.read_options(texts), texts.get("time_unit")
+        return answer_staffing(texts, question.file.path, options, time_unit, question.notes.append, day)

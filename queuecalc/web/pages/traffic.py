@@ -1,0 +1,102 @@
+"""From a log of calls to its traffic."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import TYPE_CHECKING
+from zoneinfo import available_timezones
+
+from queuecalc.errors import InputError
+from queuecalc.files.logs.names import OF_LOGS
+from queuecalc.files.sheets import Sheet
+from queuecalc.files.tables.names import Column
+from queuecalc.questions.figures import Units
+from queuecalc.questions.labels import kind_of, label_of
+from queuecalc.web.forms import Field, Group, pairs_in
+from queuecalc.web.pages.base import Question
+from queuecalc.web.pages.figures import columns_of, table_of
+from queuecalc.web.pages.files import TablePage
+from queuecalc.web.pictures import picture_of
+from queuecalc.web.shown import Shown, Table
+
+if TYPE_CHECKING:
+    from queuecalc.measuring.traffic import Traffic
+
+_SECONDS = Units("s")
+_FIRST = ("calls", "busy_hour_calls", "holding_time", "mean_wait", "service_level", "abandonment", "patience")
+_WANTED = [
+    Field("blocking", "Size the trunks for this blocking in the busy hour."),
+    Field("within", "Give the share of calls answered within this time."),
+    Field("interval", "Make a forecast in intervals of this length, such as 30min."),
+    Field("by", "Part the calls by this column, such as queue."),
+]
+_READING = [
+    Field("days", "The working days, such as mon-fri or all."),
+    Field("timezone", "The log's time zone, such as Europe/Berlin."),
+    Field("outcome", "What words mean, such as DROP=abandoned, TEST=ignored.", "pairs"),
+]
+_timezones = cache(available_timezones)
+
+
+class TrafficPage(TablePage):
+    name, title = "traffic", "Measure a call log"
+    summary = "The busy hour, the loads and the holding times in a log of calls, and the trunks that it needs."
+    takes = "A table with a row for each call, Asterisk's CDR or queue_log, or FreeSWITCH's CSV"
+
+    def columns(self) -> Sequence[Column]:
+        return OF_LOGS
+
+    def groups(self, texts: Mapping[str, str]) -> list[Group]:
+        return [Group("What you want", _WANTED), self.reading_group(*_READING)]
+
+    def show(self, question: Question) -> Shown:
+        from queuecalc.plots.traffic import plot_traffic
+        from queuecalc.questions.traffic import figures_of, intervals_of
+
+        traffic = self._traffic(question)
+        rows = figures_of(traffic, question.texts, question.notes.append)
+        texts = [{name: _SECONDS.text(kind_of(name), value) for name, value in row.items()} for row in rows]
+        lines = [[label_of(name), *(x or "" for x in values)] for name, values in columns_of(texts).items()]
+        if traffic.groups:
+            shown = Shown(headline=f"{len(rows):,} groups; in all, {_busy_hour(traffic)}")
+            tables = [Table("Each group", list(map(str, lines[0])), [list(map(str, line)) for line in lines[1:]])]
+        else:
+            first = texts[0]
+            trunks = f"{first['trunks']} trunks, blocking {first['blocking']}; " if "trunks" in first else ""
+            shown = Shown(headline=trunks + _busy_hour(traffic))
+            shown.figures = [(label_of(name), first[name]) for name in _FIRST if name in first]
+            tables = [Table("All the figures", ["figure", "value"], [(label_of(x), first[x]) for x in first], 0, True)]
+        if "interval" in question.texts:
+            tables.insert(0, table_of("Each interval", intervals_of(traffic, question.texts["interval"]), Units()))
+        shown.tables, description = tables, "The mean working day with its busy hour, and the mean week"
+        shown.picture = picture_of(lambda ax: plot_traffic(traffic, ax=ax), description, question.pixels, height=4.8)
+        return shown
+
+    def sheet(self, question: Question) -> Sheet:
+        from queuecalc.questions.traffic import figures_of, intervals_of
+
+        traffic = self._traffic(question)
+        if "interval" in question.texts:
+            return Sheet.of_columns(intervals_of(traffic, question.texts["interval"]))
+        return Sheet.of(figures_of(traffic, question.texts, question.notes.append))
+
+    def _traffic(self, question: Question) -> "Traffic":
+        from queuecalc.files.logs.calls import LogOptions
+        from queuecalc.files.logs.reading import read_log
+        from queuecalc.measuring.traffic import Traffic
+
+        texts = question.texts
+        if "timezone" in texts and texts["timezone"] not in _timezones():  # a zone's name is that of a file
+            raise InputError(f"--timezone must be a name such as Europe/Berlin, not {texts['timezone']!r}")
+        options = LogOptions(
+            reading=self.read_options(texts),
+            outcomes=pairs_in(texts, "outcome"),
+            **{name: texts.get(name) for name in ("time_unit", "timezone", "by")},
+        )
+        traffic = Traffic(read_log(question.file.path, options), texts.get("days"))
+        question.notes.extend(traffic.notes)
+        return traffic
+
+
+def _busy_hour(traffic: "Traffic") -> str:
+    load = "" if traffic.busy_hour_load is None else f", carrying {_SECONDS.text('load', traffic.busy_hour_load)}"
+    return f"busy hour from {traffic.busy_hour:%H:%M}{load}"

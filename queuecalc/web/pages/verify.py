@@ -1,0 +1,117 @@
+"""From a simulation's output to a verdict."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from queuecalc.errors import InputError
+from queuecalc.files.runs.names import COLUMNS
+from queuecalc.files.sheets import Sheet
+from queuecalc.files.tables.names import Column
+from queuecalc.models import catalog
+from queuecalc.questions import verifications
+from queuecalc.questions.figures import Scale
+from queuecalc.questions.simulations import LAWS
+from queuecalc.questions.terms import ModelInputs
+from queuecalc.web.forms import Field, Group, as_choices, pairs_in
+from queuecalc.web.pages.base import Question
+from queuecalc.web.pages.common import NOTATIONS
+from queuecalc.web.pages.files import TablePage
+from queuecalc.web.pages.model_fields import quantity_groups
+from queuecalc.web.pictures import picture_of
+from queuecalc.web.shown import Shown, Table, as_sentence
+
+if TYPE_CHECKING:
+    from queuecalc.verification.report import Check, Report
+
+_READING = [
+    Field("node", "The node or resource to judge, in a file with several."),
+    Field("sampled", "How a histogram was sampled.", choices=as_choices(["time", "arrivals"])),
+    Field("line", "The form of a printed log's lines, such as {time}: job {id} {event}.", "long"),
+    Field("outcome", "What words mean, such as AGENT=served, seize=start.", "pairs"),
+]
+_RESULTS = {True: "passed", False: "failed", None: "not judged"}
+
+
+class VerifyPage(TablePage):
+    name, title = "verify", "Check a simulation"
+    summary = "Whether the output of your own simulation fits a model, and what is wrong with it if not."
+    takes = "Customer records, a log of events, a state trace, a histogram or a summary"
+
+    def columns(self) -> Sequence[Column]:
+        return list(COLUMNS.values())
+
+    def groups(self, texts: Mapping[str, str]) -> list[Group]:
+        inputs = _inputs_of(texts)
+        names = [*NOTATIONS, *catalog.commands(), *([inputs.command] if inputs else [])]
+        words = "With none, it checks what must hold in any queue, and says what the data look like."
+        model = Field("model", words, "model", as_choices(names), blank="none")
+        if inputs is None:
+            first, laws = [Group("What it should be", [model, Field.of(verifications.SERVERS)])], []
+        else:
+            usual, others = quantity_groups(inputs, texts, "What it should be")
+            first, laws = [usual._replace(fields=[model, *usual.fields]), others], LAWS
+        test = Group("More options", [Field.of(input) for input in (*verifications.SETTINGS, *laws)], is_folded=True)
+        return [*first, test, self.reading_group(*_READING)]
+
+    def show(self, question: Question) -> Shown:
+        from queuecalc.plots.runs import plot_report, report_height
+
+        report = self._report(question)
+        failed = [check for check in report.checks if check.passed is False]
+        tables = [_table("What failed", failed), _table("All the checks", report.checks)._replace(is_folded=True)]
+        shown = Shown(
+            headline=report.verdict,
+            tone=report.verdict,
+            remarks=list(map(as_sentence, report.diagnosis)),
+            tables=[table for table in tables if table.rows],
+        )
+        if any(check.passed is not None for check in report.checks):
+            description, height = "Each check's distance from what was expected", report_height(report)
+            shown.picture = picture_of(lambda ax: plot_report(report, ax=ax), description, question.pixels, height)
+        return shown
+
+    def sheet(self, question: Question) -> Sheet:
+        return Sheet.of([check._asdict() for check in self._report(question).checks])
+
+    def _arguments(self, question: Question) -> list[str]:
+        return [question.texts.get("model", "any"), *super()._arguments(question)]
+
+    def _options(self, texts: Mapping[str, str]) -> list[str]:
+        options = super()._options(texts)
+        if "model" in texts:  # it is an argument
+            place = options.index("--model")
+            del options[place : place + 2]
+        return options
+
+    def _report(self, question: Question) -> "Report":
+        from queuecalc.files.runs.observed import Request
+
+        texts = question.texts
+        request = Request(
+            options=self.read_options(texts),
+            outcomes=pairs_in(texts, "outcome"),
+            node=texts.get("node"),
+            line=texts.get("line"),
+            time_unit=texts.get("time_unit"),
+        )
+        output = verifications.Output(file=str(question.file.path), request=request, sampled=texts.get("sampled"))
+        inputs = _inputs_of(texts)
+        report = (
+            verifications.verify_model(inputs, texts, output) if inputs else verifications.verify_any(texts, output)
+        )
+        question.notes.extend(report.notes)
+        return report
+
+
+def _inputs_of(texts: Mapping[str, str]) -> ModelInputs | None:
+    """None too for a model that there is not, which the list of models then refuses."""
+    try:
+        return ModelInputs(texts["model"]) if "model" in texts else None
+    except InputError:
+        return None
+
+
+def _table(title: str, checks: "Sequence[Check]") -> Table:
+    number = Scale("number").bare
+    rows = [[x.name, *map(number, (x.expected, x.observed, x.low, x.high)), _RESULTS[x.passed]] for x in checks]
+    return Table(title, ["check", "expected", "observed", "least allowed", "most allowed", "result"], rows)

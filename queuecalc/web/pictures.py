@@ -1,0 +1,37 @@
+"""Pictures for a page. They are SVG in an image element, where a browser runs nothing."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from queuecalc.web.shown import Picture
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_PIXELS_PER_INCH = 90
+_NARROWEST, _WIDEST, _ROOM_FOR_A_LEGEND = 300, 900, 560  # pixels
+
+
+def picture_of(draw: "Callable[[Axes], object]", description: str, pixels: int, height: float = 3.4) -> Picture:
+    """Drawn for the width that it will have, so that its text can be read on a phone."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    pixels, svg = min(max(pixels, _NARROWEST), _WIDEST), io.BytesIO()
+    style = matplotlib.rc_context({"svg.fonttype": "none", "font.size": 9.5, "axes.edgecolor": "#8a94a3"})
+    with style, warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # of letters that matplotlib's font lacks; the browser draws them
+        figure = Figure(figsize=(pixels / _PIXELS_PER_INCH, height), layout="constrained")
+        draw(ax := figure.subplots())
+        for side in ("left", "center", "right"):  # the page has said it already
+            ax.set_title("", loc=side)
+        if pixels < _ROOM_FOR_A_LEGEND and (legend := ax.get_legend()) is not None:
+            labels, title = [text.get_text() for text in legend.get_texts()], legend.get_title().get_text()
+            handles = [handle for handle in legend.legend_handles if handle is not None]
+            legend.remove()
+            figure.legend(handles, labels, title=title, loc="outside lower center", ncols=2, frameon=False)
+        figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    return Picture(f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}", description)

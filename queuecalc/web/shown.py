@@ -1,0 +1,53 @@
+"""An answer as a page shows it. All of it is plain text, which the templates escape."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import NamedTuple
+
+from queuecalc.web.forms import Field
+
+_MOST_ROWS = 300  # the download has them all
+
+
+class Table(NamedTuple):
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    left_out: int = 0
+    is_folded: bool = False
+
+    @classmethod
+    def of(cls, title: str, header: Sequence[str], rows: Iterable[Sequence[str]], count: int) -> "Table":
+        """The first of `count` rows."""
+        return cls(title, header, list(islice(rows, _MOST_ROWS)), max(0, count - _MOST_ROWS))
+
+
+class Picture(NamedTuple):
+    address: str  # a data URL, since nothing is kept on the server
+    description: str
+
+
+@dataclass(kw_only=True)
+class Shown:
+    """`tone` is "answer", "problem", or a verdict."""
+
+    headline: str
+    tone: str = "answer"
+    remarks: Sequence[str] = ()
+    figures: Sequence[tuple[str, str]] = ()
+    picture: Picture | None = None
+    tables: Sequence[Table] = ()
+    solved: dict[str, str] = field(default_factory=dict)  # what to show in the fields that were left blank
+    faulty: str | None = None  # the field that a problem is about
+    doubts: Sequence[Field] = ()  # what must be chosen before the file can be read
+    choices: Sequence[Field] = ()  # what else may be chosen about it
+    notes: Sequence[str] = ()
+    command: str = ""
+    python: str = ""
+
+
+def as_sentence(text: str) -> str:
+    """With a capital, unless it begins with a name such as calls.csv."""
+    first = text.partition(" ")[0]
+    return text[0].upper() + text[1:] if first.rstrip(":;,").isalpha() else text
