@@ -12,7 +12,7 @@ from queuecalc.errors import InputError, QueueCalcError
 from queuecalc.files.sheets import shown
 from queuecalc.modelling.base import Model
 from queuecalc.modelling.distributions.base import Distribution
-from queuecalc.modelling.naming import measure_of
+from queuecalc.modelling.naming import is_share, measure_of
 from queuecalc.planning.targets import Target
 from queuecalc.plots import models
 from queuecalc.plots.axes import as_text, axes_or_new, label_for, legend_beside
@@ -80,6 +80,10 @@ def draw_around(model: Model, vary: str, measure: str | Target, time_unit: str |
     if len(points) < 2:
         raise InputError(f"there is nothing to draw: the model has no answer near this {vary}")
     models.draw_curves({"": sorted(points)}, vary, name, "", time_unit, ax)
+    if is_share(name):
+        ax.set_ylabel(name.replace("_", " "))
+        ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+        ax.yaxis.set_minor_formatter("")
     marks = ax.plot(*points[0], "o", color="tab:orange", markersize=9, label="the answer")
     if isinstance(measure, Target):
         marks.append(ax.axhline(float(measure.bound), color="0.35", linestyle="--", linewidth=1, label="target"))

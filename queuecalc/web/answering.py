@@ -12,12 +12,12 @@ from pathlib import Path
 from queuecalc.errors import InputError, QueueCalcError, QueueCalcWarning
 from queuecalc.files.sheets import without_controls
 from queuecalc.files.writing import write_sheet
-from queuecalc.web.forms import Field
+from queuecalc.web.forms import FLAG, Field
 from queuecalc.web.pages.base import Question
 from queuecalc.web.pages.catalog import page_named
 from queuecalc.web.shown import Shown, as_sentence
 
-_FLAG = re.compile(r"(?<![\w'-])--([a-z][a-z-]*)")
+_CHOOSE = re.compile(r"choose (?:one )?(?:with --sheet|with --column \w+=HEADER|by position, as in --column \w+=\d+)$")
 _COLUMN = re.compile(r"(?<![\w'-])--column (\w+)=(HEADER)?")
 
 
@@ -37,11 +37,11 @@ def answer(name: str, question: Question) -> Shown:
         shown = Shown(headline=problem, tone="problem")
     shown.doubts, shown.choices = page.choices(question, problem)
     fields = page.fields(question.texts)
-    if (first := _FLAG.match(problem)) is not None:
+    if (first := FLAG.match(problem)) is not None:
         shown.faulty = first[1].replace("-", "_")
 
     def for_the_page(text: str) -> str:
-        text = "\n".join(map(without_controls, in_a_pages_words(text, fields).split("\n")))
+        text = "\n".join(map(without_controls, _in_a_pages_words(text, fields).split("\n")))
         return as_sentence(question.upload.renamed(text) if question.upload else text)
 
     shown.headline = for_the_page(shown.headline)
@@ -62,10 +62,10 @@ def download(name: str, question: Question, format: str) -> bytes | Shown:
         return Shown(headline=question.upload.renamed(str(error)) if question.upload else str(error), tone="problem")
 
 
-def in_a_pages_words(text: str, fields: Mapping[str, Field]) -> str:
+def _in_a_pages_words(text: str, fields: Mapping[str, Field]) -> str:
     """Messages speak of a command's options, where a page has fields.
 
-    >>> in_a_pages_words("--calls needs --handle-time (see --help)", {"handle_time": Field("handle_time", "")})
+    >>> _in_a_pages_words("--calls needs --handle-time (see --help)", {"handle_time": Field("handle_time", "")})
     '--calls needs “Handle time”'
     """
 
@@ -77,8 +77,8 @@ def in_a_pages_words(text: str, fields: Mapping[str, Field]) -> str:
         name = "the lists below" if match[1] == "NAME" else f"the list “{Field(match[1], '').label}”"
         return name if match[2] else f"{name} set to column "
 
-    text = text.replace(" (see --help)", "").replace("with --sheet", "from the list")
-    return _FLAG.sub(label, _COLUMN.sub(list_of, text))
+    text = _CHOOSE.sub("choose from the list below", text.replace(" (see --help)", ""))
+    return FLAG.sub(label, _COLUMN.sub(list_of, text))
 
 
 @contextmanager

@@ -48,7 +48,6 @@ _templates = jinja2.Environment(
     lstrip_blocks=True,
 )
 _templates.globals |= {"version": queuecalc.__version__, "file_pages": catalog.FILE_PAGES}
-_templates.filters["worded"] = answering.in_a_pages_words
 
 
 def build_app(host: str, *, seconds: float = SECONDS, upload_bytes: int = UPLOAD_BYTES) -> Starlette:
@@ -70,7 +69,8 @@ def _html(template: str, status: int = 200, **values: object) -> Response:
 
 
 def _home(request: Request) -> Response:
-    return _html("home.html", models=catalog.model_pages(), notations=NOTATIONS)
+    others = [page for page in catalog.model_pages() if page.name not in catalog.MOST_ASKED]
+    return _html("home.html", usual=map(catalog.page_named, catalog.MOST_ASKED), others=others, notations=NOTATIONS)
 
 
 def _go_to_notation(request: Request) -> Response:
@@ -103,7 +103,6 @@ class _Calculator:
             "page.html",
             page=page,
             groups=page.groups(texts),
-            fields=page.fields(texts),
             texts=texts,
             unknown=page.unknown(texts),
             upload_bytes=self._upload_bytes,

@@ -1,5 +1,6 @@
 """A page's fields. Each is an option of the page's command, and has the same name in the address."""
 
+import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from queuecalc.questions.inputs import Input, assignments, flag
 from queuecalc.questions.values import UNIT_NAMES, read_flag
 
 COLUMN = "column."  # begins the name of the field that chooses a quantity's column
+FLAG = re.compile(r"(?<![\w'-])--([a-z][a-z-]*)")  # an option that is named in a sentence
 TIME_UNITS = {unit: f"{name}s" for unit, name in UNIT_NAMES.items()}
 
 
@@ -28,7 +30,8 @@ class Field(NamedTuple):
     def of(cls, input: Input, choices: Iterable[str] = ()) -> "Field":
         is_long = input.unit in ("distribution", "sizes") or input.unit.endswith(" list")
         kind = "flag" if input.unit == "flag" else "long" if is_long else "text"
-        return cls(input.name, input.help, kind, as_choices(choices) or None)
+        help = FLAG.sub(lambda option: option[1].replace("-", " "), input.help)
+        return cls(input.name, help, kind, as_choices(choices) or None)
 
     @property
     def label(self) -> str:

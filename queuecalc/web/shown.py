@@ -26,6 +26,7 @@ class Table(NamedTuple):
 class Picture(NamedTuple):
     address: str  # a data URL, since nothing is kept on the server
     description: str
+    pixels: int  # its width
 
 
 @dataclass(kw_only=True)

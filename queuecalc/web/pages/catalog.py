@@ -8,6 +8,7 @@ from queuecalc.web.pages.staff import StaffPage
 from queuecalc.web.pages.traffic import TrafficPage
 from queuecalc.web.pages.verify import VerifyPage
 
+MOST_ASKED = ("erlang-b", "erlang-c", "erlang-a", "engset")
 FILE_PAGES: dict[str, Page] = {page.name: page for page in (StaffPage(), TrafficPage(), NetworkPage(), VerifyPage())}
 
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _SPELLED = {"tab": "\t", "space": " ", "point": ".", "comma": ","}
 _DELIMITERS = {",": "comma", ";": "semicolon", "|": "bar", "tab": "tab", "space": "space"}
 _DATE_ORDERS = {"dmy": "day first", "mdy": "month first"}
-_FOUND = "as found"
+_FOUND, _UNCHOSEN = "as found", "not chosen"
 _LONGEST_HEADER, _MOST_COLUMNS = 60, 300
 READING = [
     Field("time_unit", "Of times that have none.", choices=TIME_UNITS, blank=_FOUND),
@@ -67,9 +67,9 @@ class TablePage(FilePage):
         sheets, headers = self._sheets_and_headers(question)
         fields = [Field(COLUMN + x.name, "", choices=headers, blank=_FOUND) for x in self.columns() if headers]
         in_doubt = {*question.texts, *(COLUMN + name for name in re.findall(r"--column (\w+)=", problem))}
-        doubts = [field for field in fields if field.name in in_doubt]
+        doubts = [field._replace(blank=_UNCHOSEN) for field in fields if field.name in in_doubt]
         if len(sheets) > 1:
-            doubts.insert(0, Field("sheet", "", choices={title: title for title in sheets}, blank=_FOUND))
+            doubts.insert(0, Field("sheet", "", choices={title: title for title in sheets}, blank=_UNCHOSEN))
         return Choices(doubts, [field for field in fields if field.name not in in_doubt])
 
     def _sheets_and_headers(self, question: Question) -> tuple[list[str], dict[str, str]]:

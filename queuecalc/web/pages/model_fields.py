@@ -6,13 +6,14 @@ from queuecalc.errors import QueueCalcError
 from queuecalc.questions.inputs import Input
 from queuecalc.questions.terms import ModelInputs
 from queuecalc.questions.values import ValueReader
-from queuecalc.web.forms import Field, Group
+from queuecalc.web.forms import Field, Group, texts_of_example
 
 
 def quantity_groups(inputs: ModelInputs, texts: Mapping[str, str], title: str, hint: str = "") -> list[Group]:
     in_sight = {*texts, *_own_fields_in_sight(inputs, texts)}
     fields = [Field.of(input, _words_for(inputs, input)) for input in inputs.inputs]
-    usual = sorted((field for field in fields if field.name in in_sight), key=lambda field: field.name not in texts)
+    example = texts_of_example(inputs.entry.example)
+    usual = sorted((field for field in fields if field.name in in_sight), key=lambda field: field.name not in example)
     return [
         Group(title, usual, hint=hint),
         Group("Other ways to give it", [field for field in fields if field.name not in in_sight], is_folded=True),

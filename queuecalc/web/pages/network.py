@@ -1,13 +1,13 @@
 """From a network's file to its solution."""
 
 from collections.abc import Mapping
-from contextlib import suppress
-from typing import TYPE_CHECKING
+from functools import partial
 
 from queuecalc.errors import InputError
 from queuecalc.files.sheets import Sheet
-from queuecalc.questions.figures import Units
-from queuecalc.questions.labels import kind_of, label_of
+from queuecalc.questions.figures import Units, is_plain
+from queuecalc.questions.labels import kind_of, label_of, stem_of
+from queuecalc.questions.network_rows import summary_of
 from queuecalc.questions.networks import SETTINGS, NetworkAnswer, NetworkQuestion, NetworkWishes
 from queuecalc.web.forms import Field, Group, as_choices, pairs_in, split_pairs
 from queuecalc.web.pages import common
@@ -15,10 +15,7 @@ from queuecalc.web.pages.base import Question
 from queuecalc.web.pages.figures import columns_of, table_of
 from queuecalc.web.pages.files import FilePage
 from queuecalc.web.pictures import picture_of
-from queuecalc.web.shown import Shown, Table
-
-if TYPE_CHECKING:
-    from queuecalc.questions.network_rows import Row
+from queuecalc.web.shown import Picture, Shown, Table
 
 _HINT = "These replace the file's numbers. A range makes a table, and NAME= may be left out if there is only one."
 _TARGETS = [
@@ -35,7 +32,9 @@ _MORE = [
     common.UNITS,
     *common.NUMBERS,
 ]
-_ONLY_IN_THE_DOWNLOAD = ("carried_load", "residence_time", "approximation", "least_throughput", "most_response_time")
+_WEIGHTY, _MOST_IN_A_HEADLINE = ("class_response_time", "worst_blocking"), 3
+_DIAGRAM_PIXELS = 620
+_MINOR = ("least_throughput", "most_throughput", "least_response_time", "most_response_time", "residence_time")
 
 
 class NetworkPage(FilePage):
@@ -51,24 +50,14 @@ class NetworkPage(FilePage):
         ]
 
     def show(self, question: Question) -> Shown:
-        from queuecalc.plots.networks import draw_answer
-
-        answer = self._answer(question)
-        asked = question.texts.get("units")
-        units = Units(answer.time_unit, asked, asked)
-        if answer.is_by_part:
-            shown = Shown(headline=_headline(answer, units), tables=_tables_by_part(answer, units))
+        answer, asked = self._answer(question), question.texts.get("units")
+        units, columns = Units(answer.time_unit, asked, asked), columns_of(answer.rows)
+        if answer.varied:
+            headline = f"the network, by {' and '.join(label_of(str(setting)) for setting in answer.varied)}"
         else:
-            headline = f"{len(answer.rows):,} cases" if answer.varied else _headline(answer, units)
-            shown = Shown(headline=headline, tables=[table_of("The figures", columns_of(answer.rows), units)])
-        with suppress(InputError):  # formulas have no picture
-            shown.picture = picture_of(
-                lambda ax: draw_answer(answer.networks, answer.varied, answer.time_unit, ax),
-                "The network's figures over the range" if answer.varied else "A diagram of the network",
-                question.pixels,
-                height=4.6,
-            )
-        return shown
+            headline = _headline(answer, units)
+        tables = _tables_by_part(answer, units) if answer.is_by_part else [table_of("The figures", columns, units)]
+        return Shown(headline=headline, tables=tables, picture=_picture(answer, question.pixels))
 
     def sheet(self, question: Question) -> Sheet:
         return Sheet.of(self._answer(question).rows)
@@ -88,20 +77,37 @@ class NetworkPage(FilePage):
 
 
 def _headline(answer: NetworkAnswer, units: Units) -> str:
-    """What was solved for; or else the weightiest figures of the whole network."""
-    from queuecalc.questions.network_rows import summary_of
+    """What was solved for, and the weightiest figures of the whole network."""
+    summary = summary_of(answer.networks[0].solve())
+    weighty = {name: x for name, x in summary.items() if stem_of(name) in _WEIGHTY and is_plain(x)}
+    phrases = [
+        ", ".join(f"{label_of(name)} {units.text(kind_of(name), value)}" for name, value in figures.items())
+        for figures in (answer.found, weighty)
+        if 0 < len(figures) <= _MOST_IN_A_HEADLINE
+    ]
+    if summary.get("bottleneck"):
+        phrases.append(f"the bottleneck is {summary['bottleneck']}")
+    return "; ".join(phrases) or "the network's solution"
 
-    figures: Row = answer.found or summary_of(answer.networks[0].solve())
-    names = [name for name in ("mean_response_time", "worst_blocking", "bottleneck") if name in figures] or figures
-    return ", ".join(f"{label_of(name)} {units.text(kind_of(name), figures[name])}" for name in names)
+
+def _picture(answer: NetworkAnswer, pixels: int) -> Picture | None:
+    """A diagram's boxes need their room, so on a phone it scrolls."""
+    from queuecalc.plots.networks import draw_answer
+
+    draw = partial(draw_answer, answer.networks, answer.varied, answer.time_unit)
+    try:
+        if answer.varied:
+            return picture_of(draw, "The network's figures over the range", pixels, height=4.6)
+        return picture_of(draw, "A diagram of the network", max(pixels, _DIAGRAM_PIXELS), is_trimmed=True)
+    except InputError:  # formulas, or too many boxes
+        return None
 
 
 def _tables_by_part(answer: NetworkAnswer, units: Units) -> list[Table]:
-    inner, titles = (
-        ("station", ("Classes", "Stations")) if "station" in answer.rows[0] else ("link", ("Routes", "Links"))
-    )
-    hidden = {*answer.found, *(_ONLY_IN_THE_DOWNLOAD if inner == "station" else ["approximation"])}
-    tables = []
+    """The download has the minor columns too."""
+    has_stations = "station" in answer.rows[0]
+    inner, titles = ("station", ("Classes", "Stations")) if has_stations else ("link", ("Routes", "Links"))
+    hidden, tables = {*answer.found, *_MINOR, "approximation", "bottleneck"}, []
     for title, is_inner in zip(titles, (False, True)):
         columns = columns_of([row for row in answer.rows if (row[inner] is not None) == is_inner])
         tables.append(table_of(title, {name: x for name, x in columns.items() if name not in hidden}, units))

@@ -61,8 +61,11 @@ class TrafficPage(TablePage):
             tables = [Table("Each group", list(map(str, lines[0])), [list(map(str, line)) for line in lines[1:]])]
         else:
             first = texts[0]
-            trunks = f"{first['trunks']} trunks, blocking {first['blocking']}; " if "trunks" in first else ""
-            shown = Shown(headline=trunks + _busy_hour(traffic))
+            shown = Shown(headline=_busy_hour(traffic))
+            if "trunks" in first:
+                shown.remarks = [f"{shown.headline}. The trunks are sized by {first['method']}."]
+                shown.headline = f"{first['trunks']} {'trunk' if first['trunks'] == '1' else 'trunks'}"
+                shown.headline += f", blocking {first['blocking']}"
             shown.figures = [(label_of(name), first[name]) for name in _FIRST if name in first]
             tables = [Table("All the figures", ["figure", "value"], [(label_of(x), first[x]) for x in first], 0, True)]
         if "interval" in question.texts:
@@ -98,5 +101,5 @@ class TrafficPage(TablePage):
 
 
 def _busy_hour(traffic: "Traffic") -> str:
-    load = "" if traffic.busy_hour_load is None else f", carrying {_SECONDS.text('load', traffic.busy_hour_load)}"
-    return f"busy hour from {traffic.busy_hour:%H:%M}{load}"
+    hour, load = f"the busy hour from {traffic.busy_hour:%H:%M}", traffic.offered_busy_hour_load
+    return hour if load is None else f"{_SECONDS.text('load', load)} offered in {hour}"

@@ -139,6 +139,16 @@ document.addEventListener("input", async ({ target }) => {
   askSoon();
 });
 
+// On a phone the status bar gives the answer while the answer itself is out of sight.
+const watch = ([entry]) => status.toggleAttribute("data-needless", entry.isIntersecting);
+new IntersectionObserver(watch, { rootMargin: "0px 0px -120px" }).observe(answer);
+
+let drawnFor = pictureWidth();
+addEventListener("resize", () => {
+  if (pictureWidth() !== drawnFor && byId("picture")) askSoon();
+  drawnFor = pictureWidth();
+});
+
 form.addEventListener("submit", (event) => event.preventDefault());
 
 answer.addEventListener("click", ({ target }) => {
