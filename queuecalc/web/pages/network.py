@@ -1,0 +1,114 @@
+"""From a network's file to its solution."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from queuecalc.errors import InputError
+from queuecalc.files.sheets import Sheet
+from queuecalc.questions.figures import Units, is_plain
+from queuecalc.questions.labels import kind_of, label_of, stem_of
+from queuecalc.questions.network_rows import summary_of
+from queuecalc.questions.networks import SETTINGS, NetworkAnswer, NetworkQuestion, NetworkWishes
+from queuecalc.web.forms import Field, Group, as_choices, pairs_in, split_pairs
+from queuecalc.web.pages import common
+from queuecalc.web.pages.base import Question
+from queuecalc.web.pages.figures import columns_of, table_of
+from queuecalc.web.pages.files import FilePage
+from queuecalc.web.pictures import picture_of
+from queuecalc.web.shown import Picture, Shown, Table
+
+_HINT = "These replace the file's numbers. A range makes a table, and NAME= may be left out if there is only one."
+_TARGETS = [
+    Field("solve_for", "What a target decides, such as population or servers(cpu).", "long"),
+    Field("at_most", "Upper bounds, such as mean_response_time=2s, mean_wait(cpu)=1s.", "pairs"),
+    Field("at_least", "Lower bounds on any measures.", "pairs"),
+    Field("blocking", "Size the links for this blocking on each route, or as ROUTE=SHARE on one.", "pairs"),
+]
+_MORE = [
+    Field("show", "The measures to give, such as class_response_time(users), occupancy(cpu).", "long"),
+    Field("state", "Give each station's probabilities of these numbers present, such as 0:20."),
+    Field("method", "How to solve it.", choices=as_choices(["exact", "approximate", "fixed-point"])),
+    Field("encoding", "The file's code page, if it is not Unicode."),
+    common.UNITS,
+    *common.NUMBERS,
+]
+_WEIGHTY, _MOST_IN_A_HEADLINE = ("class_response_time", "worst_blocking"), 3
+_DIAGRAM_PIXELS = 620
+_MINOR = ("least_throughput", "most_throughput", "least_response_time", "most_response_time", "residence_time")
+
+
+class NetworkPage(FilePage):
+    name, title = "network", "Solve a network"
+    summary = "The throughput, the delays and the bottleneck of a network of stations, or the blocking on links."
+    takes = "TOML with the library's keywords, or JMT's .jmva"
+
+    def groups(self, texts: Mapping[str, str]) -> list[Group]:
+        return [
+            Group("What if", [Field(input.name, input.help, "pairs") for input in SETTINGS], hint=_HINT),
+            Group("Targets", _TARGETS, is_folded=True),
+            Group("More options", _MORE, is_folded=True),
+        ]
+
+    def show(self, question: Question) -> Shown:
+        answer, asked = self._answer(question), question.texts.get("units")
+        units, columns = Units(answer.time_unit, asked, asked), columns_of(answer.rows)
+        if answer.varied:
+            headline = f"the network, by {' and '.join(label_of(str(setting)) for setting in answer.varied)}"
+        else:
+            headline = _headline(answer, units)
+        tables = _tables_by_part(answer, units) if answer.is_by_part else [table_of("The figures", columns, units)]
+        return Shown(headline=headline, tables=tables, picture=_picture(answer, question.pixels))
+
+    def sheet(self, question: Question) -> Sheet:
+        return Sheet.of(self._answer(question).rows)
+
+    def _answer(self, question: Question) -> NetworkAnswer:
+        texts = question.texts
+        wishes = NetworkWishes(
+            settings={input.name: split_pairs(texts.get(input.name, "")) for input in SETTINGS},
+            at_most=pairs_in(texts, "at_most"),
+            at_least=pairs_in(texts, "at_least"),
+            blocking=split_pairs(texts.get("blocking", "")),
+            kind=common.kind_of_number(texts),
+            digits=common.digits_in(texts),
+            **{name: texts.get(name) for name in ("method", "solve_for", "show", "state", "units", "encoding")},
+        )
+        return NetworkQuestion(str(question.file.path), wishes, question.notes.append).answer()
+
+
+def _headline(answer: NetworkAnswer, units: Units) -> str:
+    """What was solved for, and the weightiest figures of the whole network."""
+    summary = summary_of(answer.networks[0].solve())
+    weighty = {name: x for name, x in summary.items() if stem_of(name) in _WEIGHTY and is_plain(x)}
+    phrases = [
+        ", ".join(f"{label_of(name)} {units.text(kind_of(name), value)}" for name, value in figures.items())
+        for figures in (answer.found, weighty)
+        if 0 < len(figures) <= _MOST_IN_A_HEADLINE
+    ]
+    if summary.get("bottleneck"):
+        phrases.append(f"the bottleneck is {summary['bottleneck']}")
+    return "; ".join(phrases) or "the network's solution"
+
+
+def _picture(answer: NetworkAnswer, pixels: int) -> Picture | None:
+    """A diagram's boxes need their room, so on a phone it scrolls."""
+    from queuecalc.plots.networks import draw_answer
+
+    draw = partial(draw_answer, answer.networks, answer.varied, answer.time_unit)
+    try:
+        if answer.varied:
+            return picture_of(draw, "The network's figures over the range", pixels, height=4.6)
+        return picture_of(draw, "A diagram of the network", max(pixels, _DIAGRAM_PIXELS), is_trimmed=True)
+    except InputError:  # formulas, or too many boxes
+        return None
+
+
+def _tables_by_part(answer: NetworkAnswer, units: Units) -> list[Table]:
+    """The download has the minor columns too."""
+    has_stations = "station" in answer.rows[0]
+    inner, titles = ("station", ("Classes", "Stations")) if has_stations else ("link", ("Routes", "Links"))
+    hidden, tables = {*answer.found, *_MINOR, "approximation", "bottleneck"}, []
+    for title, is_inner in zip(titles, (False, True)):
+        columns = columns_of([row for row in answer.rows if (row[inner] is not None) == is_inner])
+        tables.append(table_of(title, {name: x for name, x in columns.items() if name not in hidden}, units))
+    return tables
