@@ -19,6 +19,7 @@ from queuecalc.files.tables.options import ReadOptions
 from queuecalc.measuring import fits, loads
 from queuecalc.measuring.loads import QUARTER, WEEKDAYS
 from queuecalc.modelling.distributions import Distribution, Exponential
+from queuecalc.notebooks import html_table
 from queuecalc.planning.lookups import erlang_b
 
 _FIGURES = (
@@ -310,6 +311,9 @@ class Traffic:
     def as_dict(self) -> dict[str, object]:
         """Every figure that the log can show."""
         return {name: value for name in _FIGURES if (value := getattr(self, name)) is not None} | self._calls.facts
+
+    def _repr_html_(self) -> str:
+        return html_table("Traffic, in seconds and erlangs", ["figure", "value"], self.as_dict().items())
 
     def __repr__(self) -> str:
         shown = {name: f"{x:.6g}" if isinstance(x, float) else str(x) for name, x in self.as_dict().items()}

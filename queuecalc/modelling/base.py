@@ -18,8 +18,10 @@ from queuecalc.arithmetic.types import (
     Result,
 )
 from queuecalc.errors import InputError, IrrationalError, UndefinedError, UnstableError, placed
+from queuecalc.modelling.descriptions import with_arguments
 from queuecalc.modelling.fields import Asked, D, FunctionMeasure, Generic, N, OfKind
 from queuecalc.modelling.slips import Slip, usual_slips
+from queuecalc.notebooks import html_table
 
 if TYPE_CHECKING:
     from queuecalc.markov.chain import Chain
@@ -46,7 +48,10 @@ class Declared:
     _overload: ClassVar[str | None] = None  # why a model that was built in spite of it has no steady state
 
     def __init_subclass__(cls) -> None:
-        dataclasses.dataclass(cls, frozen=True, kw_only=True)
+        summary = cls.__doc__
+        dataclasses.dataclass(cls, frozen=True, kw_only=True, repr=False)
+        if summary and dataclasses.fields(cls):
+            cls.__doc__ = with_arguments(summary, dataclasses.fields(cls))
         cls._checks = [(f.name, f.metadata["domain"].check, f.default is None) for f in dataclasses.fields(cls)]
 
     def __post_init__(self) -> None:
@@ -67,6 +72,14 @@ class Declared:
 
     def _check_together(self) -> None:
         """Refuse values that are each in their domain but do not fit one another."""
+
+    def _as_called(self) -> tuple[str, Mapping[str, object]]:
+        """The name and the arguments by which a user would build it."""
+        return type(self).__name__, self.parameters()
+
+    def __repr__(self) -> str:
+        name, arguments = self._as_called()
+        return f"{name}({', '.join(f'{key}={value!r}' for key, value in arguments.items())})"
 
     def parameters(self) -> dict[str, Any]:
         """The parameters by name, without those left at None."""
@@ -319,12 +332,20 @@ class Solution(OfKind[N, D]):
     def _title(self) -> str:
         return repr(self.model)
 
+    def _caption(self) -> str:
+        return self._title() + (f", approximately ({self.approximation})" if self.approximation else "")
+
+    def _repr_html_(self) -> str | None:
+        """Fractions and formulas are shown as equations instead."""
+        if self._arithmetic.kind in ("symbolic", "exact"):
+            return None
+        return html_table(self._caption(), ["measure", "value"], self.as_dict().items())
+
     def __repr__(self) -> str:
         values = self.as_dict()
         width = max(map(len, values), default=0)
-        title = self._title() + (f", approximately ({self.approximation})" if self.approximation else "")
         shown = {name: f"{x:.10g}" if isinstance(x, float) else str(_shortened(x)) for name, x in values.items()}
-        return "\n".join([title, *(f"  {name:{width}}  {text}" for name, text in shown.items())])
+        return "\n".join([self._caption(), *(f"  {name:{width}}  {text}" for name, text in shown.items())])
 
     def _repr_latex_(self) -> str | None:
         return f"$${self.latex()}$$" if self._arithmetic.kind in ("symbolic", "exact") else None

@@ -32,6 +32,7 @@ from queuecalc.modelling.naming import measure_of, split_measure
 from queuecalc.modelling.system import system_of
 from queuecalc.networks.loss import LossNetwork
 from queuecalc.networks.network import Network
+from queuecalc.notebooks import html_table
 from queuecalc.progress import Progress
 from queuecalc.simulation.batches import Replication
 from queuecalc.simulation.estimates import Estimate
@@ -101,9 +102,17 @@ class Run:
                 continue
         return values
 
+    def _caption(self) -> str:
+        return f"{self.arrivals:,} arrivals or moves of {self.model!r}, seed {self.seed}"
+
+    def _repr_html_(self) -> str:
+        analytic = self.analytic()
+        rows = ([name, *found[:3], analytic.get(name)] for name, found in self.estimates.items())
+        return html_table(self._caption(), ["measure", "estimate", "low", "high", "analytic"], rows)
+
     def __repr__(self) -> str:
         analytic, width = self.analytic(), max((len(str(name)) for name in self.estimates), default=0)
-        lines = [f"{self.arrivals:,} arrivals or moves of {self.model!r}, seed {self.seed}"]
+        lines = [self._caption()]
         for name, found in self.estimates.items():
             interval = "" if found.low is None else f"{found.low:.6g} to {found.high:.6g}"
             theory = f"analytic {analytic[name]:.6g}" if name in analytic else ""

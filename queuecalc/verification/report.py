@@ -7,6 +7,7 @@ from typing import NamedTuple
 from queuecalc.files.rendering import render
 from queuecalc.files.sheets import Sheet, shown
 from queuecalc.modelling.base import Model
+from queuecalc.notebooks import html_table
 
 
 class Check(NamedTuple):
@@ -48,10 +49,16 @@ class Report:
     def to_json(self) -> str:
         return json.dumps(self.as_dict(), indent=2, allow_nan=False)
 
-    def _text(self, format: str) -> str:
+    def _sheet(self) -> Sheet:
         results = {True: "ok", False: "FAILED", None: "not judged"}
         rows = [[c.name, c.expected, c.observed, c.low, c.high, results[c.passed]] for c in self.checks]
-        table = render(Sheet(["check", "expected", "observed", "low", "high", "result"], rows), format) if rows else ""
+        return Sheet(["check", "expected", "observed", "low", "high", "result"], rows)
+
+    def _repr_html_(self) -> str:
+        return html_table(f"{self.verdict}: {'; '.join(self.diagnosis)}", *self._sheet()[:2])
+
+    def _text(self, format: str) -> str:
+        table = render(self._sheet(), format) if self.checks else ""
         return "\n".join([self.verdict, *(f"- {shown(line)}" for line in self.diagnosis), "", table]).rstrip()
 
     def __repr__(self) -> str:
