@@ -1,6 +1,6 @@
 """Remarks beside the result, on standard error. In the readable form they wait, so that the answer comes first."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -34,7 +34,9 @@ def held_back() -> Iterator[None]:
             click.echo("\n".join(wrapped(text, screen_width(), "note: ", "      ")), err=True)
 
 
-def withdraw(is_needless: Callable[[str], bool]) -> None:
-    """Of the notes that wait."""
-    if held := _HELD.get():
-        held[:] = [text for text in held if not is_needless(text)]
+def withdraw(*beginnings: str) -> list[str]:
+    """Take back the waiting notes that begin so, and return them."""
+    held = _HELD.get() or []
+    withdrawn = [text for text in held if text.startswith(beginnings)]
+    held[:] = [text for text in held if not text.startswith(beginnings)]
+    return withdrawn

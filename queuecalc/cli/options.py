@@ -182,7 +182,7 @@ def emit(sheet: Sheet, given: Given) -> None:
 
 
 def emit_page(page: "Page", given: Given) -> None:
-    notes.withdraw(lambda text: text.startswith(_SAID_ON_A_PAGE))
+    notes.withdraw(*_SAID_ON_A_PAGE)
     headline, body = ("".join(f"{line}\n" for line in lines) for lines in (page.headline, page.body()))
     if given["output"] is None and _shows_bold():
         click.echo(click.style(headline.removesuffix("\n"), bold=True))

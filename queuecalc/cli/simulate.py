@@ -4,7 +4,7 @@ from functools import partial
 
 import click
 
-from queuecalc.cli import headings, options
+from queuecalc.cli import headings, notes, options
 from queuecalc.cli.chain import chain_file_options, find_initial, load_chain
 from queuecalc.cli.groups import ModelGroup
 from queuecalc.cli.headings import Option, under
@@ -118,7 +118,8 @@ def _show(simulated: Simulated, given: Given) -> None:
     if options.is_readable(given):
         from queuecalc.cli.readable.runs import page_of_run
 
-        options.emit_page(page_of_run(simulated, given, every=given["all"]), given)
+        cautions = notes.withdraw("the analytic values are")
+        options.emit_page(page_of_run(simulated, given, cautions, every=given["all"]), given)
     else:
         options.emit(Sheet.of(simulated.rows), given)
 

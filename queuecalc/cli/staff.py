@@ -24,7 +24,7 @@ def _run(given: options.Given) -> None:
     if options.is_readable(given):
         from queuecalc.cli.readable.staffing import SAID_ON_THE_PAGE, page_of_plan
 
-        notes.withdraw(lambda text: text.startswith(SAID_ON_THE_PAGE))
+        notes.withdraw(*SAID_ON_THE_PAGE)
         options.emit_page(page_of_plan(staffed, every=given["all"]), given)
     elif staffed.table is None:
         inputs = {"calls": staffed.inputs()["calls"]} if options.is_for_the_eye(given) else staffed.inputs()

@@ -9,7 +9,10 @@ from pathlib import Path
 import pytest
 from rich.cells import cell_len
 
+import queuecalc as qc
+from queuecalc.cli.readable.runs import page_of_run
 from queuecalc.models.catalog import commands
+from queuecalc.questions.simulations import RunWishes, simulate_chain
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 CENTRE = "--calls 100 --interval 30min --handle-time 3min --within 20s"
@@ -143,6 +146,20 @@ def test_a_simulation_gives_its_interval_and_the_theory(read):
     assert re.match(r"Blocking: [\d.]+% \(95% interval [\d.]+% to [\d.]+%\), in theory 40%\n", page)
     assert [row[0] for row in rows(page)].count("time all busy") == 0
     assert read("simulate chain machine.csv --transitions 2000 --seed 1", 60).startswith("Probability of state up")
+
+
+def test_a_simulation_names_an_approximate_theory(read):
+    page = read(f"simulate ggc {commands()['ggc'].example} --arrivals 5000 --seed 1")
+    assert "The analytic values are an approximation: Allen-Cunneen." in page
+
+
+def test_a_chains_reward_keeps_its_name_and_its_number():
+    chain = qc.CTMC([[-1, 1], [1, -1]])
+    chain.rewards = {"water_level": [0.5, 0.5]}
+    simulated = simulate_chain(chain, None, {"transitions": "2000", "seed": "1"}, RunWishes(), print)
+    assert ["water_level", "0.5", "0.5"] in [
+        row[:2] + row[-1:] for row in rows("\n".join(page_of_run(simulated, {}, [], every=False).body()))
+    ]
 
 
 def test_a_verdict_leads_with_what_failed_and_sums_up_the_rest(read, shell):

@@ -1,10 +1,12 @@
 """A simulation's estimates, and the length that a simulation needs."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from queuecalc.cli.readable.lines import capitalized
 from queuecalc.cli.readable.page import Page
 from queuecalc.cli.readable.tables import Column
+from queuecalc.markov.chain import Chain
 from queuecalc.questions.figures import PER_HOLDING_TIME, Scale, Units, percentage
 from queuecalc.questions.inputs import Texts
 from queuecalc.questions.labels import kind_of, label_among, label_of
@@ -17,27 +19,28 @@ from queuecalc.questions.wording import Figure
 Row = Mapping[str, object]
 
 
-def page_of_run(simulated: Simulated, texts: Texts, *, every: bool) -> Page:
+def page_of_run(simulated: Simulated, texts: Texts, cautions: Sequence[str], *, every: bool) -> Page:
+    """`cautions` are about the analytic values."""
     rows = {str(row["measure"]): row for row in simulated.rows}
     # Two estimates of one quantity differ by chance, so the analytic values tell which measures are the same.
     measures = {name: [row["value"] if row["analytic"] is None else row["analytic"]] for name, row in rows.items()}
     system = simulated.run._study.system
     per_holding_time = {"throughput"} if system is not None and system.counts_in_holding_times else set()
+    subject = simulated.run.model
+    own = {*subject.rewards, *subject.labels} if isinstance(subject, Chain) else set()  # named by the user
     if texts.get("show"):
         names = list(rows)
     elif system is None:  # a chain's states and a network's parts keep their order
-        weighty = set(that_matter(measures, {}, wanted=list(rows)[:1]))
+        weighty = set(that_matter(measures, {}, wanted={next(iter(rows)), *own}))
         names = [name for name in rows if name in weighty]
     else:
         names = [name for name in that_matter(measures, {}) if name not in per_holding_time]
     if every:
         names = list(dict.fromkeys([*names, *rows]))
     units = Units(simulated.time_unit, texts.get("units"), texts.get("units"))
-    labels = [label_among(_with_unit(name, units), measures) for name in names]
-    scales = [
-        PER_HOLDING_TIME if name in per_holding_time else units.scale(kind_of(name), [rows[name]["value"]])
-        for name in names
-    ]
+    labels = [name if name in own else label_among(_with_unit(name, units), measures) for name in names]
+    fixed = dict.fromkeys(own, Scale("number")) | dict.fromkeys(per_holding_time, PER_HOLDING_TIME)
+    scales = [fixed.get(name) or units.scale(kind_of(name), [rows[name]["value"]]) for name in names]
     page = Page(_headline(labels[0], rows[names[0]], scales[0], simulated.run.confidence), every=every)
     columns = [Column("measure", [scale.titled(label) for label, scale in zip(labels, scales)])]
     headings = {"value": "estimate", "low": "low", "high": "high", "standard_error": "standard error"}
@@ -45,6 +48,7 @@ def page_of_run(simulated: Simulated, texts: Texts, *, every: bool) -> Page:
         values = [rows[name][key] for name in names]
         if any(value is not None for value in values) and (every or key != "standard_error"):
             columns.append(Column(heading, values, scales))
+    page.remarks += [f"{capitalized(caution)}." for caution in cautions]
     page.add_table(columns, more=len(rows) - len(names))
     return page
 
