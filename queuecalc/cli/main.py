@@ -16,6 +16,7 @@ _TASKS = {
     "Planning from your own data": ("traffic", "staff"),
     "Networks and Markov chains, from a file": ("network", "chain"),
     "Simulation": ("simulate", "verify", "run-length"),
+    "In your browser": ("serve",),
 }
 
 
