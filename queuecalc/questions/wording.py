@@ -44,17 +44,16 @@ class Answer(NamedTuple):
 class Wording:
     """The words for the cases of one question, once they are answered.
 
-        `texts` is what was typed, whose units are kept. `servers` is what the person called them, if anything.
+    `texts` is what was typed, whose units are kept. `servers` is what the person called them, if anything.
 
-        >>> from queuecalc.questions.cases import Wishes
-        >>> from queuecalc.questions.combinations import answer_each
-        >>> from queuecalc.questions.terms import ModelInputs
-        >>> from queuecalc.questions.terms import MEANS_OF_RATES
-    from queuecalc.questions.values import ValueReader
-        >>> cases = Cases(ModelInputs("erlang-b"), Wishes(has_true_rates=True), ValueReader())
-        >>> texts = {"load": "50", "blocking": "1%"}
-        >>> Wording.of(cases, answer_each(cases, texts).rows, texts).answer().headline
-        '64 trunks, blocking 0.84%'
+    >>> from queuecalc.questions.cases import Wishes
+    >>> from queuecalc.questions.combinations import answer_each
+    >>> from queuecalc.questions.terms import ModelInputs
+    >>> from queuecalc.questions.values import ValueReader
+    >>> cases = Cases(ModelInputs("erlang-b"), Wishes(has_true_rates=True), ValueReader())
+    >>> texts = {"load": "50", "blocking": "1%"}
+    >>> Wording.of(cases, answer_each(cases, texts).rows, texts).answer().headline
+    '64 trunks, blocking 0.84%'
     """
 
     def __init__(self, cases: Cases, known: Columns, answers: Columns, texts: Texts, servers: str | None = None):
