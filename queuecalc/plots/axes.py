@@ -1,18 +1,25 @@
 """What every picture shares. matplotlib is imported only once something is drawn."""
 
-from collections.abc import Sequence
+import re
+import textwrap
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from queuecalc.files.sheets import without_controls
+from queuecalc.modelling.base import Model
 from queuecalc.modelling.naming import unit_of
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
+
+    from queuecalc.markov.chain import Chain
+
+_TITLE_WIDTH = 70
 
 
 def axes_or_new(ax: "Axes | None", height: float = 4.2) -> "Axes":
@@ -30,6 +37,34 @@ def as_text(value: object) -> str:
     """A user's name for something, which matplotlib must not read as mathematics, nor SVG choke on."""
     text = f"{value:g}" if isinstance(value, float) else str(value)
     return "\n".join(map(without_controls, text.split("\n"))).replace("$", r"\$")
+
+
+def give_title(ax: "Axes", text: str) -> None:
+    lines = textwrap.fill(text, _TITLE_WIDTH, max_lines=3, placeholder=" ...")
+    ax.set_title(as_text(lines), loc="left", fontsize="medium")
+
+
+def title_for(name: str, parameters: Mapping[str, object]) -> str:
+    """Such as "ErlangB: load 10, servers 15". What is 0 is no part of the case."""
+    shown = [f"{key.replace('_', ' ')} {_brief(value)}" for key, value in parameters.items() if value != 0]
+    return f"{name}: {', '.join(shown)}" if shown else name
+
+
+def title_of(subject: "Model | Chain", without: Collection[str] = ()) -> str:
+    if not isinstance(subject, Model):
+        return f"A {type(subject).__name__} of {len(subject.states):,} states"
+    name, parameters = subject._as_called()
+    return title_for(name, {key: value for key, value in parameters.items() if key not in without})
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_brief, value))}]"
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    return (
+        "varying" if callable(value) else re.sub(r"\d+\.\d{5,}", lambda digits: f"{float(digits[0]):.4g}", str(value))
+    )
 
 
 def label_for(name: str, time_unit: str | None) -> str:

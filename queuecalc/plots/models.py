@@ -14,7 +14,16 @@ from queuecalc.markov.dtmc import DTMC
 from queuecalc.markov.types import Initial
 from queuecalc.modelling.base import Model
 from queuecalc.modelling.naming import is_share, measure_of, split_measure
-from queuecalc.plots.axes import as_text, axes_or_new, label_for, legend_beside, log_if_small, whole_ticks
+from queuecalc.plots.axes import (
+    as_text,
+    axes_or_new,
+    give_title,
+    label_for,
+    legend_beside,
+    log_if_small,
+    title_of,
+    whole_ticks,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,6 +47,14 @@ def plot_curves(
     """A measure against one parameter, with a curve for each value of another: `by={"servers": [5, 10]}`.
 
     A curve stops where the model is unstable.
+
+    The parameter `vary` of the `model` takes each of the `values`, and `measure` is a name such as "blocking" or
+    "wait_tail(20)". `time_unit`, such as "s", labels times and rates. It is drawn on the matplotlib axes `ax`, or on
+    new ones, which are returned.
+
+    >>> from queuecalc import ErlangB
+    >>> plot_curves(ErlangB(load=10, servers=1), vary="servers", values=range(30), measure="blocking").get_title("left")
+    'ErlangB: load 10'
     """
     (other, levels), *more = (by or {"": [None]}).items()
     if more or not {vary, other or vary} <= set(model.__dataclass_fields__):
@@ -52,7 +69,9 @@ def plot_curves(
                 curves.setdefault(as_text(level), []).append((value, measure_of(solution, name, argument)))
             except (UnstableError, UndefinedError):
                 continue
-    return draw_curves(curves, vary, name if argument is None else f"{name}({argument})", other, time_unit, ax)
+    ax = draw_curves(curves, vary, name if argument is None else f"{name}({argument})", other, time_unit, ax)
+    give_title(ax, title_of(model, without=[vary, other]))
+    return ax
 
 
 def draw_curves(
@@ -82,10 +101,19 @@ def plot_distribution(
     states: Sequence[Hashable] | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """The steady-state law of a model or a chain, with a run's estimates and intervals over it."""
+    """The steady-state law of a model or a chain, with a run's estimates and intervals over it.
+
+    `states` are those to draw; by default, all that are not negligible. It is drawn on the matplotlib axes `ax`, or on
+    new ones, which are returned.
+
+    >>> from queuecalc import MM1
+    >>> plot_distribution(MM1(arrival_rate=4, service_rate=5)).get_xlabel()
+    'number present'
+    """
     is_named = isinstance(model, Chain)
     states, law = _law_of_chain(model, run, states) if isinstance(model, Chain) else _law_of_model(model, run, states)
     ax = draw_distribution(states, law, ax, is_named=is_named)
+    give_title(ax, title_of(model))
     if run is None:
         return ax
     every = max(1, len(states) // 60)
@@ -153,11 +181,21 @@ def plot_transient(
     time_unit: str | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Each state's probability against time, or against steps. Of many states, the likeliest ten are drawn."""
+    """Each state's probability against time, or against steps. Of many states, the likeliest ten are drawn.
+
+    The `chain` starts from `initial`, and is drawn at the `times`, which are in the unit of its rates. `states` picks
+    some, and `time_unit` labels the axis. It is drawn on the matplotlib axes `ax`, or on new ones, which are returned.
+
+    >>> machine = CTMC.from_transitions([("up", "down", 1), ("down", "up", 3)])
+    >>> plot_transient(machine, initial="up", times=[0, 0.5, 1]).get_title("left")
+    'A CTMC of 2 states, starting from up'
+    """
     laws = np.array(chain.transient(initial, list(times)), dtype=float)
     states = chain.states if states is None else states
     unit = "steps" if chain._is_discrete else time_unit
-    return draw_transient(times, {state: laws[:, chain.index(state)] for state in states}, unit, ax)
+    ax = draw_transient(times, {state: laws[:, chain.index(state)] for state in states}, unit, ax)
+    give_title(ax, f"{title_of(chain)}, starting from {initial}")
+    return ax
 
 
 def draw_transient(

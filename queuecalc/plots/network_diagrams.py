@@ -13,7 +13,7 @@ from queuecalc.networks import drawing
 from queuecalc.networks.drawing import Arrows, Place, Terminal
 from queuecalc.networks.loss import LossNetwork
 from queuecalc.networks.network import Network
-from queuecalc.plots.axes import as_text, axes_or_new
+from queuecalc.plots.axes import as_text, axes_or_new, give_title
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +39,7 @@ def plot_network(network: Network | LossNetwork, *, ax: "Axes | None" = None) ->
     limits.enforce(len(boxes), _MOST_BOXES, "boxes in a picture", "use the diagram as graphviz text")
     ax, centres = axes_or_new(ax), _centres(list(boxes), arrows)
     ax.set(xlim=(0, 1), ylim=(0, 1))
-    ax.set_title(as_text(title), loc="left")
+    give_title(ax, title)
     ax.set_axis_off()
     size = max(5, min(10, 44 / len({x for x, _ in centres.values()}), 60 / len({y for _, y in centres.values()})))
     patches = {}

@@ -12,7 +12,7 @@ from queuecalc.errors import InputError, UndefinedError, UnstableError
 from queuecalc.networks.loss import LossNetwork
 from queuecalc.networks.network import Network
 from queuecalc.networks.varying import Setting
-from queuecalc.plots.axes import as_text, axes_or_new, label_for, legend_beside, whole_ticks
+from queuecalc.plots.axes import as_text, axes_or_new, give_title, label_for, legend_beside, title_for, whole_ticks
 from queuecalc.plots.models import draw_curves
 from queuecalc.plots.network_diagrams import plot_network
 
@@ -69,7 +69,8 @@ def draw_answer(
         ax = draw_curves(points, x_name, "blocking", "route", None, ax)
     else:
         ax = _draw_scaling({name: np.array(rows).T for name, rows in curves.items()}, x_name, time_unit, ax)
-    ax.set_title(as_text(f"The network as {across} varies"), loc="left")
+    fixed = {str(setting): value for setting, value in settings[0].items() if setting not in varied and value}
+    give_title(ax, title_for("A network", fixed))
     return ax
 
 

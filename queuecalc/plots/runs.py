@@ -1,7 +1,6 @@
 """Pictures of plans, runs and reports. Each draws on `ax`, or on new axes, and returns them."""
 
 import datetime as dt
-import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -9,7 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from queuecalc.errors import InputError
-from queuecalc.plots.axes import as_text, axes_or_new, label_for, legend_beside, whole_ticks
+from queuecalc.modelling.naming import is_share
+from queuecalc.plots.axes import (
+    as_text,
+    axes_or_new,
+    give_title,
+    label_for,
+    legend_beside,
+    title_for,
+    title_of,
+    whole_ticks,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +33,15 @@ _FARTHEST = 3  # a check's distance from the expected value is drawn up to this 
 def plot_staffing(
     plan: "Staffing", *, times: Sequence[dt.datetime] | ArrayLike | None = None, ax: "Axes | None" = None
 ) -> "Axes":
-    """The agents over the day, with the load that they carry. `times` are the intervals' starts."""
+    """The agents over the day, with the load that they carry. `times` are the intervals' starts.
+
+    The `plan` is one that `staff` returned. It is drawn on the matplotlib axes `ax`, or on new ones, which are
+    returned.
+
+    >>> from queuecalc import staff
+    >>> plot_staffing(staff(calls=[100, 80], interval=1800, handle_time=180, service_level=0.8, within=20)).get_ylabel()
+    'agents'
+    """
     from matplotlib import dates
 
     ax, count = axes_or_new(ax), np.size(plan.agents)
@@ -59,12 +76,27 @@ def plot_staffing(
         xlabel="interval" if times is None else "time",
         ylabel="agents, all queues together" if len(starts) < count else "agents",
     )
+    give_title(ax, title_for(f"A plan for {len(starts):,} intervals", _totals_in_words(plan)))
     legend_beside(ax)
     return ax
 
 
+def _totals_in_words(plan: "Staffing") -> dict[str, str]:
+    totals = {name: total for name, total in plan.totals.items() if name in ("calls", "agent_hours", "service_level")}
+    return {name: f"{total:.1%}" if is_share(name) else f"{total:,.6g}" for name, total in totals.items()}
+
+
 def plot_port_use(run: "Run", *, calls: int = 100, time_unit: str | None = None, ax: "Axes | None" = None) -> "Axes":
-    """Knott's chart: a line for each of the first calls at the height of its port, and a mark at each arrival."""
+    """Knott's chart: a line for each of the first calls at the height of its port, and a mark at each arrival.
+
+    The `run` needs its records, of which so many `calls` are drawn. `time_unit` labels the axis. It is drawn on the
+    matplotlib axes `ax`, or on new ones, which are returned.
+
+    >>> from queuecalc import OrderedPorts, simulate
+    >>> run = simulate(OrderedPorts(arrival_rate=1, holding=5), arrivals=100, seed=1, records=True, confidence=None)
+    >>> plot_port_use(run).get_ylabel()
+    'port'
+    """
     if run.records is None or "port" not in run.records:
         raise InputError("the chart of port use needs a run of OrderedPorts with records=True")
     is_first = run.records.get("replication", 1) == np.ones(len(run.records["port"]))
@@ -75,12 +107,22 @@ def plot_port_use(run: "Run", *, calls: int = 100, time_unit: str | None = None,
     ax.plot(arrival, np.zeros(len(arrival)), "|", color="tab:red", markersize=9, label="arrival", clip_on=False)
     ax.set(xlabel=label_for("time", time_unit), ylabel="port", ylim=(0, port.max(initial=0) + 1))
     whole_ticks(ax.yaxis)
+    give_title(ax, title_of(run.model))
     legend_beside(ax)
     return ax
 
 
 def plot_report(report: "Report", *, ax: "Axes | None" = None) -> "Axes":
-    """Each check's distance from its expected value, in units of what chance allows on that side."""
+    """Each check's distance from its expected value, in units of what chance allows on that side.
+
+    The `report` is one that `verify` returned. It is drawn on the matplotlib axes `ax`, or on new ones, which are
+    returned.
+
+    >>> from queuecalc import MM1, verify
+    >>> report = verify(MM1(arrival_rate=1, service_rate=2), reported={"mean_wait": 0.9}, arrivals=100_000)
+    >>> plot_report(report).get_title("left").startswith("inconsistent")
+    True
+    """
     checks = [check for check in report.checks if check.passed is not None]
     ax = axes_or_new(ax, report_height(report))
     ax.axvspan(-1, 1, color="#e5f5e0", label="what chance allows")
@@ -93,7 +135,7 @@ def plot_report(report: "Report", *, ax: "Axes | None" = None) -> "Axes":
         ylim=(len(checks), -1),
         xlabel=f"distance from expected (allowances, drawn up to {_FARTHEST})",
     )
-    ax.set_title(as_text(textwrap.fill(f"{report.verdict}: {report.diagnosis[0]}", 70)), loc="left", fontsize="medium")
+    give_title(ax, f"{report.verdict}: {report.diagnosis[0]}")
     legend_beside(ax)
     return ax
 

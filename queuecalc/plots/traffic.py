@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from queuecalc.measuring.loads import QUARTERS, WEEKDAYS
-from queuecalc.plots.axes import axes_or_new
+from queuecalc.plots.axes import axes_or_new, give_title
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -14,9 +14,20 @@ if TYPE_CHECKING:
 
 
 def plot_traffic(traffic: "Traffic", *, ax: "Axes | None" = None) -> "Axes":
-    """The mean working day with its busy hour, and under it the mean week."""
+    """The mean working day with its busy hour, and under it the mean week.
+
+    `traffic` is what the function of that name returned, and loads are in erlangs. It is drawn on the matplotlib axes
+    `ax`, or on new ones, which are returned.
+
+    >>> from queuecalc import traffic
+    >>> log = {"start": ["2024-05-06 09:00", "2024-05-06 09:30"], "duration": [1800, 1800]}
+    >>> plot_traffic(traffic(log)).get_title("left")
+    '2 calls; the busy hour begins at 09:00, with 1 erlangs carried'
+    """
     ax, has_load = axes_or_new(ax), traffic.holding_time is not None
     ax.set_axis_off()
+    busiest = f", with {traffic.busy_hour_load:.4g} erlangs carried" if has_load else ""
+    give_title(ax, f"{traffic.calls:,} calls; the busy hour begins at {traffic.busy_hour:%H:%M}{busiest}")
     day, week = ax.inset_axes((0, 0.6, 1, 0.4)), ax.inset_axes((0, 0, 1, 0.4))
     hours, busy = np.arange(QUARTERS + 1) / 4, traffic._busy_quarter / 4
     carried, offered = (each[traffic._working].mean(axis=0) for each in (traffic._carried, traffic._offered))
