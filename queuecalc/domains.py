@@ -1,4 +1,8 @@
-"""What a parameter of a new model may be. A domain checks the value, and gives its option a unit."""
+"""What a parameter of a new model may be. A domain checks the value, and gives its option a unit.
+
+>>> POSITIVE_COUNT.check("servers", 3.0)
+3
+"""
 
 from queuecalc.arithmetic.domains import (
     AMOUNT,

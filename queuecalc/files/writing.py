@@ -1,7 +1,7 @@
 """Results into files. A file is replaced only once the new one is complete."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -49,13 +49,22 @@ def _for_excel(text: str) -> bytes:
 
 
 def write_columns(columns: "Mapping[str, np.ndarray]", path: str | os.PathLike[str]) -> None:
-    """Write a mapping of arrays, such as a run's records or trace. A missing time is an empty cell."""
+    """Write a mapping of arrays, such as a run's records or trace. A missing time is an empty cell.
+
+    `columns` maps each header to its values, and the ending of `path`, such as .csv or .xlsx, chooses the format.
+
+    >>> import pathlib, tempfile
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "run.csv")
+    >>> write_columns({"arrival": [0.5, 2.0], "end": [1.5, 2.25]}, path)
+    >>> path.read_text().split()
+    ['arrival,end', '0.5,1.5', '2.0,2.25']
+    """
     if not isinstance(columns, Mapping):
         raise InputError("there is nothing to write; simulate with records=True or trace=True")
     count = min(map(len, columns.values()), default=0)
 
     def part(first: int, stop: int) -> dict[str, list[object]]:
-        return {name: [None if x != x else x for x in each[first:stop].tolist()] for name, each in columns.items()}
+        return {name: [None if x != x else x for x in _listed(each[first:stop])] for name, each in columns.items()}
 
     if _BY_SUFFIX.get(Path(path).suffix.lower(), "csv") != "csv":
         limits.enforce(count, limits.TABLE_ROWS, f"rows in {path}", "write CSV")
@@ -85,3 +94,8 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     finally:
         if temporary.exists():
             temporary.unlink()
+
+
+def _listed(values: Iterable[object]) -> list[object]:
+    """As Python's own numbers, which are written more plainly than NumPy's."""
+    return list(values.tolist() if hasattr(values, "tolist") else values)

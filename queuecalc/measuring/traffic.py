@@ -59,7 +59,14 @@ class Trunks(NamedTuple):
 
 
 class Traffic:
-    """What `traffic` returns. Times are in seconds, loads in erlangs, and a figure that the log cannot show is None."""
+    """What `traffic` returns. Times are in seconds, loads in erlangs, and a figure that the log cannot show is None.
+
+    `calls` counts the calls offered, over the working `days` and all others.
+
+    >>> log = {"start": ["2024-05-06 09:00", "2024-05-06 09:30"], "duration": [1800, 600]}
+    >>> traffic(log).holding_time
+    1200.0
+    """
 
     def __init__(self, calls: Calls, days: Iterable[str] | None = None) -> None:
         self._calls, self._days_asked = calls, days
@@ -352,6 +359,10 @@ def traffic(
     `columns` maps arrival, answer, end, wait, duration, outcome or date to a header or a position. `outcomes` maps the
     log's own words to "served", "abandoned", "lost" or "ignored". `days` are the working days, such as "mon-fri", and
     `by` is a column that parts the calls into `groups`.
+
+    `timezone` is the log's, such as "Europe/Berlin". `time_unit` is that of durations that have none, and `date_order`
+    is "dmy" or "mdy". `sheet`, `encoding`, `delimiter` and `decimal` say how to read a file, where that is not found by
+    itself.
 
     >>> log = {"start": ["2024-05-06 09:00", "2024-05-06 09:30"], "duration": [1800, 1800]}
     >>> print(traffic(log).busy_hour, traffic(log).busy_hour_load)

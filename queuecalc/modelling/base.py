@@ -34,7 +34,16 @@ _ALLOWS_OVERLOAD = ContextVar("allows_overload", default=False)
 
 
 def parameter(domain: Checker, help: str, *, default: object = dataclasses.MISSING) -> Any:
-    """A model's field. The domain checks its value; the command line makes an option from the domain and help."""
+    """A model's field. The domain checks its value; the command line makes an option from the domain and help.
+
+    A field with a `default` may be left out.
+
+    >>> from queuecalc import domains
+    >>> class Desk(Model):
+    ...     servers: int = parameter(domains.POSITIVE_COUNT, "Clerks at the desk.", default=1)
+    >>> Desk().servers
+    1
+    """
     return dataclasses.field(default=default, metadata={"domain": domain, "help": help})
 
 
@@ -91,7 +100,14 @@ class Declared:
 
 
 class Model(Declared, Generic[N]):
-    """The base of the models."""
+    """The base of the models. A new one declares each `parameter`, and its `solve` returns a `Solution`.
+
+    >>> from queuecalc import domains
+    >>> class OneLine(Model):
+    ...     load: float = parameter(domains.LOAD, "Offered traffic in erlangs.")
+    >>> OneLine(load=0.5).replace(load=2)
+    OneLine(load=2)
+    """
 
     def _numbers(self) -> Iterable[object]:
         """The inputs that decide the kind of number."""
@@ -172,7 +188,17 @@ class cached(Generic[_Value]):
 
 
 class measure:
-    """Marks a solution's method as a number that it reports. It is computed on first use."""
+    """Marks a solution's method as a number that it reports. It is computed on first use.
+
+    The method is the `formula`. It passes parameters through `self.number`, and so works in every kind of number.
+
+    >>> class Idle(Solution):
+    ...     @measure
+    ...     def mean_wait(self):
+    ...         return self.number(0)
+    >>> Idle.measure_names()
+    ['mean_wait']
+    """
 
     _is_probability = False
 
@@ -194,13 +220,36 @@ class measure:
 
 
 class probability(measure):
-    """A measure that rounding must not carry past 1."""
+    """A measure that rounding must not carry past 1.
+
+    It marks a method, the `formula`, as `measure` does.
+
+    >>> class OneLine(Solution):
+    ...     @probability
+    ...     def blocking(self):
+    ...         load = self.number(self.model.load)
+    ...         return load / (1 + load)
+    >>> from queuecalc import ErlangB
+    >>> OneLine.of(ErlangB(load=3, servers=1)).blocking
+    0.75
+    """
 
     _is_probability = True
 
 
 def function_of(domain: Checker, *, is_probability: bool = True) -> Callable[[Callable[..., Number]], FunctionMeasure]:
-    """Marks a measure with one argument, which is checked against the domain and may be an array or a symbol."""
+    """Marks a measure with one argument, which is checked against the domain and may be an array or a symbol.
+
+    Unless `is_probability` is false, rounding cannot carry its value past 1.
+
+    >>> from queuecalc import ErlangB, domains
+    >>> class Coins(Solution):
+    ...     @function_of(domains.STATE)
+    ...     def tail(self, k):
+    ...         return self.number(0.5) ** (k + 1)
+    >>> Coins.of(ErlangB(load=1, servers=1)).tail([0, 1]).tolist()
+    [0.5, 0.25]
+    """
 
     def decorate(formula: Callable[..., Number]) -> FunctionMeasure:
         name = formula.__code__.co_varnames[1]
@@ -235,6 +284,13 @@ class Solution(OfKind[N, D]):
 
     Outside floats, the formulas run in a working twin of this object, and only their results are rounded or
     factored, so that a measure built from another loses nothing.
+
+    Times and rates are in the unit of the `model`. A new model's `solve` returns `ItsSolution.of(self, digits)`.
+
+    >>> from queuecalc import MM1
+    >>> solution = MM1(arrival_rate=1, service_rate=2).solve()
+    >>> solution.mean_wait, solution.pmf(0), solution.as_dict()["occupancy"]
+    (0.5, 0.5, 0.5)
     """
 
     model: Model[N]

@@ -8,6 +8,9 @@ class Slip(NamedTuple):
     """A mistake in `words`, and the `parameters` that the simulation then has in place of the stated ones.
 
     If it simulates another model altogether, `model` is that class or its public name, and `parameters` are all of its.
+
+    >>> Slip("these figures fit if a server was forgotten", {"servers": 2}).parameters
+    {'servers': 2}
     """
 
     words: str

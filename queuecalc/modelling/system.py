@@ -21,7 +21,22 @@ UNLIMITED = 2**30
 
 @dataclass(frozen=True, kw_only=True)
 class System:
-    """What `Model.system` returns. Servers are unlimited unless given, and there is no queue without `places`."""
+    """What `Model.system` returns: the customers and servers that the simulator plays. Times are in the model's unit.
+
+    The plainest has a law of the `gap` between arrivals, a law of `service`, the `servers`, and `places` to wait in.
+    Servers are unlimited unless given, and there is no queue without places. The rest are for special cases:
+
+    - arrivals: their `origin` and its `sources`; a rate that varies, `rates_at`; `offspring_rate`; `batch_sizes`.
+    - impatience: the share that `joins`, a law of `patience`, and whether a customer `foresees` its wait.
+    - returns: `has_orbit`, `retry`, `retry_rate`, and the share of finishing servers that `search` the orbit.
+    - classes: their `class_shares`, `sizes` and `class_services`, and whether an earlier one `preempts`.
+    - servers: `has_ports`, their `speeds` and whether a customer `picks_fastest`, or one that `is_shared`.
+    - `counts_in_holding_times`, for a model that has loads and no rates.
+
+    >>> from queuecalc import Exponential
+    >>> System(gap=Exponential(mean=2), service=Exponential(mean=1), servers=1, places=5).has_queue
+    True
+    """
 
     service: Distribution
     servers: int = UNLIMITED

@@ -45,6 +45,8 @@ def cheapest(
     `costs` maps parameters and measures to the price of one unit of each; a price below 0 is a gain. The targets are
     those of `dimension`. Of equally cheap counts, the least is taken. A real value is found to about 7 digits.
 
+    `vary` names the parameter. `at_most`, `at_least` and `within` state the targets, in the model's units.
+
     >>> from queuecalc import MMc
     >>> model = MMc(arrival_rate=96, service_rate=120, servers=1)
     >>> cheapest(model, vary="servers", costs={"servers": 115, "mean_in_queue": 100}).servers

@@ -41,8 +41,9 @@ def dimension(
 ) -> M:
     """The model with one parameter changed so that it just meets every target.
 
-    Targets map a measure's name to its bound. A measure with an argument is named "wait_tail(60)" or
-    ("wait_tail", 60); for "service_level" the time may be given as `within`. Counts come out whole, as the least
+    `vary` names the parameter. The targets `at_most` and `at_least` map a measure's name to its bound, in the model's
+    units. A measure with an argument is named "wait_tail(60)" or ("wait_tail", 60);
+    for "service_level" the time may be given as `within`. Counts come out whole, as the least
     or greatest that meets the targets; `whole=False` gives Erlang B real servers. Where targets bound the parameter
     from both sides, the answer is the least for a resource (servers, capacity, service rate) and else the greatest.
     A distribution keeps its shape, and is stretched to another mean. `digits` asks for so many correct digits.

@@ -141,6 +141,10 @@ def simulate_day(
 
     An estimate is None where no caller came, or none was answered.
 
+    `calls` and `agents` are those of each `interval`. It, `handle_time`, `patience` and `within` are in one unit of
+    time. These, `join_probability` and `shift_end` are as in `staff`. The day is played `replications` times from the
+    `seed`, and the intervals have this `confidence`.
+
     >>> day = simulate_day(calls=[4, 8], interval=900, handle_time=300, agents=3, within=20, seed=1)
     >>> 0.6065 in day["service_level"][1]
     True

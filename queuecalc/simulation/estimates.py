@@ -10,7 +10,13 @@ from queuecalc.simulation.sums import Sums
 
 
 class Estimate(NamedTuple):
-    """A simulated measure and its interval. The interval is None if the run was asked for none."""
+    """A simulated measure and its interval. The interval is None if the run was asked for none.
+
+    The `value`, the interval from `low` to `high`, and the `standard_error` are in the measure's own unit.
+
+    >>> 0.2 in Estimate(value=0.21, low=0.19, high=0.23, standard_error=0.01)
+    True
+    """
 
     value: float
     low: float | None

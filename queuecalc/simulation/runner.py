@@ -51,6 +51,13 @@ class Run:
     `estimates` maps each measure's name to its Estimate. `records` and `trace` are mappings of columns, or None
     unless asked for; they cover the whole run, warm-up too, and a start that never came is NaN. `arrivals` and
     `time` add up all replications, and `seed` repeats the run.
+
+    `model` is what was played, and times are in its unit.
+
+    >>> from queuecalc import MM1
+    >>> run = simulate(MM1(arrival_rate=1, service_rate=2), arrivals=50_000, seed=1)
+    >>> run.arrivals, run.analytic()["mean_wait"] in run.estimates["mean_wait"]
+    (50000, True)
     """
 
     model: Model | Chain
@@ -159,8 +166,11 @@ def simulate(
 
     `service`, `patience` and `interarrival` replace the model's distributions with others of the same mean.
     `within` lists the times for service levels and the laws of wait and response. `method` plays a chain, or a Markov
-    model's chain, by "total-rate" or "racing-clocks". Replications run on `threads`, or on any `concurrent.futures`
-    executor. `seed` fixes the run, and `initial` is a chain's first state. `records` and `trace` keep those.
+    model's chain, by "total-rate" or "racing-clocks". The `replications` run on `threads`, or on any
+    `concurrent.futures` `executor`.
+
+    `seed` fixes the run, and `initial` is a chain's first state. `records` and `trace` keep each customer and each
+    change of state. Times are in the model's unit.
 
     In a network, `arrivals` counts the passages begun, of open and closed classes alike.
 

@@ -11,7 +11,15 @@ from queuecalc.notebooks import html_table
 
 
 class Check(NamedTuple):
-    """`low` and `high` bound what a correct simulation shows. `passed` is None for a figure that is not judged."""
+    """One row of a report: its `name`, the model's `expected` value, the `observed` one, and the `p_value` of the gap.
+
+    `low` and `high` bound what a correct simulation shows. `passed` is None for a figure that is not judged.
+
+    >>> from queuecalc import MM1, verify
+    >>> check = verify(MM1(arrival_rate=1, service_rate=2), reported={"mean_wait": 0.9}, arrivals=100_000).checks[0]
+    >>> check.name, round(check.expected, 6), check.passed
+    ('mean_wait', 0.5, False)
+    """
 
     name: str
     expected: float
@@ -30,6 +38,12 @@ class Report:
     that this much data would have caught nine times in ten. If the verdict is inconclusive, `needed` is how many
     times as much data would settle it, if any would. `notes` say how the data were read, and what was left out.
     `model` is the one that the data look like, if none was stated.
+
+    `checks` has every comparison, and `level` is the chance of a false alarm from all of them together.
+
+    >>> from queuecalc import MM1, verify
+    >>> verify(MM1(arrival_rate=1, service_rate=2), reported={"mean_wait": 0.503}, arrivals=100_000).verdict
+    'consistent'
     """
 
     verdict: str

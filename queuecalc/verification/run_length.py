@@ -13,7 +13,15 @@ from queuecalc.verification.subjects import Key, Subject
 
 
 class RunLength(NamedTuple):
-    """`arrivals` counts a chain's moves. `warmup` is the time after which an empty start biases the mean by little."""
+    """`arrivals` counts a chain's moves. `warmup` is the time after which an empty start biases the mean by little.
+
+    `time` is the same length in the model's unit of time.
+
+    >>> from queuecalc import MM1
+    >>> length = run_length(MM1(arrival_rate=0.5, service_rate=1), "mean_in_system", precision=0.01)
+    >>> round(length.time / length.arrivals, 3)
+    2.0
+    """
 
     arrivals: int
     time: float
@@ -22,6 +30,8 @@ class RunLength(NamedTuple):
 
 def run_length(model: Model | Chain, measure: Key, *, precision: float, confidence: float = 0.95) -> RunLength:
     """The run that estimates a measure of a Markov model or a chain to within a share of its value.
+
+    `precision` is that share, such as 0.01, and `confidence` is that of the interval.
 
     >>> from queuecalc import ErlangC
     >>> run_length(ErlangC(arrival_rate=0.5, service_rate=1, servers=1), "mean_in_system", precision=0.01).arrivals

@@ -56,6 +56,9 @@ def verify(
 
     With no model, the number of `servers` is found unless given, and the report's `model` is what the data look like.
 
+    `sheet`, `encoding`, `delimiter` and `decimal` say how to read a file, where that is not found by itself. So do
+    `date_order`, which is "dmy" or "mdy", and `durations`, which is "mm:ss" or "h:mm".
+
     >>> from queuecalc import ErlangC
     >>> queue = ErlangC(arrival_rate=2, service_rate=1, servers=3)
     >>> verify(queue, reported={"mean_wait": 0.52}, arrivals=1_000_000).verdict
@@ -93,7 +96,15 @@ def verify(
 
 
 def assert_consistent(model: Model | Chain | None = None, data: object = None, **options: object) -> Report:
-    """`verify` for a test: anything but a consistent verdict raises AssertionError, with the report."""
+    """`verify` for a test: anything but a consistent verdict raises AssertionError, with the report.
+
+    The `model`, the `data` and all other `options` are those of `verify`.
+
+    >>> from queuecalc import MM1, simulate
+    >>> queue = MM1(arrival_rate=1, service_rate=2)
+    >>> assert_consistent(queue, simulate(queue, arrivals=20_000, seed=1, records=True)).verdict
+    'consistent'
+    """
     __tracebackhide__ = True
     report = verify(model, data, **options)  # type: ignore[arg-type]
     if report.verdict != "consistent":

@@ -65,6 +65,15 @@ def read_chain(
     `kind` is "ctmc" or "dtmc"; if neither it nor the file says, rows that add up to 1 make a DTMC. `values` gives
     names in formulas their values, and with `symbolic` the rest become positive symbols. The chain answers in
     floats unless `exact` or `symbolic` is set. `transposed` is for a matrix with a column for each state left.
+
+    The rates are per unit time, as the file at `path` has them. `sheet`, `encoding`, `delimiter` and `decimal` say how
+    to read a file, where that is not found by itself.
+
+    >>> import pathlib, tempfile
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "machine.csv")
+    >>> _ = path.write_text("from,to,rate\\nup,down,1\\ndown,up,3\\n")
+    >>> read_chain(path).stationary().tolist()
+    [0.75, 0.25]
     """
     reading = ReadOptions(sheet=sheet, encoding=encoding, delimiter=delimiter, decimal=decimal)
     options = ChainOptions(kind=kind, values=values or {}, exact=exact, symbolic=symbolic, transposed=transposed)

@@ -151,6 +151,11 @@ class Lognormal(Distribution[N]):
     """A time whose logarithm is normal with standard deviation `sigma`. Give its `mean` or its `median`.
 
     With the mean, an `sd`, `cv` or `scv` of the time itself may stand in place of `sigma`.
+
+    Times are in the model's unit.
+
+    >>> float(Lognormal(median=10, sigma=0.5).cdf(10))
+    0.5
     """
 
     sigma: N

@@ -21,7 +21,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, init=False)
 class Deterministic(Distribution[N]):
-    """Always the mean."""
+    """A time that is always its `mean`, in the model's unit.
+
+    >>> Deterministic(mean=3).cdf([2, 3]).tolist()
+    [0.0, 1.0]
+    """
 
     mean: N
     _is_discrete = _is_fixed = True
@@ -113,7 +117,13 @@ def _moments_of(arithmetic: Arithmetic, values: Sequence[Number], shares: Sequen
 
 @dataclass(frozen=True, init=False, repr=False)
 class Empirical(Distribution[N]):
-    """Each of the measured `values` with the same probability."""
+    """Each of the measured `values` with the same probability.
+
+    Times are in the model's unit.
+
+    >>> Empirical(values=[1, 2, 6]).mean
+    3.0
+    """
 
     values: tuple[N, ...]
     _is_discrete = True

@@ -26,7 +26,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, init=False)
 class Exponential(Distribution[N]):
-    """The memoryless distribution."""
+    """The memoryless distribution, with this `mean` in the model's unit of time.
+
+    >>> round(float(Exponential(mean=3).survival(3)), 4)
+    0.3679
+    """
 
     mean: N
     _is_memoryless = True
@@ -67,7 +71,13 @@ def in_a_row(arithmetic: Arithmetic, mean: Number, count: int) -> Phases:
 
 @dataclass(frozen=True, init=False)
 class Erlang(Distribution[N]):
-    """A sum of equal exponential phases. In place of `phases`, give an `sd`, `cv` or `scv`; the scv is 1 / phases."""
+    """A sum of equal exponential phases. In place of `phases`, give an `sd`, `cv` or `scv`; the scv is 1 / phases.
+
+    The `mean` is that of the whole sum, in the model's unit of time.
+
+    >>> Erlang(mean=3, cv=0.5).phases
+    4
+    """
 
     mean: N
     phases: int
@@ -132,6 +142,11 @@ class HyperExponential(Distribution[N]):
     """A mixture of exponentials: give `means` and `probabilities`, or a `mean` and an `sd`, `cv` or `scv`.
 
     `scv` is the variance over the squared mean, at least 1. It is fitted with two phases that carry half the mean each.
+
+    Times are in the model's unit.
+
+    >>> HyperExponential(means=[1, 5], probabilities=[0.75, 0.25]).mean
+    2.0
     """
 
     means: tuple[N, ...]
