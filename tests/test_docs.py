@@ -75,3 +75,9 @@ def test_an_example(script, tmp_path):
     result = subprocess.run([sys.executable, script], cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert FINDINGS[script.stem] in result.stdout and result.returncode == 0, result.stderr
     assert (tmp_path / f"{script.stem}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_script_draws_the_manuals_pictures(tmp_path):
+    subprocess.run([sys.executable, ROOT / "docs/pictures/draw.py", tmp_path], check=True)
+    shown = {name for page in PAGES for name in re.findall(r"pictures/(\w+\.png)", page.read_text(encoding="utf-8"))}
+    assert {path.name for path in tmp_path.iterdir()} == shown - {"browser.png"}
