@@ -134,6 +134,9 @@ class Network(Adjustable):
             shared.append(not station._is_delay and (station.discipline == "ps" or is_mixed))
         return shared
 
+    def _slows_with_customers(self) -> bool:
+        return len(self.classes) == 1 and not any(station.speeds for station in self.stations.values())
+
     def _settings(self) -> dict[Setting, Number | None]:
         settings: dict[Setting, Number | None] = {}
         for name, customers in self.classes.items():

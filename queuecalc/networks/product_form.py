@@ -23,6 +23,7 @@ from queuecalc.networks.workload import Means, Workload
 from queuecalc.progress import Progress
 
 _STEPS_OUTSIDE_FLOATS = {"digits": 5_000_000, "exact": 1_000_000, "symbolic": 20_000}
+_VECTORS_OUTSIDE_FLOATS = {"exact": limits.EXACT_TERMS, "symbolic": 40}
 _STEPS_OF_A_CALL = 1000  # what it costs to start on a table
 
 
@@ -58,6 +59,8 @@ class ProductForm:
         size, kind = math.prod(n + 1 for n in self._populations), self._arithmetic.kind
         way_out = 'use method="approximate" (--method approximate)' if kind == "float" else "use floats"
         limits.enforce(size, limits.NETWORK_STATES, "vectors of populations in an exact solution", way_out)
+        if kind in _VECTORS_OUTSIDE_FLOATS:  # each number grows with the population
+            limits.enforce(size, _VECTORS_OUTSIDE_FLOATS[kind], f"vectors of populations in {kind} arithmetic", way_out)
         steps = passes * (size * len(self._populations) + (_STEPS_OF_A_CALL if kind == "float" else 0))
         most = _STEPS_OUTSIDE_FLOATS.get(kind, limits.NETWORK_STEPS)
         limits.enforce(steps, most, f"steps of an exact solution in {kind} arithmetic", way_out)

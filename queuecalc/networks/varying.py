@@ -5,10 +5,13 @@ from typing import Any, NamedTuple
 
 from queuecalc.arithmetic.domains import COUNT, LOAD, POSITIVE_COUNT, RATE, TIME
 from queuecalc.arithmetic.types import Number
-from queuecalc.errors import InputError
+from queuecalc.errors import InputError, UnreachableError
 from queuecalc.modelling.base import Model, Solution, parameter
-from queuecalc.modelling.naming import split_measure
+from queuecalc.modelling.bounds import Bound
+from queuecalc.modelling.naming import measure_of, split_measure
 from queuecalc.networks.names import listed
+
+_END_TO_END = ("mean_response_time", None)
 
 
 class Setting(NamedTuple):
@@ -28,6 +31,10 @@ class Adjustable(Model):
 
     def _with(self, changes: Mapping[Setting, object]) -> "Adjustable":
         raise NotImplementedError
+
+    def _slows_with_customers(self) -> bool:
+        """Whether the response time is sure to rise with the population."""
+        return False
 
     def _setting(self, text: object) -> Setting:
         """Of "servers(cpu)", ("servers", "cpu") or "cpu.servers". One word will do where it leaves no doubt."""
@@ -65,6 +72,21 @@ class _Varied(Model):
     think_time: Number | None = parameter(TIME, "", default=None)
     capacity: int | None = parameter(COUNT, "", default=None)
     load: Number | None = parameter(LOAD, "", default=None)
+
+    @classmethod
+    def _least_possible(cls, known: Mapping[str, Any], vary: str, targets: Sequence[Bound]) -> None:
+        """Refuse at once a time that one customer alone exceeds, and spare a search of ever larger populations."""
+        if vary != "population" or not known["network"]._slows_with_customers():
+            return
+        alone = cls(**known, population=1).solve()
+        for target in targets:
+            is_a_time = target.measure == "class_response_time" or (target.measure, target.argument) == _END_TO_END
+            if (
+                is_a_time
+                and target.is_upper
+                and (time := measure_of(alone, target.measure, target.argument)) > target.bound * (1 + 1e-9)
+            ):
+                raise UnreachableError(f"no population gives {target}: it is {float(time):.6g} for one customer alone")
 
     def _meant(self) -> Model:
         return self.network._with({self.setting: getattr(self, self.setting.quantity)})

@@ -57,6 +57,11 @@ def test_how_many_users(vary):
     assert as_a_chain(most, 2).mean_response_time <= 2 < as_a_chain(most + 1, 2).mean_response_time
 
 
+def test_a_time_that_one_user_exceeds_is_refused_at_once():
+    with pytest.raises(qc.UnreachableError, match="it is 1 for one customer alone"):
+        qc.dimension(repairs(), vary="population", at_most={"mean_response_time": 0.9})
+
+
 def test_how_many_servers_and_how_many_arrivals():
     least = qc.dimension(repairs(200), vary="servers", at_most={"mean_wait(shop)": 0.1}).stations["shop"].servers
     assert as_a_chain(200, least).mean_wait <= 0.1 < as_a_chain(200, least - 1).mean_wait

@@ -26,6 +26,8 @@ def page_of_plan(staffed: Staffed, *, every: bool) -> Page:
     intervals, overloaded = np.size(staffed.plan.agents), int(np.count_nonzero(staffed.plan.overloaded))
     page = Page(_headline(staffed), every=every)
     model = "Erlang A" if "patience" in staffed.settings else "Erlang C"
+    if staffed.plan.mean_in_queue is not None:
+        model = "carrying the queue from each interval into the next"
     calls = amount(staffed.plan.totals["calls"])
     page.remarks.append(f"By {model}, for {calls} calls in {counted(intervals, 'intervals')}.")
     if overloaded:
