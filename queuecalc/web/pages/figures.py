@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from queuecalc.files.sheets import shown
 from queuecalc.questions.figures import Units
 from queuecalc.questions.labels import kind_of, label_of
 from queuecalc.web.shown import Table
@@ -9,14 +10,13 @@ from queuecalc.web.shown import Table
 Columns = Mapping[str, Sequence[object]]
 
 
-def table_of(title: str, columns: Columns, units: Units, as_written: Columns | None = None) -> Table:
-    """The user's own columns come first, `as_written`. A column that is empty is left out."""
-    own = as_written or {}
+def table_of(title: str, columns: Columns, units: Units, own: Sequence[tuple[str, Sequence[object]]] = ()) -> Table:
+    """The user's `own` columns come first, as they were written. A column that is empty is left out."""
     kept = {name: values for name, values in columns.items() if any(x not in (None, "") for x in values)}
     scales = [units.scale(kind_of(name), values) for name, values in kept.items()]
-    header = [*own, *(scale.titled(label_of(name)) for name, scale in zip(kept, scales))]
+    header = [*(name for name, _ in own), *(scale.titled(label_of(name)) for name, scale in zip(kept, scales))]
     cells = [
-        *(("" if x is None else str(x) for x in values) for values in own.values()),
+        *(map(shown, values) for _, values in own),
         *(map(scale.bare, values) for scale, values in zip(scales, kept.values())),
     ]
     return Table.of(title, header, zip(*cells), max(map(len, kept.values()), default=0))

@@ -43,8 +43,7 @@ class ModelPage(Page):
     def groups(self, texts: Mapping[str, str]) -> list[Group]:
         system, other_terms = quantity_groups(self._inputs, texts, "What you know", _HINT)
         targets = [
-            Field.of(input._replace(help="" if input.is_target else input.help))
-            for input in target_inputs(self._inputs)
+            Field.of(x._replace(help=x.help.removeprefix("Target: ").capitalize())) for x in target_inputs(self._inputs)
         ]
         in_sight = [field for field in targets if field.name in {*texts, *self.example()}]
         others = [

@@ -11,7 +11,7 @@ from queuecalc.web.forms import Field, Group, texts_of_example
 
 def quantity_groups(inputs: ModelInputs, texts: Mapping[str, str], title: str, hint: str = "") -> list[Group]:
     in_sight = {*texts, *_own_fields_in_sight(inputs, texts)}
-    fields = [Field.of(input, _words_for(inputs, input)) for input in inputs.inputs]
+    fields = [_field_for(inputs, input) for input in inputs.inputs]
     example = texts_of_example(inputs.entry.example)
     usual = sorted((field for field in fields if field.name in in_sight), key=lambda field: field.name not in example)
     return [
@@ -30,7 +30,14 @@ def _own_fields_in_sight(inputs: ModelInputs, texts: Mapping[str, str]) -> list[
     return [name for name in inputs.fields if name in missing or not (name in given or inputs.model._rivals_of(name))]
 
 
-def _words_for(inputs: ModelInputs, input: Input) -> tuple[str, ...]:
-    if input.unit != "word":
-        return ()
-    return getattr(inputs.model.__dataclass_fields__[input.name].metadata["domain"], "words", ())
+def _field_for(inputs: ModelInputs, input: Input) -> Field:
+    """A blank is not solved for if it has a default, so the default is named."""
+    if input.name not in inputs.fields:
+        return Field.of(input)
+    declared = inputs.model.__dataclass_fields__[input.name]
+    field = Field.of(input, getattr(declared.metadata["domain"], "words", ()))
+    if field.choices is not None:
+        return field._replace(blank="the default")
+    if input.name not in inputs.required and type(declared.default) in (int, float):
+        return field._replace(help=f"{field.help} {declared.default:g} if left blank.")
+    return field

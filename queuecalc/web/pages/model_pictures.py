@@ -22,7 +22,7 @@ def picture_of_cases(cases: RecordedCases, answered: Combinations, wording: Word
     """None for formulas, and where nothing can be drawn."""
     if cases.reader.kind != "symbolic":
         for description, draw in _drawings(cases, answered, wording):
-            with suppress(QueueCalcError):
+            with suppress(QueueCalcError, OverflowError):
                 return picture_of(draw, description, pixels)
     return None
 

@@ -40,7 +40,7 @@ _MINOR = ("least_throughput", "most_throughput", "least_response_time", "most_re
 class NetworkPage(FilePage):
     name, title = "network", "Solve a network"
     summary = "The throughput, the delays and the bottleneck of a network of stations, or the blocking on links."
-    takes = "TOML with the library's keywords, or JMT's .jmva"
+    takes = "A network in TOML, or a JMVA file from JMT"
 
     def groups(self, texts: Mapping[str, str]) -> list[Group]:
         return [
@@ -80,6 +80,8 @@ def _headline(answer: NetworkAnswer, units: Units) -> str:
     """What was solved for, and the weightiest figures of the whole network."""
     summary = summary_of(answer.networks[0].solve())
     weighty = {name: x for name, x in summary.items() if stem_of(name) in _WEIGHTY and is_plain(x)}
+    if len(weighty) == 1:  # then the class needs no naming
+        weighty = {stem_of(name).removeprefix("class_"): value for name, value in weighty.items()}
     phrases = [
         ", ".join(f"{label_of(name)} {units.text(kind_of(name), value)}" for name, value in figures.items())
         for figures in (answer.found, weighty)

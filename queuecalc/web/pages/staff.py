@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from queuecalc.questions.staffing import Staffed
 
 _USUAL = ("service_level", "within", "shrinkage", "patience")
+_NAMING_COLUMNS = 3  # so many at the file's left are taken to say which row is which
 _CARRY_OVER = [
     Field("carry_over", "Carry the queue from each interval into the next.", "flag"),
     Field("repeating", "The day begins as it ends, and not empty.", "flag"),
@@ -61,7 +62,8 @@ class StaffPage(TablePage):
         if "shrinkage" in staffed.settings:
             figures.append(("hours to schedule", amount(totals["scheduled_time"] / 3600)))
             figures.append(("to schedule at the peak", amount(int(np.max(plan.scheduled)))))
-        own = {table.header[index]: table.cells(index).tolist() for index in sorted(set(table.used.values()))}
+        telling = {*range(min(_NAMING_COLUMNS, len(table.header))), *table.used.values()}
+        own = [(table.header[index], table.cells(index).tolist()) for index in sorted(telling)]
         answers = {name: values for name, values in staffed.answers().items() if not name.startswith("fractional")}
         return Shown(
             headline=headline,
