@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 import queuecalc as qc
-from queuecalc.arithmetic.domains import has_symbols
+from queuecalc.arithmetic.domains import is_symbolic
 from queuecalc.modelling.distributions.base import Distribution
 
 _LONGEST_LINE = 72
@@ -38,7 +38,7 @@ class Literals:
             return _float(float(value))
         if isinstance(value, int) or value is None:
             return repr(value)
-        return self._formula(value) if has_symbols(value) else self.of(Fraction(str(value)))
+        return self._formula(value) if is_symbolic(value) else self.of(Fraction(str(value)))
 
     def sequence(self, values: list[object]) -> str:
         wholes = [value for value in values if type(value) is int]

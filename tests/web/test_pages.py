@@ -4,7 +4,7 @@ import re
 import runpy
 import shlex
 from fractions import Fraction
-from math import factorial
+from math import exp, factorial
 from pathlib import Path
 from urllib.parse import parse_qsl
 
@@ -92,6 +92,12 @@ def test_the_command_and_the_program_give_the_same(address, shell, capsys):
 )
 def test_what_a_program_prints(address, expected, shell, capsys):
     assert run(ask(address).python, capsys)[1].startswith(expected)
+
+
+def test_a_program_in_formulas_of_plain_numbers(shell, capsys):
+    """Waiting or served, each leaves at rate 1, so the number present is Poisson."""
+    left, _ = run(ask("erlang-a?load=1&servers=1&patience=1&symbolic=yes").python, capsys)
+    assert float(left["solution"].empty_probability) == pytest.approx(exp(-1))
 
 
 def test_a_program_for_a_moment_after_the_start(shell, capsys):

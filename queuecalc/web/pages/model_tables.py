@@ -10,7 +10,7 @@ def table_of_cases(wording: Wording, answered: Combinations) -> Table:
     if len(keys) == 2 and len(wording.cases.shown) < 2:
         return _two_ways(wording, answered, *sorted(keys, key=lambda key: key not in ("servers", "state")))
     names = [*keys, *(name for name in (*wording.leading, *wording.following) if name not in keys)]
-    scales = {name: wording.scale(name) for name in names}
+    scales = {name: wording.scale(name, is_given=name in keys) for name in names}
     header = [scale.titled(wording.label(name)) for name, scale in scales.items()]
     cases = ({**row.known, **row.answers} for row in answered.rows)
     rows = ([scale.bare(case.get(name, case.get("status"))) for name, scale in scales.items()] for case in cases)
@@ -22,7 +22,8 @@ def _two_ways(wording: Wording, answered: Combinations, down: str, across: str) 
     name = wording.cases.headline or ""
     cells = {(known[down], known[across]): answers.get(name, answers.get("status")) for known, answers in answered.rows}
     firsts, seconds = (list(dict.fromkeys(values)) for values in zip(*cells))
-    of_cells, of_rows, of_columns = map(wording.scale, (name, down, across))
+    of_cells = wording.scale(name)
+    of_rows, of_columns = (wording.scale(key, is_given=True) for key in (down, across))
     title = f"{of_cells.titled(wording.label(name))}, with the {wording.label(across)} across"
     header = [of_rows.titled(wording.label(down)), *map(of_columns.text, seconds)]
     rows = ([of_rows.bare(first), *(of_cells.bare(cells[first, second]) for second in seconds)] for first in firsts)
