@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from queuecalc.files.forecasts.names import OF_FORECASTS
+from queuecalc.files.forecasts.names import OF_FORECASTS, QUEUE
 from queuecalc.files.sheets import Sheet
 from queuecalc.files.tables.names import Column
 from queuecalc.questions.figures import Units, amount, percentage
@@ -62,7 +62,7 @@ class StaffPage(TablePage):
         if "shrinkage" in staffed.settings:
             figures.append(("hours to schedule", amount(totals["scheduled_time"] / 3600)))
             figures.append(("to schedule at the peak", amount(int(np.max(plan.scheduled)))))
-        telling = {*range(min(_NAMING_COLUMNS, len(table.header))), *table.used.values()}
+        telling = {*range(min(_NAMING_COLUMNS, len(table.header))), *table.candidates(QUEUE), *table.used.values()}
         own = [(table.header[index], table.cells(index).tolist()) for index in sorted(telling)]
         answers = {name: values for name, values in staffed.answers().items() if not name.startswith("fractional")}
         return Shown(
