@@ -8,10 +8,11 @@ up the least of the targets, until no link can lose one. A different mix may hav
 import math
 from collections.abc import Mapping, Sequence
 
+from queuecalc.arithmetic.roots import first_whole
 from queuecalc.errors import InputError, UnreachableError
+from queuecalc.kernels.erlang import erlang_b
 from queuecalc.networks.loss import LossNetwork
 from queuecalc.networks.names import place_of, places_of
-from queuecalc.planning.inverses import erlang_b_servers
 from queuecalc.planning.targets import Target
 from queuecalc.progress import Progress
 
@@ -52,7 +53,7 @@ class _Search:
         if not shares:
             return None
         load = sum(self._in_floats.loads[name] for name in routes)
-        return max(1, erlang_b_servers(load=float(load), blocking=min(*shares, 0.5)))
+        return first_whole(lambda circuits: erlang_b(float(load), circuits) <= min(shares), 0)
 
     def _strain(self, changes: Mapping[str, int]) -> float:
         """How much of the targets is used up, with some circuits more or less. Infinite if one is missed."""
