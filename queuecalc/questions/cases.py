@@ -290,6 +290,8 @@ class Cases:
     def _measures(self, solution: Solution, typed: Mapping[str, Number]) -> Mapping[str, Number]:
         if "state" in typed:
             names = [name for name in ("pmf", "arrival_pmf", "cdf", "tail") if hasattr(solution, name)]
+            if not names:
+                raise InputError("this queue's model gives means, and no probability of a state; simulate it")
             return {name: measure_of(solution, name, typed["state"]) for name in names}
         if "port" in typed:
             names = [name for name in vars(type(solution)) if name.startswith(("port_", "knott_"))]

@@ -113,3 +113,7 @@ def test_a_run_by_time_stops_at_the_limit_of_its_logs(monkeypatch):
     monkeypatch.setattr(limits, "LOGGED_ROWS", 100_000)
     with pytest.raises(qc.LimitError, match="rows of records and trace"):
         qc.simulate(qc.ErlangB(load=2, servers=3), time=1e9, records=True)
+
+
+def test_a_state_of_a_model_that_gives_only_means(shell):
+    assert "simulate it" in shell.error("M/G/2 --arrival-rate 0.5 --service-rate 1 --service-scv 2 --state 20")
