@@ -79,7 +79,7 @@ class Simulator:
 
     def _in_the_long_run(self, key: Key) -> Reference:
         (run,), system = self._played, self.subject.system
-        found, present = run.estimates[key], run.estimates["mean_in_system"]
+        found, present = run.estimates[key], run.estimates.get("mean_in_system") or run.estimates["carried_load"]
         assert found.standard_error is not None and present.standard_error is not None
         if found.standard_error == 0:
             raise UndefinedError(f"{key} did not vary in a long run of the model, so it says nothing")

@@ -114,3 +114,9 @@ def test_what_cannot_be_judged():
     demands = qc.OpenClass(arrival_rate=5, demands=dict(zip(NAMES, [0.4, 0.1, 2])))
     with pytest.raises(qc.InputError, match="give the class its service and routing"):
         qc.verify(qc.Network(stations=dict.fromkeys(NAMES, math.inf), classes={"jobs": demands}), by_ciw())
+
+
+def test_a_loss_network_is_judged_by_its_figures():
+    links = qc.LossNetwork(capacities={"a": 2, "b": 5}, routes={"r": ["a", "b"]}, loads={"r": 1})
+    for figure, verdict in ((0.201, "consistent"), (0.25, "inconsistent")):
+        assert qc.verify(links, reported={"route_blocking(r)": figure}, arrivals=50_000).verdict == verdict
