@@ -129,3 +129,8 @@ def _time_unit(seconds: float) -> str:
 
 def _rate_unit(per_second: float) -> str:
     return next((unit for unit in _RATE_UNITS if per_second * SECONDS[unit] >= 1), "d")
+
+
+def counted(count: int, noun: str) -> str:
+    """`noun` is a plural in -s."""
+    return f"{count:,} {noun.removesuffix('s') if count == 1 else noun}"

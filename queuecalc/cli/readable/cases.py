@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from queuecalc.cli.readable.lines import counted, joined
+from queuecalc.cli.readable.lines import joined
 from queuecalc.cli.readable.page import Page
 from queuecalc.cli.readable.tables import Column
 from queuecalc.questions.combinations import Combinations, key_of
-from queuecalc.questions.figures import is_plain
+from queuecalc.questions.figures import counted, is_plain
 from queuecalc.questions.wording import Wording
 
 if TYPE_CHECKING:

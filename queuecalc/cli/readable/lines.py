@@ -57,11 +57,6 @@ def capitalized(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def counted(count: int, noun: str) -> str:
-    """`noun` is a plural in -s."""
-    return f"{count:,} {noun.removesuffix('s') if count == 1 else noun}"
-
-
 def joined(words: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 

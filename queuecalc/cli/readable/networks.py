@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from queuecalc.cli.readable.lines import joined
 from queuecalc.cli.readable.page import Page
 from queuecalc.cli.readable.tables import Column
-from queuecalc.files.sheets import shown
 from queuecalc.questions.figures import Units, is_plain
+from queuecalc.questions.headlines import found_in, of_network
 from queuecalc.questions.labels import kind_of, label_of, stem_of
 from queuecalc.questions.networks import NetworkAnswer
 from queuecalc.questions.wording import Figure
@@ -22,7 +22,6 @@ _USUAL = {
     "route": ("blocking", "load", "carried_load"),
     "link": ("capacity", "blocking", "carried_load"),
 }
-_MOST_IN_A_HEADLINE = 3
 
 
 def page_of_network(answer: NetworkAnswer, units: Units, *, is_chosen: bool, every: bool) -> Page:
@@ -33,12 +32,12 @@ def page_of_network(answer: NetworkAnswer, units: Units, *, is_chosen: bool, eve
     elif answer.varied:
         page = _cases(rows, [str(setting) for setting in answer.varied], units, is_chosen, every)
     elif "state" in rows[0]:
-        page = Page(", ".join([*_found(answer, units), "the probability of each number present, by station"]))
+        page = Page(", ".join([*found_in(answer, units), "the probability of each number present, by station"]))
         page.add_table([_column(rows, name, units) for name in ("station", "state", "pmf", "cdf", "tail")], keys=2)
     else:
         values = {name: value for name, value in rows[0].items() if name not in (*answer.found, *_REMARKS)}
         first, *rest = (Figure(name, label_of(name), units.text(kind_of(name), x)) for name, x in values.items())
-        headline = ", ".join([*_found(answer, units), f"{first.label}: {first.text}"])
+        headline = ", ".join([*found_in(answer, units), f"{first.label}: {first.text}"])
         page = Page(headline, is_whole=not is_plain(values[first.name]))
         page.add_figures(rest)
     methods = dict.fromkeys(str(row["approximation"]) for row in rows if row.get("approximation"))
@@ -52,10 +51,6 @@ def _column(rows: Sequence[Row], name: str, units: Units, rank: int | None = Non
     if name in _NAMES or name == "bottleneck":
         return Column.of_text(name, values, rank)
     return Column(label_of(name), values, units.scale(kind_of(name), values), rank)
-
-
-def _found(answer: NetworkAnswer, units: Units) -> list[str]:
-    return [f"{label_of(name)}: {units.text(kind_of(name), value)}" for name, value in answer.found.items()]
 
 
 def _cases(rows: Sequence[Row], keys: list[str], units: Units, is_chosen: bool, every: bool) -> Page:
@@ -76,11 +71,7 @@ def _by_part(answer: NetworkAnswer, units: Units, every: bool) -> Page:
     outer, inner = ("class", "station") if "station" in answer.rows[0] else ("route", "link")
     outers = [row for row in answer.rows if row[inner] is None]
     inners = [row for row in answer.rows if row[inner] is not None and (every or row[outer] is None)]
-    summary = _of_stations(outers, inners, units) if outer == "class" else _of_links(outers, units)
-    found = _found(answer, units)
-    if len(found) > _MOST_IN_A_HEADLINE:  # only capacities are found together, and the table of links has each
-        found = [f"{sum(int(str(count)) for count in answer.found.values()):,} circuits in all"]
-    page = Page("; ".join(filter(None, [", ".join(found), *summary])) or "The network's solution", every=every)
+    page = Page(of_network(answer, units), every=every)
     hidden, others = {*answer.found, *_NAMES, *_REMARKS, "bottleneck"}, set[str]()
     for part, rows in ((outer, outers), (inner, inners)):
         present = list(dict.fromkeys(name for row in rows for name, value in row.items() if value is not None))
@@ -94,25 +85,3 @@ def _by_part(answer: NetworkAnswer, units: Units, every: bool) -> Page:
         page.add_table([*(_column(rows, name, units) for name in keys), *columns], len(keys))
     page.offer(len(others))
     return page
-
-
-def _of_stations(classes: Sequence[Row], stations: Sequence[Row], units: Units) -> list[str]:
-    """Formulas and long fractions are left to the tables."""
-    phrases = []
-    if len(classes) <= _MOST_IN_A_HEADLINE:
-        for row in (row for row in classes if is_plain(row.get("mean_response_time"))):
-            time, rate = units.text("time", row["mean_response_time"]), units.text("rate", row["throughput"])
-            subject = f"class {shown(row['class'])}: " if len(classes) > 1 else ""
-            phrases.append(f"{subject}response time {time}, throughput {rate}")
-    for row in (row for row in stations if row.get("bottleneck")):
-        busy = f", {units.text('probability', row['occupancy'])} busy" if is_plain(row["occupancy"]) else ""
-        phrases.append(f"the bottleneck is {shown(row['station'])}{busy}")
-    return phrases
-
-
-def _of_links(routes: Sequence[Row], units: Units) -> list[str]:
-    blockings = {shown(row["route"]): blocking for row in routes if is_plain(blocking := row["blocking"])}
-    if not blockings:
-        return []
-    worst = max(blockings, key=blockings.__getitem__)
-    return [f"worst blocking {units.text('probability', blockings[worst])}, on route {worst}"]

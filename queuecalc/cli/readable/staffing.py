@@ -3,10 +3,10 @@
 import numpy as np
 
 from queuecalc.cli.readable.cases import own_columns
-from queuecalc.cli.readable.lines import counted
 from queuecalc.cli.readable.page import Page
 from queuecalc.cli.readable.tables import Column
-from queuecalc.questions.figures import Units, amount, percentage
+from queuecalc.questions.figures import Units, amount, counted
+from queuecalc.questions.headlines import of_plan
 from queuecalc.questions.labels import kind_of, label_of
 from queuecalc.questions.staffing import Staffed
 from queuecalc.questions.wording import Figure
@@ -24,7 +24,7 @@ def page_of_plan(staffed: Staffed, *, every: bool) -> Page:
         answers["speed_of_answer"] = ["overloaded" if wait is None else wait for wait in waits]
     names = [name for name in answers if every or name not in _MINOR]
     intervals, overloaded = np.size(staffed.plan.agents), int(np.count_nonzero(staffed.plan.overloaded))
-    page = Page(_headline(staffed), every=every)
+    page = Page(of_plan(staffed), every=every)
     model = "Erlang A" if "patience" in staffed.settings else "Erlang C"
     if staffed.plan.mean_in_queue is not None:
         model = "carrying the queue from each interval into the next"
@@ -52,20 +52,3 @@ def _figure(name: str, value: object) -> Figure:
 
 def _rank(name: str, place: int) -> int | None:
     return None if name in _STAYING else 2 + place
-
-
-def _headline(staffed: Staffed) -> str:
-    plan, totals, settings = staffed.plan, staffed.plan.totals, staffed.settings
-    agents = counted(int(np.max(plan.agents)), "agents")
-    is_scheduled = "shrinkage" in settings
-    if np.size(plan.agents) == 1:
-        phrases = [agents, f"{int(np.max(plan.scheduled)):,} to schedule"] if is_scheduled else [agents]
-    else:
-        hours = f"{amount(totals['agent_time'] / 3600)} agent-hours"
-        scheduled = f" ({amount(totals['scheduled_time'] / 3600)} to schedule)" if is_scheduled else ""
-        phrases = [f"{agents} at the peak" if np.ptp(plan.agents) else f"{agents} throughout", hours + scheduled]
-    if "service_level" in totals:
-        limits = np.unique(settings["within"])
-        within = f"within {_SECONDS.text('time', float(limits[0]))}" if len(limits) == 1 else "in time"
-        phrases.append(f"{percentage(totals['service_level'])} served {within}")
-    return ", ".join(phrases)

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from queuecalc.cli.readable.lines import counted
 from queuecalc.cli.readable.page import Page
 from queuecalc.cli.readable.tables import Column
-from queuecalc.questions.figures import Units
+from queuecalc.questions.figures import Units, counted
+from queuecalc.questions.headlines import of_traffic
 from queuecalc.questions.labels import kind_of, label_of
 from queuecalc.questions.wording import Figure
 
@@ -54,23 +54,12 @@ def page_of_figures(rows: Sequence[Row], within: str | None, *, every: bool) -> 
         page.add_table(table, more=len(columns) - len(names))
         return page
     texts = {name: _SECONDS.text(kind_of(name), rows[0][name]) for name in names}
-    headline, said = _headline(texts)
+    headline, said = of_traffic(texts)
     page = Page(headline, every=every)
     page.add_figures([Figure(name, labels[name], texts[name]) for name in names if every or name not in said])
     page.remarks += _methods(rows)
     page.offer(len(columns) - len(names))
     return page
-
-
-def _headline(texts: Mapping[str, str]) -> tuple[str, list[str]]:
-    """The sentence, and the figures that it gives."""
-    hour = f"the busy hour from {texts['busy_hour']}"
-    if "trunks" in texts:
-        trunks = "1 trunk" if texts["trunks"] == "1" else f"{texts['trunks']} trunks"
-        return f"{trunks} for {hour}, blocking {texts['blocking']}", ["trunks", "busy_hour", "blocking"]
-    if (load := texts.get("offered_busy_hour_load")) is not None:
-        return f"{load} offered in {hour}", ["offered_busy_hour_load", "busy_hour"]
-    return f"{texts['busy_hour_calls']} calls in {hour}", ["busy_hour_calls", "busy_hour"]
 
 
 def _methods(rows: Sequence[Row]) -> list[str]:

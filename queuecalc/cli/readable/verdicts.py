@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from queuecalc.cli.readable.lines import capitalized, continued, counted, joined, wrapped
+from queuecalc.cli.readable.lines import capitalized, continued, joined, wrapped
 from queuecalc.cli.readable.page import Page
 from queuecalc.cli.readable.tables import Column
-from queuecalc.questions.figures import Scale
+from queuecalc.questions.figures import Scale, counted
 from queuecalc.questions.labels import kind_of, label_of
 
 if TYPE_CHECKING:

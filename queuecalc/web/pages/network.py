@@ -5,9 +5,9 @@ from functools import partial
 
 from queuecalc.errors import InputError
 from queuecalc.files.sheets import Sheet
-from queuecalc.questions.figures import Units, is_plain
-from queuecalc.questions.labels import kind_of, label_of, stem_of
-from queuecalc.questions.network_rows import summary_of
+from queuecalc.questions.figures import Units
+from queuecalc.questions.headlines import found_in, of_network
+from queuecalc.questions.labels import label_of
 from queuecalc.questions.networks import SETTINGS, NetworkAnswer, NetworkQuestion, NetworkWishes
 from queuecalc.web.forms import Field, Group, as_choices, pairs_in, split_pairs
 from queuecalc.web.pages import common
@@ -32,7 +32,6 @@ _MORE = [
     common.UNITS,
     *common.NUMBERS,
 ]
-_WEIGHTY, _MOST_IN_A_HEADLINE = ("class_response_time", "worst_blocking"), 3
 _DIAGRAM_PIXELS = 620
 _MINOR = ("least_throughput", "most_throughput", "least_response_time", "most_response_time", "residence_time")
 
@@ -77,19 +76,9 @@ class NetworkPage(FilePage):
 
 
 def _headline(answer: NetworkAnswer, units: Units) -> str:
-    """What was solved for, and the weightiest figures of the whole network."""
-    summary = summary_of(answer.networks[0].solve())
-    weighty = {name: x for name, x in summary.items() if stem_of(name) in _WEIGHTY and is_plain(x)}
-    if len(weighty) == 1:  # then the class needs no naming
-        weighty = {stem_of(name).removeprefix("class_"): value for name, value in weighty.items()}
-    phrases = [
-        ", ".join(f"{label_of(name)} {units.text(kind_of(name), value)}" for name, value in figures.items())
-        for figures in (answer.found, weighty)
-        if 0 < len(figures) <= _MOST_IN_A_HEADLINE
-    ]
-    if summary.get("bottleneck"):
-        phrases.append(f"the bottleneck is {summary['bottleneck']}")
-    return "; ".join(phrases) or "the network's solution"
+    if answer.is_by_part:
+        return of_network(answer, units)
+    return ", ".join(found_in(answer, units)) or "the network's figures"
 
 
 def _picture(answer: NetworkAnswer, pixels: int) -> Picture | None:

@@ -8,7 +8,8 @@ import numpy as np
 from queuecalc.files.forecasts.names import OF_FORECASTS, QUEUE
 from queuecalc.files.sheets import Sheet
 from queuecalc.files.tables.names import Column
-from queuecalc.questions.figures import Units, amount, percentage
+from queuecalc.questions.figures import Units, amount
+from queuecalc.questions.headlines import of_plan
 from queuecalc.questions.staffing_inputs import SETTINGS, TOTAL_CALLS
 from queuecalc.web.forms import Field, Group, as_choices, is_set
 from queuecalc.web.pages.base import Question
@@ -55,18 +56,14 @@ class StaffPage(TablePage):
         staffed = self._staffed(question)
         plan, table, totals = staffed.plan, staffed.table, staffed.plan.totals
         assert table is not None
-        headline = f"{amount(int(np.max(plan.agents)))} agents at the peak"
-        if "service_level" in totals:
-            headline += f", service level {percentage(totals['service_level'])}"
-        figures = [("calls", amount(totals["calls"])), ("agent-hours", amount(totals["agent_time"] / 3600))]
+        figures = [("calls", amount(totals["calls"]))]
         if "shrinkage" in staffed.settings:
-            figures.append(("hours to schedule", amount(totals["scheduled_time"] / 3600)))
             figures.append(("to schedule at the peak", amount(int(np.max(plan.scheduled)))))
         telling = {*range(min(_NAMING_COLUMNS, len(table.header))), *table.candidates(QUEUE), *table.used.values()}
         own = [(table.header[index], table.cells(index).tolist()) for index in sorted(telling)]
         answers = {name: values for name, values in staffed.answers().items() if not name.startswith("fractional")}
         return Shown(
-            headline=headline,
+            headline=of_plan(staffed),
             figures=figures,
             picture=picture_of(
                 lambda ax: plot_staffing(plan, times=staffed.starts(), ax=ax),

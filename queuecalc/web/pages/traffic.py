@@ -9,7 +9,8 @@ from queuecalc.errors import InputError
 from queuecalc.files.logs.names import OF_LOGS
 from queuecalc.files.sheets import Sheet
 from queuecalc.files.tables.names import Column
-from queuecalc.questions.figures import Units
+from queuecalc.questions.figures import Units, counted
+from queuecalc.questions.headlines import of_traffic
 from queuecalc.questions.labels import kind_of, label_of
 from queuecalc.web.forms import Field, Group, pairs_in
 from queuecalc.web.pages.base import Question
@@ -22,7 +23,16 @@ if TYPE_CHECKING:
     from queuecalc.measuring.traffic import Traffic
 
 _SECONDS = Units("s")
-_FIRST = ("calls", "busy_hour_calls", "holding_time", "mean_wait", "service_level", "abandonment", "patience")
+_FIRST = (
+    "offered_busy_hour_load",
+    "calls",
+    "busy_hour_calls",
+    "holding_time",
+    "mean_wait",
+    "service_level",
+    "abandonment",
+    "patience",
+)
 _WANTED = [
     Field("blocking", "Size the trunks for this blocking in the busy hour."),
     Field("within", "Give the share of calls answered within this time."),
@@ -57,15 +67,13 @@ class TrafficPage(TablePage):
         texts = [{name: _SECONDS.text(kind_of(name), value) for name, value in row.items()} for row in rows]
         lines = [[label_of(name), *(x or "" for x in values)] for name, values in columns_of(texts).items()]
         if traffic.groups:
-            shown = Shown(headline=f"{len(rows):,} groups; in all, {_busy_hour(traffic)}")
+            shown = Shown(headline=f"the busy hour of {counted(len(rows), 'groups')}")
             tables = [Table("Each group", list(map(str, lines[0])), [list(map(str, line)) for line in lines[1:]])]
         else:
             first = texts[0]
-            shown = Shown(headline=_busy_hour(traffic))
+            shown = Shown(headline=of_traffic(first)[0])
             if "trunks" in first:
-                shown.remarks = [f"{shown.headline}. The trunks are sized by {first['method']}."]
-                shown.headline = f"{first['trunks']} {'trunk' if first['trunks'] == '1' else 'trunks'}"
-                shown.headline += f", blocking {first['blocking']}"
+                shown.remarks = [f"The trunks are sized by {first['method']}."]
             shown.figures = [(label_of(name), first[name]) for name in _FIRST if name in first]
             tables = [Table("All the figures", ["figure", "value"], [(label_of(x), first[x]) for x in first], 0, True)]
         if "interval" in question.texts:
@@ -98,8 +106,3 @@ class TrafficPage(TablePage):
         traffic = Traffic(read_log(question.file.path, options), texts.get("days"))
         question.notes.extend(traffic.notes)
         return traffic
-
-
-def _busy_hour(traffic: "Traffic") -> str:
-    hour, load = f"the busy hour from {traffic.busy_hour:%H:%M}", traffic.offered_busy_hour_load
-    return hour if load is None else f"{_SECONDS.text('load', load)} offered in {hour}"
