@@ -42,10 +42,10 @@ def _run(given: Given) -> None:
     if answer.time_unit:
         options.note(f"times are in {UNIT_NAMES[answer.time_unit]}s and rates per {UNIT_NAMES[answer.time_unit]}")
     if given["plot"]:
-        from queuecalc.cli.pictures import _picture
+        from queuecalc.cli.pictures import picture
         from queuecalc.plots.networks import draw_answer
 
-        with _picture(given["plot"], height=5.2) as ax:
+        with picture(given["plot"], height=5.2) as ax:
             draw_answer(answer.networks, answer.varied, answer.time_unit, ax)
     if options.is_readable(given):
         from queuecalc.cli.readable.networks import page_of_network

@@ -16,6 +16,7 @@ from queuecalc.cli import options
 from queuecalc.errors import InputError
 from queuecalc.files.writing import replacing
 from queuecalc.plots import models, runs
+from queuecalc.plots.axes import give_title
 from queuecalc.plots.cases import draw_cases
 from queuecalc.questions.cases import Cases
 from queuecalc.questions.combinations import Combinations
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def _picture(path: str, height: float = 4.2) -> Iterator[Axes]:
+def picture(path: str, height: float = 4.2) -> Iterator[Axes]:
     ending = Path(path).suffix.lower()
     if ending not in (".png", ".svg", ".pdf", ".jpg"):
         raise InputError(f"cannot tell what kind of picture {path} is; end it with .png, .svg or .pdf")
@@ -50,7 +51,7 @@ def _picture(path: str, height: float = 4.2) -> Iterator[Axes]:
 def plot_cases(cases: Cases, answered: Combinations, path: str) -> None:
     if cases.reader.kind == "symbolic":
         raise InputError("a picture needs numbers; leave --symbolic out")
-    with _picture(path) as ax:
+    with picture(path) as ax:
         draw_cases(cases, answered, ax)
 
 
@@ -60,16 +61,18 @@ def plot_chain(columns: Columns, question: str, path: str) -> None:
         raise InputError("--plot draws one stationary law, or the laws for --time or --steps, in numbers")
     states: list[Hashable] = list(dict.fromkeys(columns["state"]))
     laws = np.array(columns["probability"], dtype=float).reshape(-1, len(states))
-    with _picture(path) as ax:
+    with picture(path) as ax:
         if question == "stationary":
             models.draw_distribution(states, laws[0], ax, is_named=True)
+            give_title(ax, f"A chain of {len(states):,} states, in the long run")
         else:
             times = cast(Sequence[float], columns[question][:: len(states)])
             models.draw_transient(times, dict(zip(states, laws.T)), "steps" if question == "steps" else None, ax)
+            give_title(ax, f"A chain of {len(states):,} states, from its start")
 
 
 def plot_run(run: "Run", path: str, time_unit: str | None) -> None:
-    with _picture(path) as ax:
+    with picture(path) as ax:
         if run.records is not None and "port" in run.records:
             runs.plot_port_use(run, time_unit=time_unit, ax=ax)
         else:
@@ -77,17 +80,17 @@ def plot_run(run: "Run", path: str, time_unit: str | None) -> None:
 
 
 def plot_report(report: "Report", path: str) -> None:
-    with _picture(path, runs.report_height(report)) as ax:
+    with picture(path, runs.report_height(report)) as ax:
         runs.plot_report(report, ax=ax)
 
 
 def plot_log(traffic: "Traffic", path: str) -> None:
     from queuecalc.plots.traffic import plot_traffic
 
-    with _picture(path, height=6) as ax:
+    with picture(path, height=6) as ax:
         plot_traffic(traffic, ax=ax)
 
 
 def plot_plan(plan: "Staffing", starts: np.ndarray | None, path: str) -> None:
-    with _picture(path) as ax:
+    with picture(path) as ax:
         runs.plot_staffing(plan, times=starts, ax=ax)

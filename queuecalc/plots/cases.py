@@ -15,7 +15,7 @@ from queuecalc.modelling.distributions.base import Distribution
 from queuecalc.modelling.naming import is_share, measure_of
 from queuecalc.planning.targets import Target
 from queuecalc.plots import models
-from queuecalc.plots.axes import as_text, axes_or_new, label_for, legend_beside
+from queuecalc.plots.axes import as_text, axes_or_new, give_title, label_for, legend_beside, title_for, title_of
 from queuecalc.questions.cases import Cases
 from queuecalc.questions.combinations import Combinations, key_of
 from queuecalc.questions.inputs import Input
@@ -51,6 +51,8 @@ def draw_cases(cases: Cases, answered: Combinations, ax: "Axes") -> None:
     models.draw_curves(curves, across.name, cases.headline, title, time_unit, ax)
     if (legend := ax.get_legend()) and any(input.is_target for input in others):
         legend.set_title(title.replace("_", " "))
+    same = {name: x for name, x in rows[0].known.items() if all(row.known.get(name) == x for row in rows)}
+    give_title(ax, title_for(cases.inputs.command, same))
 
 
 def _label_of(input: Input, value: object) -> str:
@@ -80,6 +82,7 @@ def draw_around(model: Model, vary: str, measure: str | Target, time_unit: str |
     if len(points) < 2:
         raise InputError(f"there is nothing to draw: the model has no answer near this {vary}")
     models.draw_curves({"": sorted(points)}, vary, name, "", time_unit, ax)
+    give_title(ax, title_of(model, without=[vary]))
     if is_share(name):
         ax.set_ylabel(name.replace("_", " "))
         ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")

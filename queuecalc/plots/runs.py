@@ -82,8 +82,8 @@ def plot_staffing(
 
 
 def _totals_in_words(plan: "Staffing") -> dict[str, str]:
-    totals = {name: total for name, total in plan.totals.items() if name in ("calls", "agent_hours", "service_level")}
-    return {name: f"{total:.1%}" if is_share(name) else f"{total:,.6g}" for name, total in totals.items()}
+    totals = {name: total for name, total in plan.totals.items() if name in ("calls", "service_level", "abandonment")}
+    return {name: f"{total:.1%}" if is_share(name) else f"{total:,.6g}" for name, total in totals.items() if total}
 
 
 def plot_port_use(run: "Run", *, calls: int = 100, time_unit: str | None = None, ax: "Axes | None" = None) -> "Axes":
