@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from queuecalc.cli.readable.lines import (
     capitalized,
-    counted,
     joined,
     padded,
     screen_width,
@@ -14,6 +13,7 @@ from queuecalc.cli.readable.lines import (
 )
 from queuecalc.cli.readable.tables import Column, fitted
 from queuecalc.files.sheets import without_controls
+from queuecalc.questions.figures import counted
 from queuecalc.questions.wording import Figure
 
 _MOST_NAMED = 6
