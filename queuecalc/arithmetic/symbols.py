@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Iterable
-from functools import lru_cache, reduce
+from typing import cast
 
 import sympy
-from sympy.polys.fields import FracElement
-from sympy.polys.rings import PolyElement
+from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
 from queuecalc import limits
 from queuecalc.arithmetic.base import Arithmetic
 from queuecalc.arithmetic.domains import has_symbols, is_symbolic, to_fraction, without_floats
+from queuecalc.arithmetic.quotients import Quotient, over_one_denominator, total
+from queuecalc.arithmetic.signs import positive_terms_first
 from queuecalc.arithmetic.types import (
     Number,
     NumberArray,
@@ -18,6 +19,7 @@ from queuecalc.arithmetic.types import (
 from queuecalc.errors import UndefinedError
 
 _MOST_TERMS_TO_FACTOR = 40  # factoring longer polynomials is slow and seldom finds more than a common monomial
+_Factors = list[tuple[fmpz_mpoly, int]]  # each with its power
 
 
 class Symbols(Arithmetic):
@@ -107,53 +109,84 @@ class RationalFunctions:
                 else:
                     leaves.add(part)
         self._leaves = sorted(leaves, key=sympy.default_sort_key)
-        stand_ins = [leaf if leaf.is_Symbol else sympy.Dummy() for leaf in self._leaves] or [sympy.Dummy()]
-        self.field, *generators = sympy.field(stand_ins, sympy.ZZ)
-        self._elements = dict(zip(self._leaves, generators))
-        self._restore = dict(zip(stand_ins, self._leaves))
+        self._ring = fmpz_mpoly_ctx.get(("x", max(len(self._leaves), 1)), "lex")
+        unit = self._ring.constant(1)
+        self._one = Quotient(unit, unit)
+        self._elements = {leaf: Quotient(generator, unit) for leaf, generator in zip(self._leaves, self._ring.gens())}
+        self._written: dict[str, sympy.Expr] = {}  # a chain's probabilities share one long denominator
+        self._monomials: dict[tuple[int, ...], sympy.Expr] = {}
+        self._has_only_symbols = all(leaf.is_Symbol for leaf in self._leaves)
 
-    def element(self, expression: sympy.Expr) -> FracElement:
+    def element(self, expression: sympy.Expr) -> Number:
+        return cast(Number, self._quotient(expression))
+
+    def _quotient(self, expression: sympy.Expr) -> Quotient:
         if expression not in self._elements:
             if expression.is_Rational:
-                value = self.field(expression.p) / expression.q
+                value = Quotient(self._ring.constant(expression.p), self._ring.constant(expression.q))
             elif expression.is_Pow:
-                value = self.element(expression.base) ** int(expression.exp)
+                value = self._quotient(expression.base) ** int(expression.exp)
             elif expression.is_Mul:
-                value = math.prod(map(self.element, expression.args), start=self.field.one)
+                value = math.prod(map(self._quotient, expression.args), start=self._one)
             else:
-                value = self._sum([self.element(term) for term in expression.args])
+                value = total([self._quotient(term) for term in expression.args])
             self._elements[expression] = value
         return self._elements[expression]
 
-    def _common_denominator(self, terms: Iterable[FracElement]) -> PolyElement:
-        return reduce(lambda common, each: common.lcm(each), {term.denom for term in terms}, self.field.ring.one)
-
-    def _sum(self, terms: list[FracElement]) -> FracElement:
-        """Over one common denominator, so that the large cancellation is done once."""
-        denominator = self._common_denominator(terms)
-        return self.field.new(sum(term.numer * denominator.exquo(term.denom) for term in terms), denominator)
-
     def without_denominators(self, terms: NumberArray) -> NumberArray:
         """Polynomials in the same proportions as an array of elements."""
-        denominator, cleared = self._common_denominator(terms), terms.copy()
-        cleared[:] = [self.field.raw_new(term.numer * denominator.exquo(term.denom)) for term in terms]
+        cleared = terms.copy()
+        cleared[:] = [Quotient(numerator, self._one.denominator) for numerator in over_one_denominator(list(terms))[0]]
         return cleared
 
-    def expression(self, element: FracElement) -> sympy.Expr:
-        element = self.field(element)
-        return (_factored(element.numer) / _factored(element.denom)).xreplace(self._restore)
+    def expression(self, element: Number) -> sympy.Expr:
+        """Factored, and with a minus in front only if no difference can be turned round to take it in."""
+        quotient = self._one.like(cast(Quotient, element))
+        (above, upper), (below, lower) = _factors(quotient.numerator), _factors(quotient.denominator)
+        if above < 0 and (_turn_a_difference(lower) or _turn_a_difference(upper)):
+            above = -above
+        return positive_terms_first(self._product(above, upper) / self._product(below, lower))
+
+    def _product(self, constant: int, factors: _Factors) -> sympy.Expr:
+        return sympy.Mul(constant, *(self._polynomial(factor) ** power for factor, power in factors))
+
+    def _polynomial(self, polynomial: fmpz_mpoly) -> sympy.Expr:
+        if (key := str(polynomial)) not in self._written:
+            terms = (self._term(int(coefficient), powers) for powers, coefficient in polynomial.terms())
+            self._written[key] = sympy.Add(*terms)
+        return self._written[key]
+
+    def _term(self, coefficient: int, powers: tuple[int, ...]) -> sympy.Expr:
+        if powers not in self._monomials:
+            self._monomials[powers] = sympy.Mul(*(leaf ** int(power) for leaf, power in zip(self._leaves, powers)))
+        monomial = self._monomials[powers]
+        if coefficient == 1 or not any(powers) or not self._has_only_symbols:
+            return coefficient * monomial
+        # This product is in SymPy's form already, and finding that out is most of the time of a long formula.
+        return sympy.Mul(sympy.Integer(coefficient), *sympy.Mul.make_args(monomial), evaluate=False)
 
 
 def _is_arithmetic(expression: sympy.Expr) -> bool:
     return bool(expression.is_Add or expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer))
 
 
-@lru_cache(maxsize=64)
-def _factored(polynomial: PolyElement) -> sympy.Expr:
+def _factors(polynomial: fmpz_mpoly) -> tuple[int, _Factors]:
+    """A whole number and powers of polynomials, each with a positive leading coefficient."""
     if len(polynomial) <= _MOST_TERMS_TO_FACTOR:
-        constant, factors = polynomial.factor_list() if polynomial else (0, [])
-        return sympy.Mul(constant, *(factor.as_expr() ** power for factor, power in factors))
-    return sympy.factor_terms(polynomial.as_expr())
+        content, powers = polynomial.factor()
+        return int(content), [(factor, int(power)) for factor, power in powers]
+    common = polynomial.term_content() * (-1 if polynomial.leading_coefficient() < 0 else 1)
+    constant, factors = _factors(common)
+    return constant, [*factors, (polynomial / common, 1)]
+
+
+def _turn_a_difference(factors: _Factors) -> bool:
+    """Change the sign of the product by negating one factor that has terms of both signs, if there is one."""
+    for place, (factor, power) in enumerate(factors):
+        if power % 2 and min(factor.coeffs()) < 0:
+            factors[place] = -factor, power
+            return True
+    return False
 
 
 SYMBOLS = Symbols()

@@ -32,7 +32,7 @@ class FieldRates:
     ) -> None:
         self.arithmetic, self.size, self.field = arithmetic, size, field
         self.sources, self.targets, self.values = np.asarray(sources, int), np.asarray(targets, int), values
-        self.one = arithmetic.one if field is None else field.field.one
+        self.one = arithmetic.one if field is None else field.element(arithmetic.one)
         self.residual: Number = 0
 
     @classmethod

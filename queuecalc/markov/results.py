@@ -11,6 +11,7 @@ from queuecalc.arithmetic.types import (
     Result,
 )
 from queuecalc.errors import InputError
+from queuecalc.progress import Progress
 
 
 class _Finisher(Protocol):
@@ -85,5 +86,6 @@ def _restored(values: np.ndarray, facts: dict[str, object]) -> ChainResult:
 def finished(rates: _Finisher, values: np.ndarray, **facts: object) -> ChainResult:
     """Working values in the form that the user receives."""
     if values.dtype == object:
-        values = np.frompyfunc(lambda x: x if x is math.inf else rates.finish(x), 1, 1)(values)
+        with Progress("writing the answer"):
+            values = np.frompyfunc(lambda x: x if x is math.inf else rates.finish(x), 1, 1)(values)
     return _restored(values, facts)

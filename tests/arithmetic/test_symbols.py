@@ -1,10 +1,14 @@
+import itertools
+import pickle
 from fractions import Fraction
+from operator import add, mul, sub, truediv
 
 import pytest
 import sympy
 from reference import close
 
 import queuecalc as qc
+from queuecalc.arithmetic.symbols import SYMBOLS, RationalFunctions
 
 A, lam, mu, theta, p, t, alpha, beta = sympy.symbols("A lambda mu theta p t alpha beta", positive=True)
 n, k, q = sympy.symbols("n k q", positive=True, integer=True)
@@ -75,3 +79,34 @@ def test_what_symbols_settle_by_themselves():
     for load in (2, 3):
         with pytest.raises(qc.UnstableError):
             qc.ErlangC(arrival_rate=load * mu, service_rate=mu, servers=2)
+
+
+@pytest.mark.parametrize(("arrivals", "service"), [("lambda", "mu"), ("z", "a"), ("a", "z")])
+def test_differences_are_printed_as_in_a_textbook(arrivals, service):
+    arrival_rate, service_rate = sympy.symbols([arrivals, service], positive=True)
+    solution = qc.MM1(arrival_rate=arrival_rate, service_rate=service_rate).solve()
+    assert str(solution.mean_response_time) == f"1/({service} - {arrivals})"
+    assert str(solution.empty_probability) == f"({service} - {arrivals})/{service}"
+    assert str(qc.MM1(arrival_rate=arrival_rate, service_rate=1).solve().mean_in_system).endswith(f"(1 - {arrivals})")
+
+
+def test_a_turned_difference_is_an_ordinary_formula():
+    time, typed = qc.MM1(arrival_rate=lam, service_rate=mu).solve().mean_response_time, 1 / (mu - lam)
+    assert time == typed and typed == time and len({time, typed}) == 1 and time != -typed
+    assert time - typed == 0 and time * (mu - lam) == 1 and time.subs(mu - lam, A) == 1 / A
+    assert pickle.loads(pickle.dumps(time)) == typed and sympy.latex(time) == r"\frac{1}{\mu - \lambda}"
+
+
+def test_quotients_agree_with_sympy():
+    parts = [(lam - mu) / (2 * lam + 4), mu**2 / (lam**2 - mu**2), sympy.gamma(t) / 3, sympy.S(-2), sympy.S(0)]
+    field = RationalFunctions(parts)
+    for a, b, operation in itertools.product(parts, parts, [add, sub, mul, truediv]):
+        if operation is not truediv or b != 0:
+            found = operation(field.element(a), field.element(b))
+            assert sympy.cancel(field.expression(found) - operation(a, b)) == 0
+            assert found == field.element(sympy.cancel(operation(a, b)))
+
+
+def test_a_long_formula_is_in_sympys_own_form():
+    polynomial = sympy.expand((3 * lam - mu + 2) ** 9)
+    assert SYMBOLS.finish(-6 * mu * polynomial / A) == 6 * mu * sympy.expand(-polynomial) / A
