@@ -8,20 +8,21 @@ def gauss_seidel(
     sources: cython.int[::1],
     rates: cython.double[::1],
     totals: cython.double[::1],
-    supply: cython.double[::1],
+    floor: cython.double,
     x: cython.double[::1],
+    backward: cython.bint,
 ) -> None:
-    """Balance each state in turn against its inflow and supply, first to last and back."""
+    """Balance each state in turn against its inflow. No value falls below the floor."""
     size: cython.Py_ssize_t = x.shape[0]
     step: cython.Py_ssize_t
     entry: cython.Py_ssize_t
     with cython.nogil:
-        for step in range(2 * size - 1):
-            state: cython.Py_ssize_t = step if step < size else 2 * size - 2 - step
-            inflow = supply[state]
+        for step in range(size):
+            state: cython.Py_ssize_t = size - 1 - step if backward else step
+            inflow: cython.double = 0.0
             for entry in range(pointers[state], pointers[state + 1]):
                 inflow += rates[entry] * x[sources[entry]]
-            x[state] = inflow / totals[state]
+            x[state] = max(inflow / totals[state], floor)
 
 
 def weighted_steps(

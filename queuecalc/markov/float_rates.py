@@ -3,7 +3,7 @@
 `FloatRates` and `FieldRates` have the same methods, so that each question about a chain is answered once.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,12 +12,14 @@ from scipy import sparse
 from queuecalc import limits
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
 from queuecalc.errors import ConvergenceError, InputError, LimitError
+from queuecalc.markov import iteration
 from queuecalc.markov.field_rates import FieldRates
 from queuecalc.markov.reduction import DenseReduction, OutOfRange, Plan, Reduction, SparseReduction, TooMuchFill
 from queuecalc.markov.types import Matrix
 
 METHODS = ("gth", "sparse", "iterative")
 _WORST_RESIDUAL = 1e-10
+_USUAL_PLAN, _LARGEST_PLAN = (3_000, 4e8), (8_000, 1.2e9)  # the widest separator, and the numbers kept
 
 
 class FloatRates:
@@ -70,7 +72,7 @@ class FloatRates:
         if self.chosen in ("gth", "iterative") or (self.chosen is None and not sparse.issparse(self.matrix)):
             return None
         try:
-            widest, most_numbers = (8_000, 1.2e9) if self.chosen else (3_000, 4e8)
+            widest, most_numbers = _LARGEST_PLAN if self.chosen else _USUAL_PLAN
             plan, self.method = Plan(sparse.csr_array(self.matrix), widest, most_numbers), "sparse"
         except TooMuchFill:
             if self.chosen:
@@ -84,6 +86,24 @@ class FloatRates:
     def is_iterative(self) -> bool:
         return self._plan is None and self.method == "iterative"
 
+    def _iterated(self, solve: Callable[..., np.ndarray], *vectors: np.ndarray) -> np.ndarray | None:
+        """None if the chain is to be solved directly, which is also the last resort where iteration fails."""
+        if not self.is_iterative:
+            return None
+        try:
+            return solve(self.matrix, *vectors)
+        except ConvergenceError:
+            if self.chosen:
+                raise
+        try:
+            self._plan, self.method = Plan(sparse.csr_array(self.matrix), *_LARGEST_PLAN), "sparse"
+        except TooMuchFill:
+            raise ConvergenceError(
+                "the iterative method cannot settle this chain, and a direct solve would fill the memory; "
+                "leave out its rarest states, or merge those between which it moves fastest"
+            ) from None
+        return None
+
     def reduction(self, exits: np.ndarray, root: int | None = None) -> Reduction:
         if self._plan is not None:
             return SparseReduction(self._plan, exits, root)
@@ -95,11 +115,7 @@ class FloatRates:
         """Of an irreducible chain."""
         if self.size == 1:
             return np.ones(1)
-        if self.is_iterative:
-            from queuecalc.markov.iteration import balance
-
-            weights = balance(self.matrix.T, self.totals)
-        else:
+        if (weights := self._iterated(iteration.stationary)) is None:
             with np.errstate(over="ignore", invalid="ignore"):
                 weights = self._weights()
         x = weights / weights.max()
@@ -139,14 +155,7 @@ class FloatRates:
     def solve(self, exits: np.ndarray, given: np.ndarray, *, left: bool) -> np.ndarray:
         """x (D - rates) = given, or (D - rates) x = given for each of its columns. Nothing given is negative."""
         totals, flow = self.totals + exits, self.inflow if left else self.outflow
-        if self.is_iterative:
-            from queuecalc.markov.iteration import balance
-
-            columns = given.reshape(self.size, -1).T.copy()
-            x = np.transpose([balance(self.matrix.T if left else self.matrix, totals, b) for b in columns]).reshape(
-                given.shape
-            )
-        else:
+        if (x := self._iterated(iteration.solve_left if left else iteration.solve_right, exits, given)) is None:
             with np.errstate(over="ignore", invalid="ignore"):
                 try:
                     reduction = self.reduction(exits)

@@ -1,73 +1,149 @@
 """Balance equations of chains with many dimensions, where elimination would fill the memory.
 
-Gauss-Seidel sweeps keep every value positive. GMRES speeds them up, working on each value relative to its
-current size, so that the small ones converge with the large.
+Gauss-Seidel sweeps settle most chains, and multilevel aggregation takes over where they stall. Both keep every value
+positive. Anderson's method speeds them up, working on logarithms so that the small values converge with the large.
+
+A chain that nearly falls apart can balance each state and still misplace its mass, so balance proves little. The
+work is therefore done twice, from unrelated starts and with unrelated roundings, until the two agree in every state.
 """
+
+import math
+from concurrent.futures import Executor, ThreadPoolExecutor
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, gmres
 
 from queuecalc.errors import ConvergenceError
-from queuecalc.kernels.sweeps import gauss_seidel
+from queuecalc.markov import structure
+from queuecalc.markov.aggregation import FLOOR, Aggregation, Inflows
+from queuecalc.markov.anderson import Anderson
+from queuecalc.markov.reduction import OutOfRange
+from queuecalc.markov.types import Matrix
 from queuecalc.progress import Progress
 
-_TOLERANCE = 2e-14  # of each value's change in one sweep
-_AGREEMENT = 1e-9
-_SMALLEST = 1e-290
-_MOST_ROUNDS, _PATIENCE, _SWEEPS, _KRYLOV_STEPS = 400, 40, 10, 20
+_AGREEMENT = 1e-11  # a hundredth of the error that is promised
+_SUM = 1e60  # of the weights, which puts their floor below the range of a probability
+_NEGLIGIBLE, _LOST = 1e-300 * _SUM, 1e-310 * _SUM
+_SWEEPS_IN_A_STEP, _STEPS_IN_A_ROUND, _MOST_STALLS = 6, 10, 20
+_PAST_THE_RANGE = "this chain's rare events are past the range of the iterative method; use the method 'sparse'"
 
 
-def balance(inflows: sparse.csr_array, totals: np.ndarray, supply: np.ndarray | None = None) -> np.ndarray:
-    """The x with x * totals = inflows @ x + supply. Without a supply, the one that sums to 1.
+def stationary(rates: Matrix) -> np.ndarray:
+    """Of an irreducible chain."""
+    inflows, size = sparse.csc_array(rates), rates.shape[0]
+    pointers, sources = inflows.indptr.astype(np.intc, copy=False), inflows.indices.astype(np.intc, copy=False)
 
-    A chain that almost falls apart can balance each state and still misplace its mass. So the work is done from
-    two unrelated starts, the second with each total moved by one rounding, and the two must agree.
-    """
-    inflows = sparse.csr_array(inflows)
-    arrays = inflows.indptr.astype(np.intc, copy=False), inflows.indices.astype(np.intc, copy=False), inflows.data
-    starts = np.ones(len(totals)), np.random.default_rng(0).uniform(0.1, 1, len(totals))
-    jostled = np.nextafter(totals, np.random.default_rng(1).choice([0, np.inf], len(totals)))
-    with Progress("iterating"):
-        first, second = (_iterate(arrays, each, supply, start) for each, start in zip((totals, jostled), starts))
-    gap = _relative_gap(first, second)
-    if gap > _AGREEMENT:
-        raise ConvergenceError(
-            f"the iterative method gave answers that differ by {gap:.1e} from two starts, as happens when a chain "
-            "nearly falls apart; use the method 'sparse'"
-        )
-    return first
+    def run(start: np.ndarray, fastest: float) -> _Run:
+        scaled = inflows.data * (fastest / inflows.data.max())
+        return _Run(Inflows(pointers, sources, scaled, np.bincount(sources, scaled, size)), start)
 
-
-def _relative_gap(x: np.ndarray, y: np.ndarray) -> float:
-    return float(np.max(np.abs(x - y) / np.maximum(np.maximum(x, y), _SMALLEST)))
+    # With so heavy a tail, the second start gives any set of states another share than the first, however large it is.
+    uneven = 1 / (1 - np.random.default_rng(0).random(size))
+    try:
+        with ThreadPoolExecutor(2) as pool, Progress("iterating"):
+            weights = _agreed(pool, *pool.map(run, (np.ones(size), uneven), (1, 1 / math.e)))
+    except OutOfRange:
+        raise ConvergenceError(_PAST_THE_RANGE) from None
+    if _has_a_lost_region(rates, weights):
+        raise ConvergenceError(_PAST_THE_RANGE)
+    return np.where(weights > _LOST, weights / _SUM, 0)
 
 
-def _iterate(arrays: tuple, totals: np.ndarray, supply: np.ndarray | None, x: np.ndarray) -> np.ndarray:
-    (pointers, sources, rates), nothing = arrays, np.zeros(len(x))
+def solve_left(rates: Matrix, exits: np.ndarray, supply: np.ndarray) -> np.ndarray:
+    """The mean time in each state, from the stationary law with one more state, which turns exits into supply."""
+    times = np.zeros(len(exits))
+    reached = np.flatnonzero(np.isfinite(structure.steps_from(rates, np.flatnonzero(supply))))
+    if len(reached):
+        among = sparse.csr_array(rates if len(reached) == len(exits) else rates[reached][:, reached])
+        scale = exits[reached].max() / supply.max()
+        leaving, entering = sparse.csr_array(exits[reached, None]), sparse.csr_array(supply[None, reached] * scale)
+        law = stationary(sparse.block_array([[among, leaving], [entering, None]], format="csr"))
+        with np.errstate(all="ignore"):
+            times[reached] = law[:-1] / law[-1] / scale
+    return times
 
-    def swept(x: np.ndarray, supply: np.ndarray | None) -> np.ndarray:
-        x = x.copy()
-        gauss_seidel(pointers, sources, rates, totals, nothing if supply is None else supply, x)
-        return x
 
-    best, best_round = np.inf, 0
-    for round_ in range(_MOST_ROUNDS):
-        for _ in range(_SWEEPS):
-            x = swept(x, supply)
-        x = x / x.sum() if supply is None else x
-        after = swept(x, supply)
-        change = _relative_gap(x, after)
-        if change < _TOLERANCE:
-            return x
-        if change < 0.9 * best:
-            best, best_round = change, round_
-        if round_ - best_round > _PATIENCE or not np.isfinite(change):
-            break
-        scale = np.maximum(np.maximum(x, after), _SMALLEST)
-        operator = LinearOperator((len(x), len(x)), lambda y, s=scale: y - swept(y * s, None) / s, dtype=float)
-        step, _ = gmres(operator, (after - x) / scale, rtol=1e-8, restart=_KRYLOV_STEPS, maxiter=1)
-        x = np.maximum(x + scale * step, x / 100)
+def solve_right(rates: Matrix, exits: np.ndarray, gains: np.ndarray) -> np.ndarray:
+    """What is collected from each state, for each column of gains: a mean time in the chain that runs backwards."""
+    moves = sparse.coo_array(rates)
+    supply = moves.sum(axis=1) + exits
+    times = solve_left(rates, exits, supply)
+    if not np.isfinite(times).all() or not times.all():
+        raise ConvergenceError(_PAST_THE_RANGE)
+    turned = moves.data * (times[moves.row] / times[moves.col])
+    backwards = sparse.csr_array((turned, (moves.col, moves.row)), shape=moves.shape)
+    columns = [solve_left(backwards, supply / times, times * gain) / times for gain in gains.reshape(len(exits), -1).T]
+    return np.transpose(columns).reshape(gains.shape)
+
+
+class _Run:
+    def __init__(self, chain: Inflows, start: np.ndarray) -> None:
+        if not chain.totals.all():
+            raise OutOfRange
+        self._chain, self.weights = chain, _scaled(start)
+        self._backward = chain.leads_backward()
+        self._aggregation: Aggregation | None = None
+        self._anderson = Anderson(len(start), memory=6)
+
+    def regroup(self) -> None:
+        self._aggregation, self._anderson = Aggregation(), Anderson(len(self.weights), memory=12)
+
+    def step(self) -> float:
+        """Returns the largest relative change."""
+        with np.errstate(all="ignore"):
+            after = self.weights.copy()
+            if self._aggregation is None:
+                for _ in range(_SWEEPS_IN_A_STEP):
+                    self._chain.sweep(after, backward=self._backward)
+            else:
+                self._aggregation.improve(self._chain, after)
+            change = _log_ratios(_scaled(after), self.weights)
+            if not math.isfinite(largest := float(np.abs(change).max())):
+                raise OutOfRange
+            if self._aggregation is not None and largest > 1:  # the groups were chosen from flows that were far off
+                self.regroup()
+            else:
+                after *= np.exp(self._anderson.jump(change))
+            self.weights = _scaled(after)
+        return largest
+
+
+def _agreed(pool: Executor, first: _Run, second: _Run) -> np.ndarray:
+    """The weights, once neither run changes and the two agree. Each round that gains too little brings new groups."""
+    stalls, error = 0, math.inf
+    while stalls <= _MOST_STALLS:
+        goal = error / (2 if stalls else 10)
+        for _ in range(_STEPS_IN_A_ROUND):
+            change = max(pool.map(_Run.step, (first, second)))
+            error = max(change, np.abs(_log_ratios(first.weights, second.weights)).max())
+            if error < _AGREEMENT:
+                return first.weights
+        if error > goal:
+            stalls += 1
+            first.regroup()
+            second.regroup()
     raise ConvergenceError(
-        f"the iterative method did not converge: states still change by {best:.1e} in a sweep; use the method 'sparse'"
+        f"the iterative method did not converge: answers from two starts still differ by {error:.1e}; "
+        "use the method 'sparse'"
     )
+
+
+def _scaled(weights: np.ndarray) -> np.ndarray:
+    weights *= _SUM / weights.sum()
+    np.maximum(weights, FLOOR, out=weights)
+    return weights
+
+
+def _log_ratios(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    ratios = (x + _NEGLIGIBLE) / (y + _NEGLIGIBLE)
+    np.log(ratios, out=ratios)
+    return np.asarray(ratios)
+
+
+def _has_a_lost_region(rates: Matrix, weights: np.ndarray) -> bool:
+    """Whether some states that matter are reached only through states at the floor, which then sets their weight."""
+    if weights.min() > _LOST:
+        return False
+    kept = np.flatnonzero(weights > _LOST)
+    steps = structure.steps_from(rates[kept][:, kept], weights[kept].argmax(keepdims=True))
+    return bool((weights[kept][np.isinf(steps)] > _NEGLIGIBLE).any())

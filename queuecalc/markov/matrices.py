@@ -69,7 +69,8 @@ class Moves(NamedTuple):
             matrix.sum_duplicates()
             if matrix.nnz < given.nnz:
                 terms = sparse.coo_array(given, dtype=float, copy=True)
-            matrix.indices, matrix.indptr = matrix.indices.astype(np.intc), matrix.indptr.astype(np.intc)
+            matrix.indices = matrix.indices.astype(np.intc, copy=False)
+            matrix.indptr = matrix.indptr.astype(np.intc, copy=False)
             matrix.data[
                 matrix.indices == np.repeat(np.arange(len(diagonal), dtype=np.intc), np.diff(matrix.indptr))
             ] = 0

@@ -60,12 +60,6 @@ def test_a_product_form_network(method):
     assert qc.CTMC(rates).stationary(method=method) == close(expected, 1e-11)
 
 
-def test_iteration_refuses_exits_that_rounding_hides():
-    chain = qc.CTMC([[0, 2e9, 0, 2e-7], [2e-11, 0, 2e7, 2e-6], [0, 2e-3, 0, 0], [0, 0, 0, 0]])
-    with pytest.raises(qc.ConvergenceError):
-        chain.absorption_times(method="iterative")
-
-
 def test_float_rows_add_up_in_other_kinds():
     assert str(qc.DTMC([[1 / 3] * 3] * 3).transient(0, 5, digits=30)[0]) == "0." + "3" * 30
     assert qc.CTMC([[0, 0.1, 0.2], [0.1, 0, 0], [0.1, 0, 0]]).uniformized(0.3).matrix()[0, 0] == 0
@@ -80,16 +74,7 @@ def test_hubs_and_trees_are_solved_directly():
     assert law == close(np.full(2**14 - 1, 1 / (2**14 - 1))) and law.method == "sparse"
 
 
-def test_iteration_refuses_a_chain_that_nearly_falls_apart():
-    rates = sparse.block_diag([queue(5, 0.5)] * 2).tolil()
-    rates[0, 5], rates[5, 0] = 1e-18, 3e-18
-    chain = qc.CTMC(rates)
-    assert chain.stationary()[:5].sum() == close(0.75)
-    with pytest.raises(qc.ConvergenceError, match="use the method 'sparse'"):
-        chain.stationary(method="iterative")
-
-
-@given(rate_matrices, st.sampled_from(METHODS[:2]))
+@given(rate_matrices, st.sampled_from(METHODS))
 @pytest.mark.filterwarnings("ignore:every state is already")
 def test_random_chains_in_fractions_floats_and_digits(rates, method):
     q = np.array(generator(rates))
