@@ -1,6 +1,7 @@
 """Markov chains in continuous time."""
 
 from functools import partial
+from itertools import pairwise
 from typing import cast
 
 import numpy as np
@@ -19,7 +20,7 @@ from queuecalc.markov.matrices import Moves
 from queuecalc.markov.occupation import average_over_time
 from queuecalc.markov.rates import Rates
 from queuecalc.markov.results import ChainResult, finished
-from queuecalc.markov.transient import after_time
+from queuecalc.markov.transient import after_spans
 from queuecalc.markov.types import Initial
 
 _MOST_STATES_IN_CLOSED_FORM = 8
@@ -60,11 +61,13 @@ class CTMC(Chain):
             return self._laws_in_time(
                 rates.arithmetic, laws if is_array(time) else laws[0], method="closed form", error_bound=0
             )
-        law, now, bound = rates.vector(start), rates.arithmetic.zero, cast(Number, 0.0)
-        laws, methods = np.empty((len(times), rates.size), dtype=law.dtype), set()
-        for row, moment in sorted(enumerate(map(rates.arithmetic.number, times)), key=lambda pair: pair[1]):
-            law, error, used = after_time(rates, law, moment - now, method)
-            laws[row], now, bound = law, moment, bound + error
+        moments = list(map(rates.arithmetic.number, times))
+        rows = sorted(range(len(moments)), key=moments.__getitem__)
+        spans = [later - earlier for earlier, later in pairwise([rates.arithmetic.zero, *sorted(moments)])]
+        law, bound, methods = rates.vector(start), cast(Number, 0.0), set()
+        laws = np.empty((len(times), rates.size), dtype=law.dtype)
+        for row, (later_law, bound_so_far, used) in zip(rows, after_spans(rates, law, spans, method)):
+            laws[row], bound = later_law, bound_so_far
             methods.add(used)
         return self._laws_in_time(
             rates, laws if is_array(time) else laws[0], method=", ".join(sorted(methods)), error_bound=bound

@@ -90,7 +90,7 @@ class DTMC(Chain):
             len(self.states), 2_000, "states in an n-step matrix", "ask for the transient law from one state"
         )
         if self._kind is FLOATS and digits is None:
-            return by_squaring(self._rates(), self._moves.diagonal, np.eye(len(self.states)), _count(steps))
+            return by_squaring(self._rates().dense(self._moves.diagonal), np.eye(len(self.states)), _count(steps))
         return np.array([self.transient({state: 1}, steps, digits=digits) for state in self.states])
 
     def period(self, state: State = None) -> int:

@@ -50,7 +50,7 @@ class FloatRates:
     def outflow(self, x: np.ndarray) -> np.ndarray:
         return self.matrix @ x
 
-    @property
+    @cached_property
     def count(self) -> int:
         return int(np.count_nonzero(self.matrix) if isinstance(self.matrix, np.ndarray) else self.matrix.nnz)
 

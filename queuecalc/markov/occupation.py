@@ -10,7 +10,7 @@ import numpy as np
 
 from queuecalc.arithmetic.kinds import FLOATS, Number
 from queuecalc.markov.rates import Rates
-from queuecalc.markov.transient import after_steps, after_time
+from queuecalc.markov.transient import after_spans, after_steps
 
 
 def average_over_time(rates: Rates, start: np.ndarray, time: Number) -> np.ndarray:
@@ -22,7 +22,8 @@ def average_over_time(rates: Rates, start: np.ndarray, time: Number) -> np.ndarr
         span, doublings = span / 2, doublings + 1
     average = _over_a_short_span(rates, start, rate, rate * span)
     for _ in range(doublings):
-        average, span = (average + after_time(rates, average, span, None)[0]) / 2, 2 * span
+        later, _, _ = next(after_spans(rates, average, [span], None))
+        average, span = (average + later) / 2, 2 * span
     return average
 
 

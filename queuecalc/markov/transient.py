@@ -5,41 +5,73 @@ Krylov method, for chains both stiff and large, is accurate in absolute terms al
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from typing import cast
 
 import numpy as np
 from scipy import sparse
 
 from queuecalc.arithmetic.kinds import FLOATS, Number
-from queuecalc.errors import ConvergenceError, InputError, LimitError
+from queuecalc.errors import InputError, LimitError
 from queuecalc.kernels.linear_law import FloatLaw
 from queuecalc.kernels.sweeps import weighted_steps
 from queuecalc.markov.float_rates import FloatRates
+from queuecalc.markov.krylov import Krylov
 from queuecalc.markov.rates import Rates
 from queuecalc.progress import Progress
 
 METHODS = ("uniformization", "squaring", "krylov")
 _MOST_FLOAT_WORK, _MOST_OBJECT_WORK = 2e11, 3e7  # multiplications: a few minutes of either
 _MOST_STATES_SQUARED = 4_000
-_KRYLOV_TOLERANCE, _KRYLOV_SIZE, _SHIFT = 1e-11, 60, 10
+_STIFF_WORK = 4e9  # past a few seconds, the Krylov method is worth its lesser accuracy
+
+
+def after_spans(
+    rates: Rates, start: np.ndarray, spans: Sequence[Number], method: str | None
+) -> Iterator[tuple[np.ndarray, Number, str]]:
+    """After each span of time in turn: the law, a bound on the sum of its errors, and the method used."""
+    if method not in (None, *METHODS):
+        raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    if (krylov := krylov_for(rates, start, spans, method)) is not None:
+        for span in spans:
+            yield krylov.advance(float(span)), krylov.error, "krylov"
+        return
+    law, bound = start, cast(Number, 0.0)
+    for span in spans:
+        law, error, used = after_time(rates, law, span, method)
+        bound += error
+        yield law, bound, used
+
+
+def krylov_for(rates: Rates, start: np.ndarray, spans: Sequence[Number], method: str | None) -> Krylov | None:
+    """If that method is asked for, or the chain is too stiff for the others and can be reduced."""
+    if not isinstance(rates, FloatRates) or not rates.count or method not in (None, "krylov"):
+        return None
+    fastest = float(rates.totals.max())
+    work = sum(min(_work(rates, FLOATS.finish(fastest * float(span)), None).values()) for span in spans if span)
+    if method is None and work < (_STIFF_WORK if rates.size <= _MOST_STATES_SQUARED else 1e10):
+        return None
+    if not sparse.issparse(rates.matrix) and rates.count < 20 * rates.size:
+        compressed = FloatRates(sparse.csr_array(rates.matrix))
+        rates = rates if compressed.is_iterative else compressed
+    return None if method is None and rates.is_iterative else Krylov(rates, start)
+
+
+def _work(rates: Rates, jumps: float, method: str | None) -> dict[str, float]:
+    work = {"uniformization": (jumps + 40 * math.sqrt(jumps) + 200) * (rates.count + rates.size)}
+    if method == "squaring" or _may_square(rates):
+        work["squaring"] = _squaring_work(rates, 2 * (20 + math.log2(jumps + rates.size)))
+    return work
 
 
 def after_time(rates: Rates, start: np.ndarray, time: Number, method: str | None) -> tuple[np.ndarray, Number, str]:
-    """The law, a bound on the sum of its errors, and the method used."""
-    if method not in (None, *METHODS):
-        raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    """By uniformization or squaring: the law, a bound on the sum of its errors, and the method used."""
     jumps = float(rates.totals.max() * time)
     if jumps == 0:
         return start, 0.0, method or METHODS[0]
     rates.arithmetic.require_approximate("a transient probability")
     FLOATS.finish(jumps)
-    in_floats = rates.arithmetic is FLOATS
-    work = {"uniformization": (jumps + 40 * math.sqrt(jumps) + 200) * (rates.count + rates.size)}
-    if method == "squaring" or _may_square(rates):
-        work["squaring"] = _squaring_work(rates, 2 * (20 + math.log2(jumps + rates.size)))
-    is_stiff_and_large = method is None and min(work.values()) > 1e10
-    if isinstance(rates, FloatRates) and (method == "krylov" or (is_stiff_and_large and not rates.is_iterative)):
-        return *_krylov(rates, start, float(time)), "krylov"
+    in_floats, work = rates.arithmetic is FLOATS, _work(rates, jumps, method)
     method = method or min(work, key=work.__getitem__)
     if work.get(method, math.inf) > (_MOST_FLOAT_WORK if in_floats else _MOST_OBJECT_WORK):
         raise LimitError(
@@ -128,71 +160,19 @@ def _squared(rates: Rates, start: np.ndarray, time: Number, slack: int) -> np.nd
         order += 1
         term, size = term @ scaled / order, size / (2 * order)
         matrix = matrix + term
-    for _ in range(squarings):
-        matrix = _stochastic(matrix)
-        matrix = matrix @ matrix
-    return start @ _stochastic(matrix)
+    return by_squaring(_stochastic(matrix), start, 2**squarings)
 
 
-def _krylov(rates: FloatRates, start: np.ndarray, time: float) -> tuple[np.ndarray, float]:
-    """Arnoldi's method on the resolvent, in which fast rates do no harm. Steps are shortened until it converges."""
-    law, error, left, step = start, 0.0, time, time
-    with Progress("stepping", time) as progress:
-        for _ in range(500):
-            step = min(step, left)
-            if (result := _krylov_step(rates, law, step)) is None:
-                step /= 4
-                continue
-            law, error, left = result[0], error + result[1], left - step
-            progress.advance(step)
-            if left <= 0:
-                return law, error
-            step *= 2
-    raise ConvergenceError("the Krylov method did not converge; use the method 'uniformization'")
-
-
-def _first_column_of_exp(resolvent: np.ndarray) -> np.ndarray:
-    """The exponential of the generator that has this resolvent."""
-    from scipy.linalg import expm
-
-    values, vectors = np.linalg.eig(resolvent)
-    if np.abs(values).min() > 1e-4:
-        return expm(_SHIFT * (np.eye(len(values)) - np.linalg.inv(resolvent)))[:, 0]
-    # Rates so fast would cost expm its accuracy. In the eigenvalues they simply decay to nothing.
-    decays = np.where(np.abs(values) > 1e-4, np.exp(_SHIFT * (1 - 1 / values)), 0)
-    return (vectors @ (decays * np.linalg.pinv(vectors)[:, 0])).real
-
-
-def _krylov_step(rates: FloatRates, start: np.ndarray, time: float) -> tuple[np.ndarray, float] | None:
-    shift = _SHIFT / time
-    resolvent = rates.reduction(np.full(rates.size, shift))
-    basis, projected = np.zeros((_KRYLOV_SIZE + 1, rates.size)), np.zeros((_KRYLOV_SIZE + 1, _KRYLOV_SIZE))
-    length, previous = np.linalg.norm(start), [start, start]
-    basis[0] = start / length
-    for size in range(1, _KRYLOV_SIZE + 1):
-        vector = shift * resolvent.solve_left(basis[size - 1])
-        for _ in range(2):
-            overlaps = basis[:size] @ vector
-            vector -= overlaps @ basis[:size]
-            projected[:size, size - 1] += overlaps
-        projected[size, size - 1] = rest = np.linalg.norm(vector)
-        with np.errstate(all="ignore"):
-            law = length * _first_column_of_exp(projected[:size, :size]) @ basis[:size]
-            change = max(np.abs(law - earlier).sum() for earlier in previous) * (rest > 1e-14)
-            error = change + abs(law.sum() - 1) + np.abs(law[law < 0]).sum()
-        if error < _KRYLOV_TOLERANCE and (size > 3 or rest <= 1e-14):
-            law = np.maximum(law, 0)
-            return law / law.sum(), 10 * _KRYLOV_TOLERANCE
-        if rest <= 1e-14:
-            break
-        basis[size], previous = vector / rest, [previous[1], law]
-    return None
-
-
-def by_squaring(rates: Rates, stays: np.ndarray, start: np.ndarray, steps: int) -> np.ndarray:
-    matrix = rates.dense(stays)
-    for bit in reversed(f"{steps:b}"):
-        start, matrix = start @ matrix if bit == "1" else start, _stochastic(matrix @ matrix)
+def by_squaring(matrix: np.ndarray, start: np.ndarray, steps: int) -> np.ndarray:
+    """start @ matrix**steps. The last few squarings would cost more than the steps that they save a vector."""
+    few = 1 if start.ndim == 2 else max(1, len(start) // 16)
+    with Progress("squaring", (steps // few).bit_length()) as progress:
+        while steps > few:
+            steps, is_odd = divmod(steps, 2)
+            start, matrix = start @ matrix if is_odd else start, _stochastic(matrix @ matrix)
+            progress.advance()
+    for _ in range(steps):
+        start = start @ matrix
     return start
 
 
@@ -200,7 +180,7 @@ def after_steps(rates: Rates, stays: np.ndarray, start: np.ndarray, steps: int) 
     """Step by step, or by squaring where that is less work."""
     work, in_floats = steps * (rates.count + rates.size), rates.arithmetic is FLOATS
     if rates.arithmetic.epsilon and _may_square(rates) and _squaring_work(rates, steps.bit_length()) < work:
-        return by_squaring(rates, stays, start, steps)
+        return by_squaring(rates.dense(stays), start, steps)
     is_growing = not rates.arithmetic.epsilon and steps > rates.arithmetic.term_limit
     if is_growing or work > (_MOST_FLOAT_WORK if in_floats else _MOST_OBJECT_WORK):
         raise LimitError(
