@@ -108,7 +108,7 @@ class Plan:
         self.pointers, self.neighbours = ordered.indptr.astype(np.intc), ordered.indices.astype(np.intc)
         self.rates = ordered.data.view(float).reshape(-1, 2)
         self.groups: list[tuple[int, int, np.ndarray]] = []
-        self.group_of = np.repeat(np.arange(len(starts)), np.diff([*starts, size]))
+        group_of = np.repeat(np.arange(len(starts)), np.diff([*starts, size]))
         inherited: dict[int, list[np.ndarray]] = defaultdict(list)
         numbers = 0
         for group, (start, stop) in enumerate(zip(starts, [*starts[1:], size])):
@@ -117,12 +117,22 @@ class Plan:
             )
             joined = np.sort(joined[joined >= stop])
             boundary = joined[np.concatenate(([True], joined[1:] != joined[:-1]))] if len(joined) else joined
-            self.groups.append((start, stop, boundary))
+            self._add_group(start, stop, boundary)
             if len(boundary):
-                inherited[self.group_of[boundary[0]]].append(boundary)
+                inherited[group_of[boundary[0]]].append(boundary)
             numbers += (stop - start) * (stop - start + 2 * len(boundary))
             if numbers > most_numbers or len(boundary) > 3 * widest:
                 raise TooMuchFill
+        self.group_of = np.repeat(np.arange(len(self.groups)), [stop - start for start, stop, _ in self.groups])
+
+    def _add_group(self, start: int, stop: int, boundary: np.ndarray) -> None:
+        """A wide front costs as much for one state as for many, so it takes in the small groups that lead into it."""
+        while self.groups:
+            earlier, _, joined = self.groups[-1]
+            if stop - earlier > len(boundary) // 8 or not len(joined) or joined[0] >= stop:
+                break
+            start = self.groups.pop()[0]
+        self.groups.append((start, stop, boundary))
 
 
 def _dissect(graph: sparse.csr_array, widest: int) -> tuple[np.ndarray, list[int]]:
