@@ -29,6 +29,7 @@ def weighted_steps(
     pointers: cython.int[::1],
     sources: cython.int[::1],
     shares: cython.double[::1],
+    stays: cython.double[::1],
     weights: cython.double[::1],
     x: cython.double[::1],
     scratch: cython.double[::1],
@@ -42,7 +43,7 @@ def weighted_steps(
         for step in range(weights.shape[0]):
             for state in range(x.shape[0]):
                 total[state] += weights[step] * x[state]
-                inflow = 0.0
+                inflow: cython.double = stays[state] * x[state]
                 for entry in range(pointers[state], pointers[state + 1]):
                     inflow += shares[entry] * x[sources[entry]]
                 scratch[state] = inflow if inflow > 1e-307 else 0.0  # subnormal numbers are slow

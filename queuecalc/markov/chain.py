@@ -26,6 +26,7 @@ from queuecalc.markov.rates import Rates
 from queuecalc.markov.results import ChainResult, finished
 from queuecalc.markov.spellings import SPELLINGS, states_by_spelling
 from queuecalc.markov.types import Initial, Matrix, MatrixLike, State
+from queuecalc.progress import Progress
 
 
 class Chain:
@@ -271,7 +272,14 @@ class Chain:
             "numbers in the answer",
             "give an initial state",
         )
-        return [self.stationary(self.states[members[0]], method=method, digits=digits) for members in self._closed]
+        rates, laws = self._rates(digits, method), []
+        with Progress("solving classes", len(self._closed)) as progress:
+            for members in self._closed:
+                law, part = rates.vector(), rates.among(members)
+                law[members] = _at_most_one(part.stationary())
+                laws.append(finished(rates, law, _states=self.states, method=part.method, residual=part.residual))
+                progress.advance()
+        return laws
 
     def absorption_probabilities(self, *, method: str | None = None, digits: int | None = None) -> ChainResult:
         """A row for each starting state, with its probability of ending in each of the closed classes."""
@@ -406,13 +414,20 @@ class Chain:
         start = None if initial is None else self._start(initial)
         rates = self._rates(digits, method, start or ())
         law, (sources, targets, values) = self._stationary(rates, start)[0], rates.moves()
-        return {(self.states[i], self.states[j]): rates.finish(law[i] * x) for i, j, x in zip(sources, targets, values)}
+        flows = finished(rates, law[sources] * values).tolist()
+        return dict(zip(zip(self._named(sources), self._named(targets)), flows))
+
+    def _named(self, places: np.ndarray) -> list[State]:
+        return list(map(self.states.__getitem__, places.tolist()))
 
     def transitions(self) -> list[tuple[State, State, Result]]:
         """Every (source, target, rate or probability). A DTMC's moves from a state to itself are among them."""
-        entries = sorted((self._moves.entries() if self._kind is FLOATS else self._entries).items())
-        convert = float if self._kind is FLOATS else self._kind.number
-        return [(self.states[i], self.states[j], convert(x)) for (i, j), x in entries if self._is_discrete or i != j]
+        if self._kind is FLOATS:
+            stays = sparse.diags_array(self._moves.diagonal if self._is_discrete else np.zeros(len(self.states)))
+            moves = (sparse.csr_array(self._moves.matrix) + stays).sorted_indices().tocoo()
+            return list(zip(self._named(moves.row), self._named(moves.col), moves.data.tolist()))
+        entries, number = sorted(self._entries.items()), self._kind.number
+        return [(self.states[i], self.states[j], number(x)) for (i, j), x in entries if self._is_discrete or i != j]
 
     def matrix(self) -> Matrix:
         """The generator or transition matrix: sparse if the chain is and holds floats, and else an array."""

@@ -129,9 +129,11 @@ class CTMC(Chain):
     def _discrete(self, rates: Rates, divisors: np.ndarray, stays: np.ndarray) -> DTMC:
         (sources, targets, values), each = rates.moves(), np.arange(rates.size)
         values = np.concatenate([values / divisors[sources], stays])
+        sources, targets = np.r_[sources, each], np.r_[targets, each]
         if rates.arithmetic is not FLOATS:
             values = (values if rates.arithmetic.kind == "digits" else finished(rates, values)).tolist()
-        moves = Moves.from_entries(rates.size, np.r_[sources, each].tolist(), np.r_[targets, each].tolist(), values)
+            sources, targets = sources.tolist(), targets.tolist()
+        moves = Moves.from_entries(rates.size, sources, targets, values)
         chain = DTMC._of(moves, self.states)
         chain.labels, chain.rewards, chain.tail_bound = dict(self.labels), dict(self.rewards), self.tail_bound
         return chain

@@ -44,6 +44,15 @@ class FloatRates:
     def totals(self) -> np.ndarray:
         return np.asarray(self.matrix.sum(axis=1))
 
+    @cached_property
+    def by_target(self) -> Matrix:
+        """A row of the rates into each state: compressed, unless so full that BLAS is quicker."""
+        if isinstance(self.matrix, np.ndarray) and 4 * self.count > self.size**2 > 10_000:
+            return self.matrix.T
+        rows = sparse.csr_array(self.matrix.T)
+        rows.indices, rows.indptr = rows.indices.astype(np.intc, copy=False), rows.indptr.astype(np.intc, copy=False)
+        return rows
+
     def inflow(self, x: np.ndarray) -> np.ndarray:
         return x @ self.matrix
 
@@ -62,7 +71,10 @@ class FloatRates:
         return np.asarray(np.diag(diagonal) + self.matrix) if with_moves else np.diag(diagonal)
 
     def among(self, states: np.ndarray) -> "FloatRates":
-        return self if len(states) == self.size else FloatRates(self.matrix[states][:, states], self.chosen)
+        if len(states) == self.size:
+            return self
+        # A chain may have very many absorbing states, and cutting each out of the matrix would be slow.
+        return FloatRates(np.zeros((1, 1)) if len(states) == 1 else self.matrix[states][:, states], self.chosen)
 
     @cached_property
     def _plan(self) -> Plan | None:

@@ -9,8 +9,11 @@ from fractions import Fraction
 import numpy as np
 
 from queuecalc.arithmetic.kinds import FLOATS, Number
+from queuecalc.markov.float_rates import FloatRates
 from queuecalc.markov.rates import Rates
-from queuecalc.markov.transient import after_spans, after_steps
+from queuecalc.markov.stepping import uniformized
+from queuecalc.markov.transient import after_spans, after_steps, is_quick_to_step
+from queuecalc.progress import Progress
 
 
 def average_over_time(rates: Rates, start: np.ndarray, time: Number) -> np.ndarray:
@@ -18,12 +21,17 @@ def average_over_time(rates: Rates, start: np.ndarray, time: Number) -> np.ndarr
     rate, span, doublings = 1.5 * max(rates.totals), time, 0  # the margin keeps each chance of staying accurate
     if rate == 0 or time == 0:
         return start
-    while rate * span > 1:
+    while rate * span > 1 and not (isinstance(rates, FloatRates) and is_quick_to_step(rates, rate * span)):
         span, doublings = span / 2, doublings + 1
-    average = _over_a_short_span(rates, start, rate, rate * span)
-    for _ in range(doublings):
-        later, _, _ = next(after_spans(rates, average, [span], None))
-        average, span = (average + later) / 2, 2 * span
+    if rate * span > 1 and isinstance(rates, FloatRates):
+        average = uniformized(rates, start, float(span), average=True).total
+    else:
+        average = _over_a_short_span(rates, start, rate, rate * span)
+    with Progress("doubling the time", doublings) as progress:
+        for _ in range(doublings):
+            later, _, _ = next(after_spans(rates, average, [span], None))
+            average, span = (average + later) / 2, 2 * span
+            progress.advance()
     return average
 
 

@@ -5,7 +5,7 @@ Krylov method, for chains both stiff and large, is accurate in absolute terms al
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import cast
 
 import numpy as np
@@ -13,11 +13,10 @@ from scipy import sparse
 
 from queuecalc.arithmetic.kinds import FLOATS, Number
 from queuecalc.errors import InputError, LimitError
-from queuecalc.kernels.linear_law import FloatLaw
-from queuecalc.kernels.sweeps import weighted_steps
 from queuecalc.markov.float_rates import FloatRates
 from queuecalc.markov.krylov import Krylov
 from queuecalc.markov.rates import Rates
+from queuecalc.markov.stepping import Walk, most_jumps, uniformized
 from queuecalc.progress import Progress
 
 METHODS = ("uniformization", "squaring", "krylov")
@@ -32,7 +31,7 @@ def after_spans(
     """After each span of time in turn: the law, a bound on the sum of its errors, and the method used."""
     if method not in (None, *METHODS):
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-    if (krylov := krylov_for(rates, start, spans, method)) is not None:
+    if (krylov := _krylov_for(rates, start, spans, method)) is not None:
         for span in spans:
             yield krylov.advance(float(span)), krylov.error, "krylov"
         return
@@ -43,7 +42,7 @@ def after_spans(
         yield law, bound, used
 
 
-def krylov_for(rates: Rates, start: np.ndarray, spans: Sequence[Number], method: str | None) -> Krylov | None:
+def _krylov_for(rates: Rates, start: np.ndarray, spans: Sequence[Number], method: str | None) -> Krylov | None:
     """If that method is asked for, or the chain is too stiff for the others and can be reduced."""
     if not isinstance(rates, FloatRates) or not rates.count or method not in (None, "krylov"):
         return None
@@ -58,7 +57,7 @@ def krylov_for(rates: Rates, start: np.ndarray, spans: Sequence[Number], method:
 
 
 def _work(rates: Rates, jumps: float, method: str | None) -> dict[str, float]:
-    work = {"uniformization": (jumps + 40 * math.sqrt(jumps) + 200) * (rates.count + rates.size)}
+    work = {"uniformization": most_jumps(jumps) * (rates.count + rates.size)}
     if method == "squaring" or _may_square(rates):
         work["squaring"] = _squaring_work(rates, 2 * (20 + math.log2(jumps + rates.size)))
     return work
@@ -84,6 +83,12 @@ def after_time(rates: Rates, start: np.ndarray, time: Number, method: str | None
     return first, 4 * np.abs(first - second).sum() + 100 * rates.size * rates.arithmetic.epsilon, method
 
 
+def is_quick_to_step(rates: FloatRates, jumps: float) -> bool:
+    """Whether uniformization is the method for so many jumps, and takes under a second or so."""
+    work = _work(rates, jumps, None)
+    return work["uniformization"] == min(work.values()) and jumps * (rates.count + rates.size) < _STIFF_WORK / 4
+
+
 def _may_square(rates: Rates) -> bool:
     """A sparse chain stays sparse, unless it is small enough for that to mean nothing."""
     is_sparse = isinstance(rates, FloatRates) and sparse.issparse(rates.matrix)
@@ -94,43 +99,13 @@ def _squaring_work(rates: Rates, products: float) -> float:
     return float(products * rates.size**3 / (30 if rates.arithmetic is FLOATS else 1))  # BLAS is that much quicker
 
 
-def _one_step(rates: FloatRates, stays: np.ndarray, rate: float) -> sparse.csr_array:
-    """The moves into each state, as `weighted_steps` wants them."""
-    return sparse.csr_array((sparse.csr_array(rates.matrix) / rate + sparse.diags_array(stays)).T)
-
-
-def _run_steps(
-    step: sparse.csr_array, start: np.ndarray, count: int, weights_of: Callable[[int, int], np.ndarray]
-) -> tuple[np.ndarray, np.ndarray]:
-    """The law after `count` steps, and the weighted sum of the laws on the way."""
-    x, scratch, total = start.copy(), np.empty_like(start), np.zeros_like(start)
-    pointers, sources, chunk = (
-        step.indptr.astype(np.intc),
-        step.indices.astype(np.intc),
-        min(10**6, 10**8 // step.nnz + 1),
-    )
-    with Progress("stepping", count) as progress:
-        for first in range(0, count, chunk):
-            weighted_steps(
-                pointers, sources, step.data, weights_of(first, min(first + chunk, count)), x, scratch, total
-            )
-            progress.advance(chunk)
-    return x, total
-
-
 def _uniformized(rates: Rates, start: np.ndarray, time: Number) -> tuple[np.ndarray, Number]:
     """The laws after 0, 1, 2, ... jumps, weighed by Poisson's law until its tail is below every probability."""
+    if isinstance(rates, FloatRates):
+        walk = uniformized(rates, start, float(time))
+        return walk.total, walk.rounding
     arithmetic, rate = rates.arithmetic, 1.02 * rates.totals.max()  # the margin keeps 1 - total / rate accurate
     stays, mean = 1 - rates.totals / rate, rate * time
-    if isinstance(rates, FloatRates):
-        poisson, spread = FloatLaw(mean, 0.0, 0.0, 1.0, 1.0, math.inf), 40 * math.sqrt(mean)
-        count, step = int(mean + spread + 250), _one_step(rates, stays, rate)
-
-        def weights(first: int, last: int) -> np.ndarray:
-            return np.zeros(last - first) if last < mean - spread else np.array([*map(poisson.pmf, range(first, last))])
-
-        law = _run_steps(step, start, count, weights)[1]
-        return law / law.sum(), 2 * count * (int(np.diff(step.indptr).max()) + 5) * arithmetic.epsilon
     x, weight, law, count, reached = start, arithmetic.exp(-mean), 0 * start, 0, -1
     while True:
         law, x, count = law + x * weight, x * stays + rates.inflow(x) / rate, count + 1
@@ -187,8 +162,9 @@ def after_steps(rates: Rates, stays: np.ndarray, start: np.ndarray, steps: int) 
             f"{steps:,} steps are too many for this chain in {rates.arithmetic.kind} arithmetic; ask for fewer"
         )
     if isinstance(rates, FloatRates):
-        law = _run_steps(_one_step(rates, stays, 1), start, steps, lambda first, last: np.zeros(last - first))[0]
-        return law / law.sum()
+        walk = Walk(rates, stays, start)
+        walk.go(steps)
+        return np.asarray(walk.law / walk.law.sum())
     for _ in range(steps):
         start = start * stays + rates.inflow(start)
     return start

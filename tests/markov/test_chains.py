@@ -7,6 +7,7 @@ import sympy
 from hypothesis import given, strategies as st
 from reference import close, mp
 from scipy import sparse
+from weak_links import drawn, scattered_rates
 
 import queuecalc as qc
 
@@ -203,3 +204,23 @@ def test_rounding_is_accepted_with_a_note(third):
 def test_nothing_to_be_absorbed_into_is_said():
     with pytest.warns(qc.QueueCalcWarning, match="mean_first_passage"):
         assert not qc.CTMC([[-1, 1], [3, -3]]).absorption_times().any()
+
+
+def test_wide_fronts_take_in_small_groups():
+    chain = qc.CTMC(drawn(scattered_rates, 0, 1500))
+    assert chain.stationary(method="sparse") == close(chain.stationary(method="gth"))
+
+
+def test_a_symbolic_chain_of_sixty_states():
+    def chain(arrivals, service):
+        def moves(state):
+            i, j = state
+            steps = {(i + 1, j): arrivals, (i - 1, j + 1): service, (i, j - 1): 2 * service}
+            return {(k, m): rate for (k, m), rate in steps.items() if 0 <= k < 6 and 0 <= m < 10}
+
+        return qc.CTMC.from_rules(initial=(0, 0), moves=moves)
+
+    formulas = chain(a, b).stationary()[::6]
+    assert [formula.xreplace({a: sympy.S(3), b: sympy.S(7)}) for formula in formulas] == list(
+        chain(F(3), F(7)).stationary()[::6]
+    )
