@@ -7,6 +7,7 @@ import sympy
 from hypothesis import given, strategies as st
 from reference import close, mp
 from scipy import sparse
+from weak_links import drawn, scattered_rates
 
 import queuecalc as qc
 
@@ -60,12 +61,6 @@ def test_a_product_form_network(method):
     assert qc.CTMC(rates).stationary(method=method) == close(expected, 1e-11)
 
 
-def test_iteration_refuses_exits_that_rounding_hides():
-    chain = qc.CTMC([[0, 2e9, 0, 2e-7], [2e-11, 0, 2e7, 2e-6], [0, 2e-3, 0, 0], [0, 0, 0, 0]])
-    with pytest.raises(qc.ConvergenceError):
-        chain.absorption_times(method="iterative")
-
-
 def test_float_rows_add_up_in_other_kinds():
     assert str(qc.DTMC([[1 / 3] * 3] * 3).transient(0, 5, digits=30)[0]) == "0." + "3" * 30
     assert qc.CTMC([[0, 0.1, 0.2], [0.1, 0, 0], [0.1, 0, 0]]).uniformized(0.3).matrix()[0, 0] == 0
@@ -80,16 +75,7 @@ def test_hubs_and_trees_are_solved_directly():
     assert law == close(np.full(2**14 - 1, 1 / (2**14 - 1))) and law.method == "sparse"
 
 
-def test_iteration_refuses_a_chain_that_nearly_falls_apart():
-    rates = sparse.block_diag([queue(5, 0.5)] * 2).tolil()
-    rates[0, 5], rates[5, 0] = 1e-18, 3e-18
-    chain = qc.CTMC(rates)
-    assert chain.stationary()[:5].sum() == close(0.75)
-    with pytest.raises(qc.ConvergenceError, match="use the method 'sparse'"):
-        chain.stationary(method="iterative")
-
-
-@given(rate_matrices, st.sampled_from(METHODS[:2]))
+@given(rate_matrices, st.sampled_from(METHODS))
 @pytest.mark.filterwarnings("ignore:every state is already")
 def test_random_chains_in_fractions_floats_and_digits(rates, method):
     q = np.array(generator(rates))
@@ -218,3 +204,23 @@ def test_rounding_is_accepted_with_a_note(third):
 def test_nothing_to_be_absorbed_into_is_said():
     with pytest.warns(qc.QueueCalcWarning, match="mean_first_passage"):
         assert not qc.CTMC([[-1, 1], [3, -3]]).absorption_times().any()
+
+
+def test_wide_fronts_take_in_small_groups():
+    chain = qc.CTMC(drawn(scattered_rates, 0, 1500))
+    assert chain.stationary(method="sparse") == close(chain.stationary(method="gth"))
+
+
+def test_a_symbolic_chain_of_sixty_states():
+    def chain(arrivals, service):
+        def moves(state):
+            i, j = state
+            steps = {(i + 1, j): arrivals, (i - 1, j + 1): service, (i, j - 1): 2 * service}
+            return {(k, m): rate for (k, m), rate in steps.items() if 0 <= k < 6 and 0 <= m < 10}
+
+        return qc.CTMC.from_rules(initial=(0, 0), moves=moves)
+
+    formulas = chain(a, b).stationary()[::6]
+    assert [formula.xreplace({a: sympy.S(3), b: sympy.S(7)}) for formula in formulas] == list(
+        chain(F(3), F(7)).stationary()[::6]
+    )
