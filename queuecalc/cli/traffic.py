@@ -20,6 +20,7 @@ def _run(given: Given) -> None:
         time_unit=given["time_unit"],
         timezone=given["timezone"],
         by=given["by"],
+        only=assignments("only", given["only"]),
     )
     traffic = Traffic(read_log(given["log"], wishes), given["days"])
     options.note(*traffic.notes, "times are in seconds and loads in erlangs")
@@ -49,16 +50,24 @@ def _run(given: Given) -> None:
 command = options.build_command(
     "traffic",
     "The busy hour, loads and holding times in a log of calls.\n\n"
-    "LOG is any table with a row for each call or session, Asterisk's CDR or queue_log, or FreeSWITCH's CSV.",
+    "LOG is any table with a row for each call or session, Asterisk's CDR or queue_log, or FreeSWITCH's CSV. "
+    "A table's columns are the arrival, and any of answer, end, wait, duration and outcome.",
     ["traffic Master.csv --blocking 1%", "traffic queue_log --interval 30min --by queue --output forecast.csv"],
     [
         options.file_argument("log"),
         *under(
             headings.QUESTIONS,
             option("blocking", "Size the trunks for this blocking in the busy hour.", "SHARE"),
+            option("trunks", "Give the busy hour's blocking on this many trunks.", "N"),
             option("within", "Give the share of calls that were answered within this time.", "TIME"),
             option("interval", "Give the table of intervals of this length, as staff reads it.", "TIME"),
             option("by", "Part the calls by this column, such as queue.", "HEADER"),
+            option(
+                "only",
+                "Keep the rows where this column, or any, holds this text; repeatable.",
+                "HEADER=TEXT",
+                multiple=True,
+            ),
             option("days", "The working days, such as mon-fri or all.", "DAYS"),
         ),
         *under(

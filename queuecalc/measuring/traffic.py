@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuecalc import limits
-from queuecalc.arithmetic.domains import OPEN_PROBABILITY, POSITIVE_TIME, TIME
+from queuecalc.arithmetic.domains import OPEN_PROBABILITY, POSITIVE_COUNT, POSITIVE_TIME, TIME
 from queuecalc.arithmetic.roots import first_whole
 from queuecalc.arithmetic.types import Duration, FloatArray
 from queuecalc.errors import InputError, UndefinedError
@@ -123,7 +123,10 @@ class Traffic:
     def service_level(self, within: float | Duration) -> float:
         """The share of all calls that were answered within the time."""
         if self._calls.wait is None:
-            raise UndefinedError("the log shows no waits; name their column, or that of the answer")
+            raise UndefinedError(
+                "no waits were found: a switch's records count ringing as holding, "
+                "and another table's column can be named with --column wait=HEADER"
+            )
         return float(np.mean(self._is_served & (self._calls.wait <= float(TIME.check("within", within)))))
 
     @cached_property
@@ -254,14 +257,19 @@ class Traffic:
             else:
                 model = "M/G/c+M, or erlang-a as a first guess" if self.patience else "M/G/c"
             use = f"; for a queue, use {model}" if self.is_poisson else ""
-            lines.append(f"the holding times are {type(law).__name__.lower()} to within {miss:.0%} of the calls{use}")
+            fit = f"is the {type(law).__name__.lower()}, whose distribution is off by at most {miss:.0%} of the calls"
+            lines.append(f"the nearest law of the holding times {fit}{use}")
         return lines
 
-    def trunks(self, *, blocking: float) -> Trunks:
-        """By Erlang B; or, where the peakedness is far from 1, by Hayward's approximation."""
-        load, target = self.offered_busy_hour_load, float(OPEN_PROBABILITY.check("blocking", blocking))
-        if load is None:
-            raise UndefinedError("the log shows no holding times, so it has no load to size trunks for")
+    def trunks(self, *, blocking: float | None = None, trunks: int | None = None) -> Trunks:
+        """The trunks for a `blocking`, or the blocking on so many `trunks`.
+
+        It is by Erlang B; or, where the peakedness is far from 1, by Hayward's approximation.
+        """
+        if (blocking is None) == (trunks is None):
+            raise InputError("give one of blocking and trunks")
+        if (load := self.offered_busy_hour_load) is None:
+            raise UndefinedError("no holding times were found; name their column with --column duration=HEADER")
         is_far = self.peakedness is not None and abs(self.peakedness - 1) > _FAR_FROM_POISSON
         # A few busy hours show less variance than there is, so only calls that are plainly even may lower the count.
         peakedness = max(self.peakedness or 1, 0.1 if self.is_poisson is False else 1) if is_far else 1
@@ -269,10 +277,29 @@ class Traffic:
         def lost_on(count: int) -> float:
             return erlang_b(load=load / peakedness, servers=count / peakedness)
 
-        count = first_whole(lambda count: lost_on(count) <= target, 0, int(2 * load + 800 * peakedness))
+        if trunks is None:
+            target = float(OPEN_PROBABILITY.check("blocking", blocking))
+            count = first_whole(lambda count: lost_on(count) <= target, 0, int(2 * load + 800 * peakedness))
+        else:
+            count = int(POSITIVE_COUNT.check("trunks", trunks))
         is_refused = loads.refused_on(count, self._arrivals, self._offered_ends)[self._is_in_busy_hour]
         method = "Erlang B" if peakedness == 1 else "Hayward's approximation"
         return Trunks(count, lost_on(count), method, float(is_refused.mean()) if len(is_refused) else 0.0)
+
+    def _cautions_on_trunks(self) -> list[str]:
+        """What the offered load takes for granted, where that moves it by a twentieth or more."""
+        cautions = []
+        if self.served < 0.95 * self.calls:
+            cautions.append(
+                f"the load gives each of the {self.calls - self.served:,} calls that were not served the mean holding "
+                "time, as if trunks or agents were lacking; if no one was there to answer, use --outcome WORD=ignored"
+            )
+        if self.mean_wait and self.holding_time and self.mean_wait > self.holding_time / 20:
+            cautions.append(
+                f"the load leaves out waiting or ringing, which adds {self.mean_wait / self.holding_time:.0%} "
+                "if it holds a trunk too"
+            )
+        return cautions
 
     def intervals(self, length: float | Duration = 1800, *, in_full: bool = False) -> dict[str, np.ndarray]:
         """`calls`, `interval` and `handle_time` for each interval of the days with traffic, as `staff` takes them.
@@ -353,12 +380,14 @@ def traffic(
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
+    only: Mapping[str, str] | None = None,
 ) -> Traffic:
     """The traffic in a log: a file, a DataFrame or a mapping of columns, with a row for each call or session.
 
     `columns` maps arrival, answer, end, wait, duration, outcome or date to a header or a position. `outcomes` maps the
     log's own words to "served", "abandoned", "lost" or "ignored". `days` are the working days, such as "mon-fri", and
-    `by` is a column that parts the calls into `groups`.
+    `by` is a column that parts the calls into `groups`. `only` keeps the rows in which each column that it names holds
+    a text, as in {"Direction": "in|out"}; the name "any" stands for any column.
 
     `timezone` is the log's, such as "Europe/Berlin". `time_unit` is that of durations that have none, and `date_order`
     is "dmy" or "mdy". `sheet`, `encoding`, `delimiter` and `decimal` say how to read a file, where that is not found by
@@ -372,5 +401,7 @@ def traffic(
     reading = ReadOptions(
         columns=named, date_order=date_order, sheet=sheet, encoding=encoding, delimiter=delimiter, decimal=decimal
     )
-    options = LogOptions(reading=reading, outcomes=outcomes or {}, time_unit=time_unit, timezone=timezone, by=by)
+    options = LogOptions(
+        reading=reading, outcomes=outcomes or {}, time_unit=time_unit, timezone=timezone, by=by, only=only or {}
+    )
     return Traffic(read_log(log, options), days)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
+from typing import cast
 
 import numpy as np
 
@@ -10,21 +11,25 @@ from queuecalc.questions.inputs import Input, Note, Texts
 from queuecalc.questions.values import ValueReader
 
 _BLOCKING = Input("blocking", "probability", is_target=True)
+_TRUNKS = Input("trunks", "number")
 _WITHIN, _INTERVAL = Input("within", "time"), Input("interval", "time")
 
 
 def figures_of(traffic: Traffic, texts: Texts, note: Note) -> list[dict[str, object]]:
     """One row, or one for each group."""
     reader = ValueReader(note=note)
-    blocking, within = (reader.number(input, texts.get(input.name)) for input in (_BLOCKING, _WITHIN))
+    blocking, trunks, within = (reader.number(input, texts.get(input.name)) for input in (_BLOCKING, _TRUNKS, _WITHIN))
+    is_of_trunks = blocking is not None or trunks is not None
     rows = []
     for name, each in (traffic.groups or {"": traffic}).items():
         row: dict[str, object] = {"group": name} if traffic.groups else {}
-        if blocking is not None:
-            row |= each.trunks(blocking=blocking)._asdict()
+        if is_of_trunks:
+            row |= each.trunks(blocking=blocking, trunks=cast(int | None, trunks))._asdict()
         if within is not None:
             row["service_level"] = each.service_level(within)
         rows.append(row | {key: _plain(value) for key, value in each.as_dict().items()})
+    for line in traffic._cautions_on_trunks() if is_of_trunks else ():
+        note(line)
     for line in [] if traffic.groups else traffic.advice:
         note(line)
     return rows

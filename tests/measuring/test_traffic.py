@@ -164,3 +164,20 @@ def test_bad_logs(tmp_path, text, words):
     with pytest.raises(qc.InputError, match=words) as caught:
         qc.traffic(tmp_path / "log.csv")
     assert "5551234567" not in str(caught.value)
+
+
+def test_only_some_rows_and_the_trunks_that_one_has(shell):
+    rows = [
+        "Inbound,Answered,0:00:10,0:30:00",
+        "Internal,Answered,0:00:05,1:00:00",
+        "Outbound,Answered,0:09:00,0:30:00",
+    ]
+    lines = [f"2026-03-02 09:00:00,{row}" for row in rows]
+    Path("pbx.csv").write_text("\n".join(["Call Time,Direction,Status,Ringing,Talking", *lines]))
+    assert "--only" in shell("traffic pbx.csv").stderr
+    for only in ("Direction=inbound|OUT", "any=bound"):
+        (row,) = shell.rows(f"traffic pbx.csv --only '{only}' --trunks 2")
+        assert (row["calls"], row["holding_time"], row["offered_busy_hour_load"]) == (2, 1800, 1)
+        assert row["blocking"] == pytest.approx(0.2)
+    assert "ringing, which adds 15%" in shell("traffic pbx.csv --only 2=bound --blocking 1%").stderr
+    assert "no row with" in shell.error("traffic pbx.csv --only Direction=fax")

@@ -19,6 +19,7 @@ class LogOptions:
     time_unit: str | None = None  # of bare numbers
     timezone: str | None = None
     by: str | None = None  # the column of the groups
+    only: Mapping[str, str] = field(default_factory=dict)  # a text that each of these columns must hold
 
 
 @dataclass(kw_only=True)

@@ -72,13 +72,16 @@ END = Column(
     ("end time", "stop", "stop time", "finish", "finished", "end date"),
 )
 WAIT = Column(
-    "wait", "time", ("wait time", "waiting time", "wait length", "queue time", "q time", "queue duration"), ("delay",)
+    "wait",
+    "time",
+    ("wait time", "waiting time", "wait length", "queue time", "q time", "queue duration"),
+    ("delay", "ringing", "ring time", "ring duration"),
 )
 DURATION = Column(
     "duration",
     "time",
     ("call duration", "holding time", "handle time", "handling time", "service time", "service length", "ser time"),
-    ("talk time", "talk duration", "session duration", "length", "call length", "seconds"),
+    ("talk time", "talk duration", "session duration", "length", "call length", "seconds", "talking", "connected time"),
 )
 OUTCOME = Column(
     "outcome", "word", ("disposition", "result", "call status", "call result", "hangup cause"), ("status",)
@@ -92,6 +95,7 @@ EVENT_CALL = Column("callid", "word", ("uniqueid",))
 EVENT_WAIT = Column("holdtime", "time", ("htime",))
 EVENT_TALK = Column("calltime", "time", ("ttime", "talktime"))
 QUEUE = Column("queue", "word", ("queue name", "qname", "trunk group", "skill"), ("trunk",))
+DIRECTION = Column("direction", "word", ("call direction", "call type"))
 OF_LOGS = [
     ARRIVAL,
     ANSWER,

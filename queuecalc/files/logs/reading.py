@@ -8,6 +8,7 @@ from queuecalc.arithmetic.domains import Choice
 from queuecalc.errors import InputError
 from queuecalc.files.logs import clocks, names, queue_log, sessions, switches
 from queuecalc.files.logs.calls import OUTCOMES, Calls, LogOptions
+from queuecalc.files.logs.selection import selected
 from queuecalc.files.quantities import SECONDS
 from queuecalc.files.tables.grid import Grid
 from queuecalc.files.tables.headers import opening_rows
@@ -49,8 +50,8 @@ def _checked(options: LogOptions) -> LogOptions:
 
 def _of_file(source: Source, options: LogOptions) -> Calls:
     if source.is_text and queue_log.is_queue_log(source.data[:500].decode(errors="replace")):
-        if options.by not in (None, "queue"):
-            raise InputError("a queue_log can be grouped only by queue")
+        if options.by not in (None, "queue") or options.only:
+            raise InputError("a queue_log can be parted only by queue, with --by queue")
         return queue_log.read_queue_log(source.text, options)
     grid = source.grid(_WANTED)
     opening = list(opening_rows(grid))[:20]
@@ -76,12 +77,18 @@ def _is_a_call(cells: Sequence[Cell], grid: Grid) -> bool:
 
 
 def _of_table(table: Table, options: LogOptions, *, has_header: bool) -> Calls:
+    if options.only:
+        table = selected(table, options.only)
     if queue_log.has_queue_events(table):
         calls = queue_log.read_queue_events(table, options)
     elif columns := (switches.columns_by_name if has_header else switches.columns_by_place)(table):
         calls = switches.read_call_records(table, columns, options)
+        if not options.only:
+            calls.notes.append("calls between extensions count too; --only any=TRUNK keeps those that name your trunk")
     else:
         calls = sessions.read_sessions(table, options)
+        if not options.only and not options.by and (kinds := table.candidates(names.DIRECTION)):
+            calls.notes.append(f"calls of every {table.title(kinds[0])} count; --only HEADER=TEXT keeps some of them")
     read = ", ".join(f"{name} from {table.title(index)}" for name, index in table.used.items())
     calls.notes = [f"{table.name}: {read}", *table.notes, *calls.notes]
     return calls

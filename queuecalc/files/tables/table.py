@@ -44,7 +44,7 @@ class Table:
         self.rows = np.arange(header.row + 1, len(grid), dtype=np.intc) if rows is None else rows
         self.columns = list(range(len(header.names)) if columns is None else columns)
         self.header = [header.names[index] for index in self.columns]
-        self.header_row = header.row
+        self._header, self.header_row = header, header.row
         self._of_grid = as_slice(self.rows)
         self.lines: np.ndarray = grid.lines[self._of_grid]
         self.used: dict[str, int] = {}  # the index of each quantity that was found
@@ -56,6 +56,10 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def where(self, is_kept: np.ndarray) -> "Table":
+        """The same table with only some of its rows."""
+        return Table(self.grid, self._header, self.options, self.rows[is_kept], self.columns)
 
     # Which column is which
 
@@ -82,8 +86,8 @@ class Table:
     def candidates(self, column: Column) -> list[int]:
         """The columns that fit best. Under a header of groups, those in the group of a chosen column come first."""
         if column.name in self.options.columns:
-            return self._chosen(self.options.columns[column.name])
-        taken = {index for choice in self.options.columns.values() for index in self._chosen(choice)}
+            return self.chosen(self.options.columns[column.name])
+        taken = {index for choice in self.options.columns.values() for index in self.chosen(choice)}
         ranks = [0 if index in taken else self.rank(column, index) for index in range(len(self.header))]
         best = [index for index, rank in enumerate(ranks) if rank == max(ranks) > 0]
         groups = {self._parts[index][0] for index in taken} - {""}
@@ -98,7 +102,7 @@ class Table:
         """The header without the group that it stands under."""
         return self._parts[index][1]
 
-    def _chosen(self, choice: str) -> list[int]:
+    def chosen(self, choice: str) -> list[int]:
         """By its header, or else by its position: a number from 1, or a spreadsheet's letter."""
         for spelled in (str, squeezed):
             if same := [i for i, header in enumerate(self.header) if header and spelled(header) == spelled(choice)]:

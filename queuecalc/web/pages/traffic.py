@@ -35,11 +35,13 @@ _FIRST = (
 )
 _WANTED = [
     Field("blocking", "Size the trunks for this blocking in the busy hour."),
+    Field("trunks", "Or give the blocking on this many trunks."),
     Field("within", "Give the share of calls answered within this time."),
     Field("interval", "Make a forecast in intervals of this length, such as 30min."),
     Field("by", "Part the calls by this column, such as queue."),
 ]
 _READING = [
+    Field("only", "Keep the rows where a column holds a text, such as Direction=in|out.", "pairs"),
     Field("days", "The working days, such as mon-fri or all."),
     Field("timezone", "The log's time zone, such as Europe/Berlin."),
     Field("outcome", "What words mean, such as DROP=abandoned, TEST=ignored.", "pairs"),
@@ -101,6 +103,7 @@ class TrafficPage(TablePage):
         options = LogOptions(
             reading=self.read_options(texts),
             outcomes=pairs_in(texts, "outcome"),
+            only=pairs_in(texts, "only"),
             **{name: texts.get(name) for name in ("time_unit", "timezone", "by")},
         )
         traffic = Traffic(read_log(question.file.path, options), texts.get("days"))
