@@ -6,7 +6,7 @@ up the least of the targets, until no link can lose one. A different mix may hav
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from queuecalc.arithmetic.roots import first_whole
 from queuecalc.errors import InputError, UnreachableError
@@ -16,11 +16,12 @@ from queuecalc.networks.names import place_of, places_of
 from queuecalc.planning.targets import Target
 from queuecalc.progress import Progress
 
-_MOST_LINKS_TO_TRADE = 8
+_MOST_LINKS_TO_TRADE, _MOST_RISES = 8, 6
 
 
-def size_links(network: LossNetwork, targets: Sequence[Target]) -> LossNetwork:
-    return _Search(network, _bounds_by_route(network, targets)).sized()
+def size_links(network: LossNetwork, targets: Sequence[Target], held: Collection[str] = ()) -> LossNetwork:
+    """The links that are `held` keep their capacities."""
+    return _Search(network, _bounds_by_route(network, targets), held).sized()
 
 
 def _bounds_by_route(network: LossNetwork, targets: Sequence[Target]) -> dict[str, float]:
@@ -41,10 +42,14 @@ def _bounds_by_route(network: LossNetwork, targets: Sequence[Target]) -> dict[st
 class _Search:
     """Links that no route with a target uses keep their capacities."""
 
-    def __init__(self, network: LossNetwork, bounds: Mapping[str, float]) -> None:
+    def __init__(self, network: LossNetwork, bounds: Mapping[str, float], held: Collection[str]) -> None:
         self._network, self._bounds = network, bounds
         self._in_floats = network.replace(loads={route: float(load) for route, load in network.loads.items()})
-        self._capacities = {link: ample for link in network.capacities if (ample := self._ample(link)) is not None}
+        self._capacities = {
+            link: ample for link in network.capacities if link not in held and (ample := self._ample(link))
+        }
+        if not self._capacities:
+            raise InputError("every link on the routes with a target is given, so there is none to size")
         self._progress = Progress("sizing links")
 
     def _ample(self, link: str) -> int | None:
@@ -91,8 +96,17 @@ class _Search:
             self._capacities = before
         return False
 
+    def _make_up_for_held_links(self) -> None:
+        """They may use up nearly all of a route's target."""
+        for _ in range(_MOST_RISES):
+            if self._strain({}) < math.inf:
+                return
+            self._capacities = {link: count + 1 + math.isqrt(count) for link, count in self._capacities.items()}
+        raise UnreachableError("the links that are given block more than the target allows; raise or free them")
+
     def sized(self) -> LossNetwork:
         with self._progress:
+            self._make_up_for_held_links()
             for power in reversed(range(max(1, (max(self._capacities.values()) // 64).bit_length()))):
                 self._take_away(2**power)
             while len(self._capacities) <= _MOST_LINKS_TO_TRADE and self._trade():

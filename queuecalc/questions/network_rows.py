@@ -60,7 +60,9 @@ def _of_routes_and_links(solution: LossNetworkSolution) -> list[Row]:
 def summary_of(solution: AnySolution) -> Row:
     """One row, for a table of cases."""
     if isinstance(solution, LossNetworkSolution):
-        return dict(solution.as_dict())
+        figures: Row = dict(solution.as_dict())
+        of_all = {name: figures.pop(name) for name in ("blocking", "carried_load") if name in figures}
+        return figures | of_all
     network = solution._stated
     keys = [(name, part) for part in network.classes for name in ("class_throughput", "class_response_time")]
     row: Row = {}

@@ -19,6 +19,8 @@ from queuecalc.networks.loss import LossNetwork
 from queuecalc.networks.network import Network
 from queuecalc.networks.varying import Setting
 from queuecalc.planning.dimensioning import dimension
+from queuecalc.planning.links import size_links
+from queuecalc.planning.targets import read_targets
 from queuecalc.progress import Progress
 from queuecalc.questions.cases import NO_ANSWER, status_of
 from queuecalc.questions.inputs import Input, Note, flag
@@ -72,7 +74,7 @@ class NetworkQuestion:
         self.wishes, self.reader = wishes, ValueReader(wishes.kind, note, wishes.units)
         values = Values("float" if wishes.kind == "digits" else wishes.kind, wishes.units)
         with allowing_overload():  # another number of servers, or another rate, may be on its way
-            network, notes = network_and_notes(file, values, wishes.encoding)
+            network, notes = network_and_notes(file, values, wishes.encoding, is_to_be_sized=bool(wishes.blocking))
             self._network = network.replace(method=wishes.method) if wishes.method else network
         for text in notes:
             self.reader.remark(text)
@@ -173,6 +175,11 @@ class NetworkQuestion:
 
     def _sized(self, network: AnyNetwork, unknown: str, *bounds: Mapping[tuple[str, object], Number]) -> AnyNetwork:
         digits = self.wishes.digits
+        if unknown == "capacities" and isinstance(network, LossNetwork):
+            held = [setting.owner for setting in self._values if setting.quantity == "capacity"]
+            return size_links(network, read_targets(bounds[0], bounds[1], None), held)
+        if network._setting(unknown) in self._values:
+            raise InputError(f"{network._setting(unknown)} is to be solved for, so leave its value out")
         try:
             return dimension(network, vary=unknown, at_most=bounds[0], at_least=bounds[1], digits=digits)
         except UnstableError as error:

@@ -166,3 +166,10 @@ def test_an_unstable_file_can_be_mended_by_options(shell):
     assert shell.rows("network net.toml --solve-for servers --at-most 'occupancy(a)=70%'")[0]["servers(a)"] == 5
     Path("links.toml").write_text('capacities.A = 1\nroutes.r = ["A"]\nloads.r = "1800ccs"')
     assert shell.rows("network links.toml --blocking 1% --plot links.png")[-1]["capacity"] == 64
+
+
+def test_a_given_link_is_held_while_the_others_are_sized(shell):
+    Path("links.toml").write_text('routes.r = ["A", "B"]\nloads.r = 50')
+    assert [row["capacity"] for row in shell.rows("network links.toml --blocking 1% --capacity A=70")[1:]] == [70, 64]
+    assert "block more than the target" in shell.error("network links.toml --blocking 1% --capacity A=60")
+    assert "capacities is missing" in shell.error("network links.toml")

@@ -34,7 +34,7 @@ def read_network(
 
 
 def network_and_notes(
-    path: str | os.PathLike[str], values: Values, encoding: str | None
+    path: str | os.PathLike[str], values: Values, encoding: str | None, *, is_to_be_sized: bool = False
 ) -> tuple[Network | LossNetwork, list[str]]:
     data, name, notes = read_bytes(path), name_of(path), list[str]()
     if is_workbook(data):
@@ -48,4 +48,4 @@ def network_and_notes(
         return read_jmva(text.lstrip(), name, values, notes), notes
     from queuecalc.files.networks.toml import read_toml
 
-    return read_toml(text, name, values), notes
+    return read_toml(text, name, values, is_to_be_sized=is_to_be_sized), notes

@@ -18,12 +18,16 @@ Reader = Callable[[object], object]
 _FOR_PEOPLE = ("title", "name", "description")
 
 
-def read_toml(text: str, name: str, values: Values) -> Network | LossNetwork:
+def read_toml(text: str, name: str, values: Values, *, is_to_be_sized: bool) -> Network | LossNetwork:
+    """A loss network that `is_to_be_sized` needs no capacities."""
     try:
         document = tomllib.loads(text, parse_float=Decimal)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         advice = 'a value with a unit, or a word, needs quotes, as in "20ms"'
         raise InputError(f"{name} is neither TOML nor a .jmva file: {error}; {advice}") from None
+    if is_to_be_sized and "capacities" not in document and isinstance(routes := document.get("routes"), dict):
+        links = [link for route in routes.values() for link in (route if isinstance(route, list) else [route])]
+        document["capacities"] = dict.fromkeys(map(str, links), 0)
     try:
         return _Reader(values).network(document)
     except InputError as error:
@@ -61,7 +65,7 @@ def _fields(table: object, readers: Mapping[str, Reader], required: Sequence[str
                 raise InputError(f"{key!r} is no keyword here, where they are {', '.join(readers)}{guess}")
             fields[key] = readers[key](value)
     if missing := [key for key in required if key not in fields]:
-        raise InputError(f"there is no {' and no '.join(missing)}")
+        raise InputError(f"the keyword {missing[0]} is missing")
     return fields
 
 
