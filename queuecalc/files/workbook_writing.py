@@ -12,6 +12,7 @@ from openpyxl.utils import get_column_letter
 from queuecalc import limits
 from queuecalc.files.sheets import Sheet, plain
 from queuecalc.files.tables.values import Percentage, is_missing
+from queuecalc.modelling.naming import is_share
 
 _MOST_ROWS, _MOST_CHARACTERS = 1_048_576, 32_767  # Excel's own limits
 _NUMERAL = re.compile(r"-?(0|[1-9][0-9]{0,10})(\.[0-9]{1,20})?")
@@ -24,6 +25,9 @@ def workbook_bytes(sheet: Sheet) -> bytes:
     columns = [[_stored(value) for value in values] for values in sheet.columns()]
     for index in sheet.untyped:
         columns[index] = _with_numbers(columns[index], sheet.decimal, are_numerals=index in sheet.numerals)
+    for index, name in enumerate(sheet.header):
+        if name.isidentifier() and name.islower() and (is_share(name) or name == "abandonment"):
+            columns[index] = _as_percentages(columns[index])
     longest = max((len(x) for values in columns for x in values if isinstance(x, str)), default=0)
     limits.enforce(longest, _MOST_CHARACTERS, "characters in a cell", "write CSV")
     book = openpyxl.Workbook(write_only=True)
@@ -42,6 +46,13 @@ def _stored(value: object) -> object:
     if isinstance(value, dt.date | dt.time | dt.timedelta):
         return value
     return str(value) if isinstance(value, list | tuple) else plain(value)
+
+
+def _as_percentages(cells: list[object]) -> list[object]:
+    """Only how they are shown changes. A share that would show as 0% or 100% is left as it is."""
+    if any(isinstance(cell, int | float) and not 0 <= cell <= 1 for cell in cells):
+        return cells
+    return [Percentage(cell) if type(cell) is float and 0.001 <= cell <= 0.9999 else cell for cell in cells]
 
 
 def _with_numbers(cells: Sequence[object], decimal: str, *, are_numerals: bool) -> list[object]:
