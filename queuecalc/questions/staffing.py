@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +36,7 @@ class Staffed(NamedTuple):
     plan: Staffing
     settings: Mapping[str, _Setting]
     table: Table | None
+    cautions: Sequence[str] = ()  # those of the notes that must not be missed
 
     def starts(self) -> np.ndarray | None:
         return None if self.table is None else starts_for_a_picture(self.table)
@@ -86,7 +87,7 @@ def answer_staffing(
     if (file is None) == (texts.get("calls") is None) or (estimates and file is None):
         raise InputError("give a FILE, or else --calls with numbers for the rest")
     settings: dict[str, _Setting] = dict(typed)
-    table = None
+    table, cautions = None, []
     if file is None:
         settings["calls"] = np.array(reader.numbers(CALLS, texts["calls"]), dtype=float)
     else:
@@ -100,7 +101,7 @@ def answer_staffing(
             found = inputs.read(estimates_patience=estimates)
         for text in inputs.notes(found):
             note(text)
-        table, settings = inputs.table, settings | found
+        table, settings, cautions = inputs.table, settings | found, inputs.cautions(found)
     if "service_level" in settings:
         require_within(dict.fromkeys(settings, 0))
     if (total := reader.number(TOTAL_CALLS, texts.get("total_calls"))) is not None:
@@ -116,7 +117,7 @@ def answer_staffing(
     note(_totals(plan.totals))
     if not day.carry_over and (reason := why_carry_over_matters(plan, settings["handle_time"], settings["interval"])):
         note(f"{reason}, so the queue that one interval leaves to the next matters; --carry-over allows for it")
-    return Staffed(plan, settings, table)
+    return Staffed(plan, settings, table, cautions)
 
 
 def _forecast_from_a_log(

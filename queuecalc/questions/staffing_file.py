@@ -101,7 +101,8 @@ class FileInputs:
         lost = counts or self.report.share(names.ABANDONMENT)
         if waits is None or lost is None:
             raise InputError(
-                f"to estimate patience {table.name} needs columns abandoned and mean_wait; name them with --column"
+                f"to estimate patience {table.name} needs the calls abandoned and their mean wait; name them with "
+                "--column mean_wait=HEADER, and --column abandoned=HEADER or for a share --column abandonment=HEADER"
             )
         table.raise_problems()
         shares = lost.values if counts is None else lost.values / np.where(calls > 0, calls, np.inf)
@@ -118,13 +119,22 @@ class FileInputs:
     def notes(self, found: Collection[str]) -> list[str]:
         """What was read and how, once `read` has found these quantities."""
         table = self.table
-        notes = [table.describe_columns(self.report.units), *table.notes]
-        notes += [
-            f"{flag(name)} fills only the empty cells of the file's {name}" for name in found if name in self.settings
-        ]
+        notes = [table.describe_columns(self.report.units), *table.notes, *self.cautions(found)]
         if "interval" in self.settings:
             notes += self._cautions_on_times()
         return notes
+
+    def cautions(self, found: Collection[str]) -> list[str]:
+        """The notes on what may not be as it was meant."""
+        table, overridden = self.table, [name for name in found if name in self.settings]
+        cautions = [f"{flag(name)} fills only the empty cells of the file's {name}" for name in overridden]
+        others = [i for i in range(len(table.header)) if table.rank(names.CALLS, i) and i not in table.used.values()]
+        if others and "calls" in table.used and "calls" not in table.options.columns:
+            cautions.append(
+                f"the calls are those of {table.title(table.used['calls'])}, and not of {table.title(others[0])}; "
+                "--column calls=HEADER says otherwise"
+            )
+        return cautions
 
     def _cautions_on_times(self) -> list[str]:
         """With the interval given they are not needed, and the option is there for times that cannot be read."""

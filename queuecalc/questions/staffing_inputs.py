@@ -13,10 +13,10 @@ SETTINGS = [
     Input("agents", "number", "In place of a target: the agents on the phones, to see what service results."),
     Input("rostered", "number", "The same, before --shrinkage is taken off."),
     Input("concurrency", "number", "The chats that an agent holds at once."),
-    Input("patience", "time", "Callers' mean patience, for Erlang A; or 'estimate', from the file's abandoned calls."),
+    Input("patience", "time", "Callers' mean patience, such as 90s; or 'estimate', from the file's abandoned calls."),
     Input("join_probability", "probability", "The share who hold when every agent is busy."),
     Input("shrinkage", "probability", "The share of scheduled time off the phones."),
-    HANDLE_TIME._replace(help="Mean handling time, where the file has none."),
+    HANDLE_TIME._replace(help="Mean handling time, such as 3min, where the file has none."),
     INTERVAL._replace(help="The length of an interval, if the file's times do not show it."),
 ]
 TOTAL_CALLS = Input("total_calls", "number", "Spread this many calls in the proportions of the file or the --profile.")

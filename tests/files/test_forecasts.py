@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import openpyxl
 import pytest
 from reference import close
 
@@ -185,3 +186,20 @@ def test_a_picture_adds_up_queues_but_not_days(shell):
     Path("f.csv").write_text("Time,Mon,Tue\n08:00,100,80\n08:30,110,90\n")
     shell(f"{STAFF} --handle-time 3min --plot days.svg")
     assert ["all queues together" in Path(name).read_text() for name in ("queues.svg", "days.svg")] == [True, False]
+
+
+@pytest.mark.parametrize("header", ["Abandon %", "% Abandoned", "Aban %"])
+def test_a_percentage_abandoned_is_never_a_count(shell, header):
+    Path("day.csv").write_text(f"Start,Fcst Vol,Fcst AHT,{header},ASA\n08:00,400,300,5,12\n08:30,400,300,5,12\n")
+    question = "staff day.csv --service-level 80% --within 20s --patience estimate"
+    assert shell.rows(question)[0]["patience"] == pytest.approx(12 / 0.05)
+    assert "is a percentage" in shell.error(f"{question} --column 'abandoned={header}'")
+
+
+def test_a_second_column_of_calls_is_pointed_out_and_shares_show_as_percentages(shell):
+    Path("day.csv").write_text("Start,Forecast,Calls Offered,AHT\n08:00,70,100,180\n08:30,70,100,180\n")
+    assert "not of 'Forecast'" in shell("staff day.csv --service-level 80% --within 20s --output plan.xlsx").stderr
+    level = next(
+        cell for name, cell in zip(*openpyxl.load_workbook("plan.xlsx").active[1:2]) if name.value == "service_level"
+    )
+    assert (level.value, level.number_format) == (pytest.approx(0.88835, abs=1e-5), "0.0#%")

@@ -24,6 +24,9 @@ CALLS = Column(
         "forecast calls",
         "calls forecast",
         "forecast volume",
+        "fcst volume",
+        "fcst vol",
+        "fcst calls",
         "call count",
         "total calls",
         "transactions",
@@ -69,6 +72,7 @@ HANDLE_TIME = Column(
         "call duration",
         "forecast aht",
         "aht forecast",
+        "fcst aht",
         "bearbeitungszeit",
     ),
     ("talk time", "talk duration", "att", "duration"),
@@ -137,7 +141,12 @@ TARGETS = {
     "abandonment": Column("target_abandonment", "probability", ("abandonment target", "max abandonment")),
     "max_occupancy": Column("max_occupancy", "probability", ("maximum occupancy", "occupancy cap", "target occupancy")),
 }
-ABANDONMENT = Column("abandonment", "probability", ("abandon rate", "abandonment rate"))
+ABANDONMENT = Column(
+    "abandonment",
+    "probability",
+    ("abandon rate", "abandonment rate"),
+    ("abandon %", "abandoned %", "aban %", "% abandon", "% abandoned", "% aban calls"),
+)
 MEAN_WAIT = Column(
     "mean_wait", "time", (), ("asa", "speed of answer", "answer speed", "speed ans", "queue answer time")
 )

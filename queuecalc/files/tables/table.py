@@ -17,7 +17,7 @@ from queuecalc.files.tables.cells import BLANK, Cells, Labels, Rows, as_slice
 from queuecalc.files.tables.grid import Grid
 from queuecalc.files.tables.headers import Header
 from queuecalc.files.tables.moments import DAY, HOUR, Moments, is_dated, read_moments
-from queuecalc.files.tables.names import CLOCK_UNITS, Column, header_scale, split_header, squeezed
+from queuecalc.files.tables.names import CLOCK_UNITS, PERCENT, Column, header_scale, split_header, squeezed, words_of
 from queuecalc.files.tables.numerals import decimal_mark_in
 from queuecalc.files.tables.options import ReadOptions
 from queuecalc.files.tables.values import Cell, is_missing, refuse_unsaved
@@ -66,6 +66,8 @@ class Table:
     def find(self, column: Column, *, required: bool = False) -> int | None:
         """The index of the column, by the user's choice or by its name. Two that fit equally are an error."""
         best = self.candidates(column)
+        if len(best) == 1 and column.unit == "count" and set(PERCENT) & set(words_of(self.header[best[0]])):
+            raise InputError(f"{self.name}: {self.title(best[0])} is a percentage, and {column.name} is a count")
         if len(best) == 1:
             self.used[column.name] = best[0]
             return best[0]

@@ -69,7 +69,10 @@ class TablePage(FilePage):
         in_doubt = {*question.texts, *(COLUMN + name for name in re.findall(r"--column (\w+)=", problem))}
         doubts = [field._replace(blank=_UNCHOSEN) for field in fields if field.name in in_doubt]
         if len(sheets) > 1:
-            doubts.insert(0, Field("sheet", "", choices={title: title for title in sheets}, blank=_UNCHOSEN))
+            doubts.insert(
+                0,
+                Field("sheet", "", choices={title: title for title in sheets}, blank=_UNCHOSEN if problem else _FOUND),
+            )
         return Choices(doubts, [field for field in fields if field.name not in in_doubt])
 
     def _sheets_and_headers(self, question: Question) -> tuple[list[str], dict[str, str]]:

@@ -8,7 +8,7 @@ import numpy as np
 from queuecalc.files.forecasts.names import OF_FORECASTS, QUEUE
 from queuecalc.files.sheets import Sheet
 from queuecalc.files.tables.names import Column
-from queuecalc.questions.figures import Units, amount
+from queuecalc.questions.figures import Units, amount, percentage
 from queuecalc.questions.headlines import of_plan
 from queuecalc.questions.staffing_inputs import SETTINGS, TOTAL_CALLS
 from queuecalc.web.forms import Field, Group, as_choices, is_set
@@ -21,7 +21,7 @@ from queuecalc.web.shown import Shown
 if TYPE_CHECKING:
     from queuecalc.questions.staffing import Staffed
 
-_USUAL = ("service_level", "within", "shrinkage", "patience")
+_USUAL = ("service_level", "within", "shrinkage", "patience", "handle_time")
 _NAMING_COLUMNS = 3  # so many at the file's left are taken to say which row is which
 _CARRY_OVER = [
     Field("carry_over", "Carry the queue from each interval into the next.", "flag"),
@@ -57,6 +57,8 @@ class StaffPage(TablePage):
         plan, table, totals = staffed.plan, staffed.table, staffed.plan.totals
         assert table is not None
         figures = [("calls", amount(totals["calls"]))]
+        if totals.get("abandonment"):
+            figures.append(("abandonment", percentage(totals["abandonment"])))
         if "shrinkage" in staffed.settings:
             figures.append(("to schedule at the peak", amount(int(np.max(plan.scheduled)))))
         telling = {*range(min(_NAMING_COLUMNS, len(table.header))), *table.candidates(QUEUE), *table.used.values()}
@@ -64,6 +66,7 @@ class StaffPage(TablePage):
         answers = {name: values for name, values in staffed.answers().items() if not name.startswith("fractional")}
         return Shown(
             headline=of_plan(staffed),
+            remarks=list(staffed.cautions),
             figures=figures,
             picture=picture_of(
                 lambda ax: plot_staffing(plan, times=staffed.starts(), ax=ax),
