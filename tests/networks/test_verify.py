@@ -120,3 +120,37 @@ def test_a_loss_network_is_judged_by_its_figures():
     links = qc.LossNetwork(capacities={"a": 2, "b": 5}, routes={"r": ["a", "b"]}, loads={"r": 1})
     for figure, verdict in ((0.201, "consistent"), (0.25, "inconsistent")):
         assert qc.verify(links, reported={"route_blocking(r)": figure}, arrivals=50_000).verdict == verdict
+
+
+def test_a_printed_log_and_a_row_for_each_station(tmp_path):
+    records = pd.DataFrame(qc.simulate(shop(), arrivals=3000, seed=2, records=True, confidence=None).records)
+    events = records.melt(["id", "node"], ["end", "arrival", "start"], "event", "time").sort_values(
+        "time", kind="stable"
+    )
+    words = {"arrival": "arrives at", "start": "starts service at", "end": "leaves"}
+    lines = [f"{row.time:.6f}: job {row.id} {words[row.event]} station {row.node}" for row in events.itertuples()]
+    (tmp_path / "run.log").write_text("\n".join(lines))
+    assert qc.verify(shop(), tmp_path / "run.log").verdict == "consistent"
+    present = [shop().solve().station(name).mean_in_system for name in NAMES]
+    summary = {
+        "station": NAMES,
+        "L": np.round(np.multiply(present, [1.01, 0.6, 1]), 3),
+        "utilization": [0.706, 0.627, 0.766],
+    }
+    failed = [check.name for check in qc.verify(shop(), summary, time=20_000).checks if not check.passed]
+    assert failed == ["mean_in_system(db)"]
+
+
+def test_one_draw_for_all_of_a_customers_visits():
+    random, stations = np.random.default_rng(1), {"a": math.inf, "b": math.inf}
+    first, work = np.cumsum(random.exponential(1, 2000)), random.exponential(1, 2000)
+    arrival, end = np.r_[first, first + work], np.r_[first + work, first + 3 * work]
+    records = {
+        "id": [*range(2000)] * 2,
+        "node": ["a"] * 2000 + ["b"] * 2000,
+        "arrival": arrival,
+        "start": arrival,
+        "end": end,
+    }
+    network = qc.Network(stations=stations, classes={"c": qc.OpenClass(arrival_rate=1, service={"a": 1, "b": 2})})
+    assert "one draw" in qc.verify(network, records).diagnosis[0]

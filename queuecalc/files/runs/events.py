@@ -149,10 +149,18 @@ class EventLog:
         return [self._finish(replace(observed, counts=self._counts(rows)))]
 
     def _of_network(self, customers: np.ndarray, rows: np.ndarray, kinds: Sequence[Kind], notes: list[str]) -> Observed:
-        places, labels = network_columns(self.table)
-        at_node = customers * len(labels["node"]) + places["node"]
+        """Without a column of nodes, a station goes by the event that starts its service."""
+        has_nodes = bool(self.table.candidates(COLUMNS["node"]))
+        places, labels = network_columns(self.table) if has_nodes else ({}, {})
+        at_node = customers * len(labels["node"]) + places["node"] if has_nodes else customers
         columns = (self.clock, at_node, self.labels, self.table.lines, self.runs)
         visits = follow(map(Event, *(column[rows].tolist() for column in columns)), kinds, self.table.name)
+        if not has_nodes:
+            stations, nodes = self._by_station(visits), np.zeros(len(self.table), int)
+            for place, own in enumerate(stations.values()):
+                nodes[np.searchsorted(self.table.lines, [visit.line for visit in own])] = place
+            visits = sorted((visit for own in stations.values() for visit in own), key=lambda visit: visit.line)
+            places, labels = {"node": nodes}, {"node": list(stations)}
         by_line = Columns(places | {"id": customers, "line": self.table.lines})
         return self._finish(replace(as_records(visits, notes, by_line), labels=labels))
 

@@ -86,4 +86,6 @@ class _Forms:
         return [states.read_states(self.table, count, self.opening, self.request)]
 
     def summaries(self) -> list[Observed]:
-        return summaries.read_summaries(self.table) if self.has_averages or len(self.table) == 1 else []
+        if not self.has_averages and len(self.table) != 1:
+            return []
+        return summaries.read_summaries(self.table, keeps_nodes=self.request.keeps_nodes)

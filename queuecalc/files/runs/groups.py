@@ -8,7 +8,7 @@ import numpy as np
 from queuecalc.errors import InputError
 from queuecalc.files.runs.names import find
 from queuecalc.files.runs.observed import Columns
-from queuecalc.files.tables.names import squeezed
+from queuecalc.files.tables.names import squeezed, words_of
 from queuecalc.files.tables.table import Table
 
 
@@ -21,6 +21,8 @@ def choose_node(file: str, names: Sequence[object], node: object) -> int:
         if str(node) in shown:
             return shown.index(str(node))
         holding = [place for place, name in enumerate(shown) if squeezed(str(node)) in squeezed(name)]
+        if len(holding) > 1:  # as "A" is in every "starts at station B"
+            holding = [place for place in holding if squeezed(str(node)) == "".join(words_of(shown[place])[-1:])]
         if len(holding) == 1 and not str(node).isdigit():
             return holding[0]
     raise InputError(f"{file} holds the nodes {', '.join(shown) or '(none named)'}; choose one of them with --node")

@@ -38,6 +38,7 @@ def read_run(source: object, request: Request) -> list[Observed]:
     if opening and request.line is None and ns2.is_ns2(opening):
         return [ns2.read_ns2(file.text, file.name, request)]
     errors: list[InputError] = []
+    of_decoding = list(file.notes)
     is_a_table = False  # of ours, but faulty: its rows are then not to be taken for sentences
     for find_table in _ways_to_a_table(file, opening, request):
         if is_a_table and find_table.func is not _printed_table:
@@ -50,6 +51,7 @@ def read_run(source: object, request: Request) -> list[Observed]:
             return interpret(table, request)
         except InputError as error:
             errors.append(error)
+            file.notes[:] = of_decoding  # the rest speak of a reading that was given up
             named = sum(any(column.rank(name) for column in _WANTED) for name in header)
             is_a_table |= not isinstance(error, OtherForm) and named > 1 and table.grid.delimiter != " "
     faults = [error for error in errors if not isinstance(error, OtherForm)]

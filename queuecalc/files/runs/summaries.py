@@ -10,6 +10,8 @@ import numpy as np
 from queuecalc.errors import InputError
 from queuecalc.files.quantities import SECONDS
 from queuecalc.files.runs import groups
+from queuecalc.files.runs.names import find
+from queuecalc.files.runs.nodes import spelled
 from queuecalc.files.runs.observed import Columns, Observed, OtherForm, Unclear
 from queuecalc.files.runs.summary_names import LOOSE, MEASURES, PARAMETERS, is_averaged, name_of
 from queuecalc.files.tables.table import Table
@@ -24,7 +26,7 @@ def has_averages(table: Table) -> bool:
     return any(map(is_averaged, table.header))
 
 
-def read_summaries(table: Table) -> list[Observed]:
+def read_summaries(table: Table, *, keeps_nodes: bool) -> list[Observed]:
     """A reading for each meaning of the names that have two."""
     found: dict[str, int] = {}
     for index, header in enumerate(table.header):
@@ -33,7 +35,8 @@ def read_summaries(table: Table) -> list[Observed]:
             found.setdefault(name, index)
             if name == "mean_wait" and "q" not in table.header[found[name]].lower() and "q" in header.lower():
                 found[name] = index  # beside a wait in the queue, a plain wait is some other one
-    readings = [_read(table, columns) for columns in _meanings(found)]
+    nodes = find(table, "node").get("node") if keeps_nodes else None
+    readings = [_read(table, columns, nodes) for columns in _meanings(found)]
     if not readings:
         raise OtherForm(f"{table.name} has no figure that is known by its name")
     return readings
@@ -69,7 +72,8 @@ def _meanings(found: Mapping[str, int]) -> Iterator[dict[str, int]]:
             yield columns
 
 
-def _read(table: Table, columns: Mapping[str, int]) -> Observed:
+def _read(table: Table, columns: Mapping[str, int], nodes: int | None) -> Observed:
+    """`nodes` is the column that says which station of a network each row is of."""
     arrays: dict[str, np.ndarray] = {}
     rounding, notes = {}, []
     numbers = {name: table.numbers(index, _unit_of(name)) for name, index in columns.items()}
@@ -89,6 +93,11 @@ def _read(table: Table, columns: Mapping[str, int]) -> Observed:
     _sort_out_parameters(arrays)
     table.used = {name: columns.get(name, columns.get("rho", 0)) for name in arrays}
     rounding.setdefault("occupancy", rounding.get("rho", 0))
+    labels = {}
+    if nodes is not None:
+        table.used["node"], named = nodes, table.labels(nodes)
+        arrays = {name: values for name, values in arrays.items() if name in (*MEASURES, "run_time", "warmup")}
+        arrays["node"], labels["node"] = named.places, [*map(spelled, named.values)]
     rows = Columns(arrays | {"line": table.lines})
     rows = rows.where(np.any([np.isfinite(arrays[name]) for name in arrays if name in MEASURES], axis=0))
     if not len(rows["line"]):
@@ -105,6 +114,7 @@ def _read(table: Table, columns: Mapping[str, int]) -> Observed:
         unit=next((name for name in ("ms", "s", "min", "h", "d") if SECONDS[name] == (unit or Fraction(0))), None),
         notes=[table.describe_columns(), *table.notes, *notes],
         rounding=rounding,
+        labels=labels,
     )
 
 

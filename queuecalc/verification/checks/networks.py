@@ -138,6 +138,33 @@ def time_between_visits(run: NetworkRecords) -> Iterator[Comparison]:
 
 
 @check(NetworkRecords)
+def fresh_services(run: NetworkRecords) -> Iterator[Comparison]:
+    """A customer's service must not follow from its last one. Only where servers are not shared do the times show it."""
+    if not run.has_ids:
+        return
+    stations, shared = run.network.stations.values(), run.network._shared_stations()
+    shows_service = np.array([not is_shared and not station.speeds for station, is_shared in zip(stations, shared)])
+    earlier, later = [], []
+    for visits in run.visits:
+        rows = visits.rows
+        times, kinds = np.nan_to_num(rows["end"] - rows["start"]), rows["node"] * len(run.journeys) + rows["group"]
+        scores = np.zeros(len(times))
+        for kind in np.unique(kinds):  # each station and class has a law of its own
+            own = statistics.bounded(times[kinds == kind])
+            scores[kinds == kind] = own - own.mean()
+        is_pair = (visits.following != NO_VISIT) & (rows["end"] <= visits.end)
+        is_pair &= shows_service[rows["node"]] & shows_service[rows["node"][visits.following]]
+        earlier.append(scores[is_pair])
+        later.append(scores[visits.following[is_pair]])
+    finding = "a customer's service time follows its last one; is one draw used for all its visits?"
+    if comparison := statistics.correlation_test(
+        "service and the last", joined(later), joined(earlier), finding, slack=0.01
+    ):
+        comparison.is_decisive = comparison.observed > 0.5
+        yield comparison
+
+
+@check(NetworkRecords)
 def population(run: NetworkRecords) -> Iterator[Comparison]:
     for r, whose, journey in _classes(run):
         if (stated := journey.population) is None:

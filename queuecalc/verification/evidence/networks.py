@@ -8,7 +8,7 @@ import numpy as np
 
 from queuecalc.errors import InputError
 from queuecalc.files.runs.observed import SERVED, UNFINISHED, Columns, Observed
-from queuecalc.files.tables.names import squeezed
+from queuecalc.files.tables.names import squeezed, words_of
 from queuecalc.networks.journeys import journeys_of
 from queuecalc.networks.names import listed
 from queuecalc.networks.network import Network
@@ -51,7 +51,7 @@ class NetworkRecords(Evidence):
             raise InputError("a loss network is judged by its figures, such as route_blocking(AC), and not by records")
         self.subject, self.network, self.journeys, self.step = subject, network, journeys_of(network), precision.step
         self._notes: list[str] = []
-        nodes = self._matched(observed.labels["node"], list(network.stations), "station")
+        nodes = matched(observed.labels["node"], list(network.stations), "station", self._notes)
         groups = self._groups(observed)
         parts = [
             Columns(
@@ -70,22 +70,6 @@ class NetworkRecords(Evidence):
             )
         self.notes = self._notes
 
-    def _matched(self, labels: Sequence[str], names: Sequence[str], what: str) -> np.ndarray:
-        """For each of the file's labels, the place of the name that it stands for. Numbers go by the model's order."""
-        for spell in (str, squeezed):
-            places = {spell(name): place for place, name in enumerate(names)}
-            if len(places) == len(names) and all(spell(label) in places for label in labels):
-                return np.array([places[spell(label)] for label in labels])
-        numbers = [int(match[1]) for label in labels if (match := re.fullmatch(r"\D*(\d+)", label))]
-        first = 0 if 0 in numbers else 1
-        if len(set(numbers)) < len(labels) or max(numbers) - first >= len(names):
-            raise InputError(f"the records have the {what} names {listed(labels)}, and the network has {listed(names)}")
-        pairs = sorted(zip(numbers, labels))
-        self._notes.append(
-            f"each {what} went by its number: {listed([f'{x} is {names[n - first]}' for n, x in pairs])}"
-        )
-        return np.array(numbers) - first
-
     def _groups(self, observed: Observed) -> np.ndarray:
         if len(self.journeys) == 1:
             return np.zeros(len(observed.labels.get("class", [""])), int)
@@ -93,7 +77,7 @@ class NetworkRecords(Evidence):
             raise InputError(
                 "with several classes the records need a column of them; name it with --column class=HEADER"
             )
-        return self._matched(observed.labels["class"], list(self.journeys), "class")
+        return matched(observed.labels["class"], list(self.journeys), "class", self._notes)
 
     def _stations(
         self, observed: Observed, parts: Sequence[Columns], precision: Precision, is_complete: bool
@@ -145,3 +129,21 @@ class NetworkRecords(Evidence):
         arrival = visits.rows["arrival"]
         has_pauses = any(journey.think_time.mean for journey in self.journeys.values())
         return not has_pauses and bool(np.mean(np.diff(arrival) <= 2 * visits.margin) < 1e-3)
+
+
+def matched(labels: Sequence[str], names: Sequence[str], what: str, notes: list[str]) -> np.ndarray:
+    """For each of the file's labels, the place of the name that it is or that it ends in.
+
+    Numbers go by the model's order.
+    """
+    for spell in (str, squeezed, lambda text: "".join(words_of(text)[-1:])):
+        places = {spell(name): place for place, name in enumerate(names)}
+        if len(places) == len(names) and all(spell(label) in places for label in labels):
+            return np.array([places[spell(label)] for label in labels])
+    numbers = [int(match[1]) for label in labels if (match := re.fullmatch(r"\D*(\d+)", label))]
+    first = 0 if 0 in numbers else 1
+    if len(set(numbers)) < len(labels) or max(numbers) - first >= len(names):
+        raise InputError(f"the records have the {what} names {listed(labels)}, and the network has {listed(names)}")
+    pairs = [f"{label} is {names[number - first]}" for number, label in sorted(zip(numbers, labels))]
+    notes.append(f"each {what} went by its number: {listed(pairs)}")
+    return np.array(numbers) - first

@@ -11,8 +11,11 @@ from queuecalc.files.runs.summary_names import MEASURES
 from queuecalc.modelling.base import Model, allowing_overload
 from queuecalc.modelling.distributions import Distribution
 from queuecalc.modelling.system import UNLIMITED
+from queuecalc.networks.network import Network
+from queuecalc.networks.solution import StationSolution
 from queuecalc.verification.evidence.base import Evidence, Length
 from queuecalc.verification.evidence.figures import Figure, Figures, Setting, Tallies
+from queuecalc.verification.evidence.networks import matched
 from queuecalc.verification.subjects import Key, Subject
 
 
@@ -49,7 +52,10 @@ def of_file(observed: Observed, subject: Subject, length: Length, scale: float) 
         own_subject = _with_parameters(subject, its_own, varying)
         setting = Setting.of(own_subject.system) if own_subject.system is not None else Setting.listed(its_own)
         tallies = _tallies(rows, length)
-        figures = _figures(rows, rounding, own_subject)
+        if "node" in rows:
+            figures = _of_stations(rows, observed.labels["node"], rounding, subject)
+        else:
+            figures = _figures(rows, rounding, own_subject)
         parts.append(Figures(own_subject, figures, _length(tallies, length), tallies, setting, is_from_file=True))
         parts[-1].case = f"line {rows['line'][0]}" if cases[1:] else ""
     return Summary(parts)
@@ -101,6 +107,18 @@ def _tallies(rows: Columns, length: Length) -> Tallies:
 
 def _length(tallies: Tallies, given: Length) -> Length:
     return Length(given.arrivals or tallies.size, tallies.time)
+
+
+def _of_stations(
+    rows: Columns, labels: Sequence[str], rounding: Mapping[str, float], subject: Subject
+) -> dict[Key, Figure]:
+    if not isinstance(subject.model, Network):
+        raise InputError("a loss network has no stations; give its figures with --reported")
+    stations, figures = list(subject.model.stations), dict[Key, Figure]()
+    for label, place in enumerate(matched(labels, stations, "station", [])):
+        own = _figures(rows.where(rows["node"] == label), rounding, subject)
+        figures |= {f"{name}({stations[place]})": x for name, x in own.items() if hasattr(StationSolution, str(name))}
+    return figures
 
 
 def _figures(rows: Columns, rounding: Mapping[str, float], subject: Subject) -> dict[Key, Figure]:
