@@ -136,7 +136,7 @@ class Model(Declared, Generic[N]):
         """The distributions that a front knows of, and that the model meant has no place for."""
         return {}
 
-    def _for_varying(self, vary: object) -> "tuple[Model, str]":
+    def _for_varying(self, vary: object, targets: Sequence["Bound"]) -> "tuple[Model, str]":
         """A model that has this as a parameter, and its name there. It is a front if it lies inside one of ours."""
         return self, cast(str, vary)
 

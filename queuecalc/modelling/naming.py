@@ -13,6 +13,7 @@ _TEXTBOOK_NAMES = {
     "W": "mean_response_time",
     "Wq": "mean_wait",
     "P0": "empty_probability",
+    "rho": "occupancy",
     "utilization": "occupancy",
     "utilisation": "occupancy",
     "asa": "mean_wait_served",

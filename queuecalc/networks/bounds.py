@@ -38,6 +38,21 @@ def bounds_of(workload: Workload, r: int, *, has_product_form: bool) -> Bounds:
     return Bounds(lowest, min(unhindered, capacity), max(least, saturated), most, (think_time + least) * capacity)
 
 
+def population_too_slow(workload: Workload, r: int, time: float) -> int | None:
+    """With more of a class than this, its response time and that of all classes together are above the time.
+
+    Its bottleneck limits how many can be thinking. The rest are at the stations, and Little's law does the rest.
+    """
+    if (capacity := _at_best(workload, r)[1]) is None or capacity <= 0:
+        return None
+    others = [
+        workload.rates[s] + workload.populations[s] / (workload.think_times[s] + _at_best(workload, s)[0] or 1)
+        for s in range(len(workload.classes))
+        if s != r
+    ]
+    return int(capacity * workload.think_times[r] + time * (capacity + sum(others)))
+
+
 def _at_best(workload: Workload, r: int) -> tuple[Number, Number | None]:
     """The least response time, and the most passages that the stations can take beside the other open classes."""
     arithmetic, least, capacities = workload.arithmetic, workload.arithmetic.zero, []

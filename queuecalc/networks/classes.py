@@ -1,12 +1,12 @@
 """The classes of customers in a network. A passage is one way through it, from outside or from thinking."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from queuecalc.arithmetic.domains import AMOUNT, COUNT, RATE, TIME, to_int
+from queuecalc.arithmetic.domains import AMOUNT, COUNT, RATE, TIME, is_array, to_int
 from queuecalc.arithmetic.kinds import Arithmetic, choose
-from queuecalc.arithmetic.types import Number, Scalar
+from queuecalc.arithmetic.types import Number, Scalar, Scalars
 from queuecalc.errors import ConflictError, InputError, QueueCalcWarning, placed
 from queuecalc.modelling.base import Declared, parameter
 from queuecalc.modelling.distributions import DURATION
@@ -35,10 +35,17 @@ class CustomerClass(Declared):
     service: Field[Mapping[Any, Law] | None, Named[Distribution] | None] = parameter(
         ByName(DURATION), "The service of one visit at each station: an exponential's mean, or a law.", default=None
     )
-    routing: Field[Mapping[Any, Mapping[Any, Scalar] | str] | None, Named[Shares] | None] = parameter(
-        ByName(SharesDomain(), may_be_empty=True), "For each station, the chances of the next one.", default=None
+    routing: Field[Mapping[Any, Mapping[Any, Scalar] | str] | Scalars | None, Named[Shares] | None] = parameter(
+        ByName(SharesDomain(), may_be_empty=True),
+        "For each station, the chances of the next one; or a matrix in the order of service.",
+        default=None,
     )
     visits: Amounts = parameter(ByName(AMOUNT), "In place of routing: the mean visits of a passage.", default=None)
+
+    def __post_init__(self) -> None:
+        if is_array(self.routing) and isinstance(self.service, Mapping):
+            vars(self)["routing"] = _rows_by_name(self.routing, list(self.service))
+        super().__post_init__()
 
     def _check_together(self) -> None:
         if (self.demands is None) == (self.service is None):
@@ -90,6 +97,15 @@ class CustomerClass(Declared):
 
     def _numbers(self) -> list[object]:
         return list(_numbers_in(self.parameters()))
+
+
+def _rows_by_name(matrix: Sequence[Sequence[Scalar]], stations: Sequence[str]) -> dict[str, dict[str, Scalar]]:
+    size = len(stations)
+    if len(matrix) != size or not all(is_array(row) and len(row) == size for row in matrix):
+        raise placed(
+            InputError(f"a routing matrix has a row and a column for each of the {size} stations of service"), "routing"
+        )
+    return {station: dict(zip(stations, row)) for station, row in zip(stations, matrix)}
 
 
 def _numbers_in(values: Mapping[str, object]) -> Iterator[object]:

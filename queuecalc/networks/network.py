@@ -1,6 +1,6 @@
 """A network of stations, with open and closed classes of customers."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -9,9 +9,11 @@ from queuecalc.arithmetic.kinds import FLOATS, choose
 from queuecalc.arithmetic.types import Number, Scalar
 from queuecalc.errors import InputError, UnstableError, placed
 from queuecalc.modelling.base import parameter
+from queuecalc.modelling.bounds import Bound
 from queuecalc.modelling.distributions.base import Distribution
 from queuecalc.modelling.fields import Field
 from queuecalc.networks import drawing
+from queuecalc.networks.bounds import population_too_slow
 from queuecalc.networks.classes import ClassDomain, ClosedClass, CustomerClass, OpenClass
 from queuecalc.networks.names import ByName, Named, listed
 from queuecalc.networks.solution import NetworkSolution
@@ -134,8 +136,20 @@ class Network(Adjustable):
             shared.append(not station._is_delay and (station.discipline == "ps" or is_mixed))
         return shared
 
-    def _slows_with_customers(self) -> bool:
-        return len(self.classes) == 1 and not any(station.speeds for station in self.stations.values())
+    def _taken_as_shared(self) -> list[str]:
+        shared = [] if has_symbols(*self._numbers()) else self._shared_stations()
+        return [
+            name for (name, x), is_shared in zip(self.stations.items(), shared) if is_shared and x.discipline != "ps"
+        ]
+
+    def _hopeless_population(self, owner: str, targets: Sequence[Bound]) -> int | None:
+        ways = [("class_response_time", owner), ("mean_response_time", None)]
+        times = [float(each.bound) for each in targets if each.is_upper and (each.measure, each.argument) in ways]
+        if not times or has_symbols(*self._numbers()):
+            return None
+        workload = Workload(FLOATS, self.stations, self.classes)
+        most = population_too_slow(workload, workload.class_places[owner], min(times))
+        return None if most is None else 2 * most + 50  # so that the search's long steps land beyond the edge
 
     def _settings(self) -> dict[Setting, Number | None]:
         settings: dict[Setting, Number | None] = {}

@@ -13,7 +13,7 @@ import numpy as np
 
 from queuecalc import limits
 from queuecalc.arithmetic.kinds import FLOATS
-from queuecalc.arithmetic.types import NumberArray
+from queuecalc.arithmetic.types import Number, NumberArray
 from queuecalc.kernels.mean_values import LANES, mean_values
 from queuecalc.markov import dense
 from queuecalc.markov.laws import Law
@@ -161,6 +161,18 @@ class ProductForm:
                 if load == 0
                 else MixedLaw(arithmetic, station, load, counts)
             )
+
+    def _whole(self) -> Table:
+        queues = [*self._single, *self._others]
+        self._refuse_large(sum(map(self._full_count, queues)) + 1)
+        return self._with(self._tables.of_delay(self._delay_times()), queues)
+
+    def constant(self) -> Number:
+        """The sum of the weights of all states, where every class is closed."""
+        return self._whole().of_whole()
+
+    def log_constant(self) -> Number:
+        return self._whole().log_of_whole(self._arithmetic)
 
     def law(self, i: int) -> Law:
         """Of the number present at a station."""

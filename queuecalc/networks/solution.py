@@ -124,6 +124,21 @@ class NetworkSolution(Solution):
         """The mean number who wait, at all the stations."""
         return self._total("waiting")
 
+    def _closed_form(self) -> ProductForm:
+        if self._exact is None or not all(isinstance(each, ClosedClass) for each in self._workload.classes):
+            raise UndefinedError("only a closed network that is solved exactly has a normalizing constant")
+        return self._exact
+
+    @measure
+    def normalizing_constant(self) -> Number:
+        """Buzen's G, for these demands and think times. It soon leaves the range of a float."""
+        return self._closed_form().constant()
+
+    @measure
+    def log_normalizing_constant(self) -> Number:
+        """Its natural logarithm."""
+        return self._closed_form().log_constant()
+
     @function_of(NAME, is_probability=False)
     def class_throughput(self, name: str) -> Number:
         """A class's passages per unit time."""
@@ -184,11 +199,12 @@ class NetworkSolution(Solution):
 
     def as_dict(self) -> dict[str, Result]:
         """The measures end to end, then those of each class, then the main ones of each station."""
-        workload, values = self._working._workload, dict[str, Result](super().as_dict())
-        keys = [(name, part) for part in workload.class_places for name in OF_CLASSES]
+        workload, values = self._working._workload, {}
+        keys: list[tuple[str, str | None]] = [(name, None) for name in self.measure_names() if "constant" not in name]
+        keys += [(name, part) for part in workload.class_places for name in OF_CLASSES]
         for name, part in keys + [(name, part) for part in workload.station_places for name in _LISTED]:
             with suppress(UndefinedError):
-                values[f"{name}({part})"] = measure_of(self, name, part)
+                values[name if part is None else f"{name}({part})"] = measure_of(self, name, part)
         return values
 
 

@@ -72,6 +72,13 @@ class Table:
         """The ratio of two weights, each of the whole population or of that without one customer of a class."""
         raise NotImplementedError
 
+    def of_whole(self) -> Number:
+        """The whole population's weight."""
+        raise NotImplementedError
+
+    def log_of_whole(self, arithmetic: Arithmetic) -> Number:
+        raise NotImplementedError
+
     def proportions(self) -> list[Number]:
         """Numbers in proportion to the weights."""
         raise NotImplementedError
@@ -115,6 +122,13 @@ class FloatTable(Table):
         above, below = self.lattice.place(without), other.lattice.place(other_without)
         blocks = int(self._weights[1][above]) - int(other._weights[1][below])
         return math.ldexp(self._weights[0][above] / other._weights[0][below], max(blocks, -9) * convolution.BLOCK_BITS)
+
+    def of_whole(self) -> float:
+        """Infinite if it is outside the range of a float, on either side."""
+        return math.ldexp(self._weights[0][-1], int(self._weights[1][-1]) * convolution.BLOCK_BITS) or math.inf
+
+    def log_of_whole(self, arithmetic: Arithmetic) -> float:
+        return math.log(self._weights[0][-1]) + int(self._weights[1][-1]) * convolution.BLOCK_BITS * math.log(2)
 
     def proportions(self) -> list[Number]:
         mantissas, powers = self._weights
@@ -181,6 +195,12 @@ class ListTable(Table):
     def over(self, other: Self, without: int | None = None, other_without: int | None = None) -> Number:
         above, below = self.lattice.place(without), other.lattice.place(other_without)
         return self._field.out(self._weights[above] / other._weights[below])
+
+    def of_whole(self) -> Number:
+        return self._field.out(self._weights[-1])
+
+    def log_of_whole(self, arithmetic: Arithmetic) -> Number:
+        return arithmetic.log(self.of_whole())
 
     def proportions(self) -> list[Number]:
         return list(map(self._field.out, self._weights))

@@ -1,17 +1,15 @@
 """One number inside a network, as the parameter of a model of its own, for `dimension` and for tables."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self, cast
 
 from queuecalc.arithmetic.domains import COUNT, LOAD, POSITIVE_COUNT, RATE, TIME
-from queuecalc.arithmetic.types import Number
-from queuecalc.errors import InputError, UnreachableError
+from queuecalc.arithmetic.types import Number, Scalar
+from queuecalc.errors import InputError, LimitError
 from queuecalc.modelling.base import Model, Solution, parameter
 from queuecalc.modelling.bounds import Bound
-from queuecalc.modelling.naming import measure_of, split_measure
+from queuecalc.modelling.naming import split_measure
 from queuecalc.networks.names import listed
-
-_END_TO_END = ("mean_response_time", None)
 
 
 class Setting(NamedTuple):
@@ -32,9 +30,9 @@ class Adjustable(Model):
     def _with(self, changes: Mapping[Setting, object]) -> "Adjustable":
         raise NotImplementedError
 
-    def _slows_with_customers(self) -> bool:
-        """Whether the response time is sure to rise with the population."""
-        return False
+    def _hopeless_population(self, owner: str, targets: Sequence[Bound]) -> int | None:
+        """One beyond which a target is sure to be missed, so that a search need go no further."""
+        return None
 
     def _setting(self, text: object) -> Setting:
         """Of "servers(cpu)", ("servers", "cpu") or "cpu.servers". One word will do where it leaves no doubt."""
@@ -50,10 +48,23 @@ class Adjustable(Model):
             raise InputError(f"{text!r} {problem}; choose from {listed([*map(str, fitting or settings)])}")
         return fitting[0]
 
-    def _for_varying(self, vary: object) -> tuple[Model, str]:
+    def adjusted(self, **numbers: Scalar | Mapping[str, Scalar]) -> Self:
+        """A copy with some numbers inside it changed, as in `adjusted(population=300, servers={"cpu": 8})`.
+
+        The keywords are population, think_time, arrival_rate and servers; or for links, capacity and load. Each maps
+        names to values, or is a value alone where there is only one of its kind.
+        """
+        changes: dict[Setting, object] = {}
+        for quantity, given in numbers.items():
+            by_owner = given if isinstance(given, Mapping) else {None: given}
+            changes |= {self._setting((quantity, owner)): value for owner, value in by_owner.items()}
+        return cast(Self, self._with(changes))
+
+    def _for_varying(self, vary: object, targets: Sequence[Bound]) -> tuple[Model, str]:
         setting = self._setting(vary)
         value = {setting.quantity: self._settings()[setting]}
-        return _Varied(network=self, setting=setting, **value), setting.quantity  # type: ignore[arg-type]
+        most = self._hopeless_population(setting.owner, targets) if setting.quantity == "population" else None
+        return _Varied(network=self, setting=setting, most=most, **value), setting.quantity  # type: ignore[arg-type]
 
 
 class _AsGiven:
@@ -66,6 +77,7 @@ class _AsGiven:
 class _Varied(Model):
     network: Adjustable = parameter(_AsGiven(), "")
     setting: Setting = parameter(_AsGiven(), "")
+    most: int | None = parameter(_AsGiven(), "", default=None)
     servers: int | None = parameter(POSITIVE_COUNT, "", default=None)
     population: int | None = parameter(COUNT, "", default=None)
     arrival_rate: Number | None = parameter(RATE, "", default=None)
@@ -73,20 +85,9 @@ class _Varied(Model):
     capacity: int | None = parameter(COUNT, "", default=None)
     load: Number | None = parameter(LOAD, "", default=None)
 
-    @classmethod
-    def _least_possible(cls, known: Mapping[str, Any], vary: str, targets: Sequence[Bound]) -> None:
-        """Refuse at once a time that one customer alone exceeds, and spare a search of ever larger populations."""
-        if vary != "population" or not known["network"]._slows_with_customers():
-            return
-        alone = cls(**known, population=1).solve()
-        for target in targets:
-            is_a_time = target.measure == "class_response_time" or (target.measure, target.argument) == _END_TO_END
-            if (
-                is_a_time
-                and target.is_upper
-                and (time := measure_of(alone, target.measure, target.argument)) > target.bound * (1 + 1e-9)
-            ):
-                raise UnreachableError(f"no population gives {target}: it is {float(time):.6g} for one customer alone")
+    def _check_together(self) -> None:
+        if self.population is not None and self.most is not None and self.population > self.most:
+            raise LimitError("so many customers are sure to miss a target")
 
     def _meant(self) -> Model:
         return self.network._with({self.setting: getattr(self, self.setting.quantity)})

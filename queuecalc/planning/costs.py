@@ -62,7 +62,7 @@ def cheapest(
         argument = time if name == "service_level" and argument is None else argument
         prices.append(Price(name, SIGNED.check(f"the cost of {name}", amount), argument))
     targets = read_targets(at_most, at_least, time) if at_most or at_least else []
-    front, name = model._for_varying(vary)
+    front, name = model._for_varying(vary, targets)
     trials = Trials(type(front), front.parameters(), name, targets, whole=None, digits=None)
     found = trials.model_with(least_costly(trials, prices))
     return cast(M, found if front is model else found._meant())

@@ -63,7 +63,7 @@ def dimension(
         from queuecalc.planning.links import size_links
 
         return cast(M, size_links(cast("LossNetwork", model), targets))
-    front, name = model._for_varying(vary)
+    front, name = model._for_varying(vary, targets)
     trials = Trials(type(front), front.parameters(), name, targets, whole=whole, digits=digits)
     found = trials.model_with(_search(trials, is_monotone=False))
     return cast(M, found if front is model else found._meant())

@@ -47,7 +47,7 @@ def percentage(share: float) -> str:
     >>> percentage(0.008439), percentage(0.88835), percentage(0.9999987), percentage(3.1e-12)
     ('0.84%', '88.8%', '99.99987%', '3.1e-10%')
     """
-    if 0.99 < share < 1:
+    if 0.99 < share < 1 - 1e-15:  # nearer than that is a float's rounding
         from decimal import Decimal
 
         lacking = Decimal(f"{100 * (1 - share):.1e}")

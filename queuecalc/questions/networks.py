@@ -16,7 +16,9 @@ from queuecalc.files.networks.values import Values
 from queuecalc.modelling.base import allowing_overload
 from queuecalc.modelling.naming import measure_of, split_measure, unit_of
 from queuecalc.networks.loss import LossNetwork
+from queuecalc.networks.names import listed
 from queuecalc.networks.network import Network
+from queuecalc.networks.solution import NetworkSolution
 from queuecalc.networks.varying import Setting
 from queuecalc.planning.dimensioning import dimension
 from queuecalc.planning.links import size_links
@@ -24,7 +26,7 @@ from queuecalc.planning.targets import read_targets
 from queuecalc.progress import Progress
 from queuecalc.questions.cases import NO_ANSWER, status_of
 from queuecalc.questions.inputs import Input, Note, flag
-from queuecalc.questions.network_rows import Row, rows_by_part, rows_by_state, summary_of
+from queuecalc.questions.network_rows import AnySolution, Row, rows_by_part, rows_by_state, summary_of
 from queuecalc.questions.values import ValueReader
 
 SETTINGS = [
@@ -78,6 +80,11 @@ class NetworkQuestion:
             self._network = network.replace(method=wishes.method) if wishes.method else network
         for text in notes:
             self.reader.remark(text)
+        if isinstance(self._network, Network) and (names := self._network._taken_as_shared()):
+            self.reader.remark(
+                f"classes differ in their demands at {listed(names)}, so the servers there are taken to be shared; "
+                "if they serve whole demands in turn, give service in place of demands"
+            )
         self._has_units = values.have_units
         self._values = dict(self._read_settings())
 
@@ -199,13 +206,22 @@ class NetworkQuestion:
         if self.wishes.state:
             rows = rows_by_state(solution, [int(cast(int, k)) for k in self._states()])
         elif self.wishes.show:
-            rows = [{text: measure_of(solution, *self._measure(text)) for text in split_list(self.wishes.show)}]
+            rows = [{text: self._shown(solution, text) for text in split_list(self.wishes.show)}]
         else:
             rows = rows_by_part(solution) if is_by_part else [summary_of(solution)]
         if solution.approximation is None:
             return rows
         self.reader.remark(f"these figures are an approximation: {solution.approximation}")
         return [row | {"approximation": solution.approximation} for row in rows]
+
+    def _shown(self, solution: AnySolution, text: str) -> object:
+        if text == "bottleneck" and isinstance(solution, NetworkSolution):
+            return solution.bottleneck
+        try:
+            return measure_of(solution, *self._measure(text))
+        except InputError as error:
+            is_unknown = isinstance(solution, NetworkSolution) and not hasattr(solution, self._measure(text)[0])
+            raise type(error)(f"{error}; or a station's, as in occupancy(NAME)" if is_unknown else str(error)) from None
 
     def _states(self) -> list[object]:
         return [STATE.check("state", k) for k in self.reader.values(_STATE, self.wishes.state or "")]

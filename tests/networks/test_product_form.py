@@ -60,7 +60,7 @@ def test_three_classes_exactly_and_by_schweitzer():
         [5.626461393540382, 4.622981395255486, 4.42325702655651]
     )
     assert solution.station(8, "b").mean_in_system == close(11.923085059150479)
-    assert solution.approximation is None
+    assert solution.approximation is None and solution.log_normalizing_constant == close(-151.00234176196464)
     rough = three_classes("approximate").solve()
     assert rough.class_throughput(list("abc")).tolist() == close(
         [5.540660612610518, 4.551899732983381, 4.344897159834532]

@@ -57,8 +57,8 @@ def test_how_many_users(vary):
     assert as_a_chain(most, 2).mean_response_time <= 2 < as_a_chain(most + 1, 2).mean_response_time
 
 
-def test_a_time_that_one_user_exceeds_is_refused_at_once():
-    with pytest.raises(qc.UnreachableError, match="it is 1 for one customer alone"):
+def test_a_time_that_one_user_exceeds_is_unreachable():
+    with pytest.raises(qc.UnreachableError, match="the nearest is 1, at population 1"):
         qc.dimension(repairs(), vary="population", at_most={"mean_response_time": 0.9})
 
 
@@ -173,3 +173,16 @@ def test_a_given_link_is_held_while_the_others_are_sized(shell):
     assert [row["capacity"] for row in shell.rows("network links.toml --blocking 1% --capacity A=70")[1:]] == [70, 64]
     assert "block more than the target" in shell.error("network links.toml --blocking 1% --capacity A=60")
     assert "capacities is missing" in shell.error("network links.toml")
+
+
+def test_a_textbooks_rates_and_matrix(shell):
+    work = 'service = { a = "2/min", b = "60/h" }\nrouting = [[0.5, 0.5], [1, 0]]'
+    Path("net.toml").write_text(f"stations = {{ a = 1, b = 1 }}\n[classes.c]\npopulation = 2\n{work}")
+    (row,) = shell.rows("network net.toml --units min --exact --show 'normalizing_constant,rho(a),bottleneck'")
+    assert row == {"normalizing_constant": "3/4", "rho(a)": "2/3", "bottleneck": "a"}
+
+
+def test_demands_that_meet_are_said_to_share(shell):
+    Path("net.toml").write_text(SHOP.replace('db = { servers = 1, discipline = "ps" }', "db = inf"))
+    assert "at web, so the servers there are taken to be shared" in shell("network net.toml").stderr
+    assert repairs().adjusted(population=3, servers={"shop": 5}) == repairs(3, 5)

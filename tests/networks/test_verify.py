@@ -123,7 +123,7 @@ def test_a_loss_network_is_judged_by_its_figures():
 
 
 def test_a_printed_log_and_a_row_for_each_station(tmp_path):
-    records = pd.DataFrame(qc.simulate(shop(), arrivals=3000, seed=2, records=True, confidence=None).records)
+    records = pd.DataFrame(qc.simulate(shop(), arrivals=6000, seed=2, records=True, confidence=None).records)
     events = records.melt(["id", "node"], ["end", "arrival", "start"], "event", "time").sort_values(
         "time", kind="stable"
     )

@@ -62,6 +62,8 @@ def _fields(table: object, readers: Mapping[str, Reader], required: Sequence[str
         with _under(key):
             if key not in readers:
                 guess = "".join(f"; did you mean {word}?" for word in difflib.get_close_matches(key, readers, 1))
+                if key.startswith("service_rate"):
+                    guess = '; service takes mean times, such as "1/2", or rates with a unit, such as "2/h"'
                 raise InputError(f"{key!r} is no keyword here, where they are {', '.join(readers)}{guess}")
             fields[key] = readers[key](value)
     if missing := [key for key in required if key not in fields]:
@@ -110,11 +112,16 @@ class _Reader:
     def _shares(self, value: object) -> object:
         return _by_name(self._number("probability"))(value) if isinstance(value, dict) else value
 
+    def _routing(self, value: object) -> object:
+        return (_list_of(_list_of(self._number("probability"))) if isinstance(value, list) else _by_name(self._shares))(
+            value
+        )
+
     def _class(self, table: object) -> object:
         readers = {
             "demands": _by_name(self._number("time")),
-            "service": _by_name(self._law("time")),
-            "routing": _by_name(self._shares),
+            "service": _by_name(self._values.service),
+            "routing": self._routing,
             "visits": _by_name(self._number("number")),
         }
         of_closed = {"population": self._values.count, "think_time": self._law("time"), "start": self._shares}

@@ -1,6 +1,7 @@
 """The values in a network's file: numbers, with units or without, and distributions."""
 
 import math
+import re
 from decimal import Decimal
 from fractions import Fraction
 
@@ -12,6 +13,7 @@ from queuecalc.errors import InputError
 from queuecalc.files.laws import is_law, read_law
 from queuecalc.files.quantities import SECONDS, read_quantity, refuse_bare_percentage
 
+_RATE = re.compile(r"[\d. ]+/ *[a-z]+")
 _UNLIMITED = ("inf", "infinity", "infinite", "delay")
 
 
@@ -33,6 +35,15 @@ class Values:
     def count(self, value: object) -> object:
         number = self.number(value, "number")
         return int(number) if not has_symbols(number) and number == int(number) else number
+
+    def service(self, value: object) -> object:
+        """A rate with its unit, such as "2/h", stands for its mean time."""
+        if isinstance(value, str) and _RATE.fullmatch(value.strip()) and value.split("/")[1].strip() in SECONDS:
+            rate = self.number(value, "rate")
+            if rate == 0:
+                raise InputError("a rate of service must be above 0")
+            return self._in_kind(1 / to_fraction(rate))
+        return self.number_or_law(value, "time")
 
     def number_or_law(self, value: object, unit: str) -> object:
         if isinstance(value, str) and is_law(value.strip()):

@@ -139,7 +139,7 @@ def time_between_visits(run: NetworkRecords) -> Iterator[Comparison]:
 
 @check(NetworkRecords)
 def fresh_services(run: NetworkRecords) -> Iterator[Comparison]:
-    """A customer's service must not follow from its last one. Only where servers are not shared do the times show it."""
+    """A customer's service must not follow from its last one. The times show it where servers are not shared."""
     if not run.has_ids:
         return
     stations, shared = run.network.stations.values(), run.network._shared_stations()
