@@ -43,39 +43,14 @@ class Law:
         raise NotImplementedError
 
 
-class TableLaw(Law):
-    """A law from a list of weights that starts at state `start`."""
+class SummedLaw(Law):
+    """A law whose quantities are sums over its states."""
 
-    def __init__(
-        self,
-        arithmetic: Arithmetic,
-        weights: Sequence[Number],
-        down: Callable[[int], Number] | None = None,
-        top: int | None = None,
-        start: int = 0,
-    ) -> None:
-        self.arithmetic, self.weights, self.down, self.start = arithmetic, weights, down, start
-        self.top = len(weights) - 1 if top is None else top
-        self.total = self._sum(weights)
-
-    def _sum(self, terms: Iterable[Number]) -> Number:
-        if self.arithmetic.kind == "symbolic":
-            import sympy
-
-            return sympy.Add(*terms)
-        return math.fsum(terms) if self.arithmetic is FLOATS else sum(terms, self.arithmetic.zero)
+    arithmetic: Arithmetic
+    top: int
 
     def expect(self, function: Callable[[int], Number]) -> Number:
-        return self._sum(weight * function(k) for k, weight in enumerate(self.weights, self.start)) / self.total
-
-    def pmf(self, state: int) -> Number:
-        _refuse_symbolic_state(state)
-        listed = 0 <= state - self.start < len(self.weights)
-        return self.weights[state - self.start] / self.total if listed else self.arithmetic.zero
-
-    def between(self, low: int, high: int) -> Number:
-        _refuse_symbolic_state(low, high)
-        return self._sum(self.weights[max(low, 0) : max(0, min(high + 1, len(self.weights)))]) / self.total
+        raise NotImplementedError
 
     @cached_property
     def first(self) -> Number:
@@ -107,15 +82,45 @@ class TableLaw(Law):
         centre = 0 if self.arithmetic.kind == "symbolic" else int(self.mean + self.arithmetic.one / 2)
         return self.expect(lambda k: (k - centre) ** 2) - self.expect(lambda k: k - centre) ** 2
 
+
+class TableLaw(SummedLaw):
+    """A law from a list of weights for the states from 0 up."""
+
+    def __init__(
+        self,
+        arithmetic: Arithmetic,
+        weights: Sequence[Number],
+        down: Callable[[int], Number] | None = None,
+        top: int | None = None,
+    ) -> None:
+        self.arithmetic, self.weights, self.down = arithmetic, weights, down
+        self.top = len(weights) - 1 if top is None else top
+        self.total = self._sum(weights)
+
+    def _sum(self, terms: Iterable[Number]) -> Number:
+        if self.arithmetic.kind == "symbolic":
+            import sympy
+
+            return sympy.Add(*terms)
+        return math.fsum(terms) if self.arithmetic is FLOATS else sum(terms, self.arithmetic.zero)
+
+    def expect(self, function: Callable[[int], Number]) -> Number:
+        return self._sum(weight * function(k) for k, weight in enumerate(self.weights)) / self.total
+
+    def pmf(self, state: int) -> Number:
+        _refuse_symbolic_state(state)
+        return self.weights[state] / self.total if 0 <= state < len(self.weights) else self.arithmetic.zero
+
+    def between(self, low: int, high: int) -> Number:
+        _refuse_symbolic_state(low, high)
+        return self._sum(self.weights[max(low, 0) : max(0, min(high + 1, len(self.weights)))]) / self.total
+
     @cached_property
     def mean_descent(self) -> Number:
         assert self.down is not None
-        stays = (1 / self.down(k) for k in range(self.start + 1, self.start + len(self.weights)))
-        descents = list(accumulate(stays, initial=self._descent_from_start()))
-        return self.expect(lambda k: descents[k - self.start])
-
-    def _descent_from_start(self) -> Number:
-        return self.arithmetic.zero
+        stays = (1 / self.down(k) for k in range(1, len(self.weights)))
+        descents = list(accumulate(stays, initial=self.arithmetic.zero))
+        return self.expect(descents.__getitem__)
 
 
 def _refuse_symbolic_state(*states: Number) -> None:

@@ -3,7 +3,7 @@
 From k the chain moves up at scale * (birth + birth_slope * k) and down at death + death_slope * k.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from typing import cast
@@ -13,7 +13,7 @@ from queuecalc.arithmetic.domains import has_symbols
 from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
 from queuecalc.errors import LimitError, UndefinedError
 from queuecalc.kernels.linear_law import FloatLaw
-from queuecalc.markov.laws import UNBOUNDED, Law, TableLaw, weights_from_ratios
+from queuecalc.markov.laws import UNBOUNDED, Law, SummedLaw, TableLaw, weights_from_ratios
 from queuecalc.markov.linear_rates import LinearRates, finite_between
 
 
@@ -80,41 +80,51 @@ class FiniteLaw(TableLaw):
         return self.first * self.rates.weight(self.arithmetic, state) if has_symbols(state) else super().pmf(state)
 
 
-class WindowLaw(TableLaw):
-    """A linear law in digits: the weights that matter are listed, and any other comes from gamma functions."""
+class WindowLaw(SummedLaw):
+    """A linear law in digits: the weights that matter are summed, and any other comes from gamma functions."""
 
     def __init__(self, arithmetic: Arithmetic, rates: LinearRates, top: int) -> None:
-        _refuse_wide(arithmetic, rates, top)
-        self.rates, self.peak = rates, rates.peak(top)
-        limit = rates.scale * rates.birth_slope / rates.death_slope if rates.birth_slope > 0 else 0
-        below = self._side(arithmetic, (1 / rates.ratio(k) for k in range(self.peak - 1, -1, -1)), 0)
-        above = self._side(arithmetic, (rates.ratio(k) for k in range(self.peak, min(top, 2**62))), limit)
-        super().__init__(arithmetic, [*below[::-1], arithmetic.one, *above], rates.down, top, self.peak - len(below))
+        from queuecalc.markov.flanks import flanks  # it needs mpmath
 
-    @staticmethod
-    def _side(arithmetic: Arithmetic, ratios: Iterable[Number], limit: Number) -> list[Number]:
-        weights, weight = [], arithmetic.one
-        for ratio in ratios:
-            weight *= ratio
-            weights.append(weight)
-            if weight <= arithmetic.epsilon * weights[0] * (1 - max(ratio, limit)):
-                break
-        return weights
+        _refuse_wide(arithmetic, rates, top)
+        self.arithmetic, self.rates, self.top, self.peak = arithmetic, rates, top, rates.peak(top)
+        self.below, self.above = flanks(arithmetic, rates, self.peak, top)
+        self.total = self.below.total() + 1 + self.above.total()
+
+    def expect(self, function: Callable[[int], Number]) -> Number:
+        """For a function with whole values."""
+        return (self.below.weighted(function) + function(self.peak) + self.above.weighted(function)) / self.total
 
     def pmf(self, state: int) -> Number:
-        if not 0 <= state <= self.top or 0 <= state - self.start < len(self.weights):
-            return super().pmf(state)
-        return self.rates.weight(self.arithmetic, state) / self.rates.weight(self.arithmetic, self.peak) / self.total
+        if not 0 <= state <= self.top:
+            return self.arithmetic.zero
+        if state == self.peak:
+            return 1 / self.total
+        flank = self.below if state < self.peak else self.above
+        if state in flank.states:
+            return flank.weight(state) / self.total
+        return self.rates.weight(self.arithmetic, state) / self._peak_weight / self.total
+
+    @cached_property
+    def _peak_weight(self) -> Number:
+        return self.rates.weight(self.arithmetic, self.peak)
 
     def between(self, low: int, high: int) -> Number:
         return _summed_between(self, self.arithmetic, self.rates, max(low, 0), min(high, self.top))
 
-    def _descent_from_start(self) -> Number:
+    @cached_property
+    def mean_descent(self) -> Number:
+        beside = self.above.weighted_stays() - self.below.weighted_stays()
+        return self._descent_from_peak() + beside / self.total
+
+    def _descent_from_peak(self) -> Number:
         rates, function = self.rates, self.arithmetic.function
-        if self.start == 0 or rates.death_slope == 0:
-            return self.start / rates.down(1)
+        if self.peak == 0:
+            return self.arithmetic.zero
+        if rates.death_slope == 0:
+            return self.peak / rates.down(1)
         offset = rates.down(1) / rates.death_slope
-        return (function("digamma", offset + self.start) - function("digamma", offset)) / rates.death_slope
+        return (function("digamma", offset + self.peak) - function("digamma", offset)) / rates.death_slope
 
 
 def _summed_between(law: Law, arithmetic: Arithmetic, rates: LinearRates, low: int, high: int) -> Number:
