@@ -55,6 +55,19 @@ def engset_time(sources, servers, idle_load):
     return mp.binomial(sources, servers) / mp.binomial(sources, peak) * a ** (servers - peak) / total
 
 
+def engset_from_load(sources, servers, load):
+    """The idle load and the call congestion, from 1/a + 1 - B = sources / load."""
+
+    def excess(inverse):
+        return inverse + 1 - engset_time(sources - 1, servers, 1 / inverse) - sources / mp.mpf(load)
+
+    high = sources / mp.mpf(load)
+    low = max(high - 1, (sources - servers) / mp.mpf(load))  # the load carried is below the servers
+    if excess(low) < -high / 10**40:
+        low = mp.findroot(lambda x: excess(x) / x, (low, high), solver="anderson", tol=1e-50, maxsteps=200)
+    return 1 / low, engset_time(sources - 1, servers, 1 / low)
+
+
 def pascal_pmf(alpha, beta, k, context=mp):
     alpha, beta = context.mpf(alpha), context.mpf(beta)
     shape = alpha * (1 - beta) / beta

@@ -1,4 +1,4 @@
-"""The compiled float loops, written in Cython's pure-Python mode. They check nothing: their callers do.
+"""The compiled float loops, written in Cython's pure-Python mode. Their callers check the input.
 
 The same files run interpreted where there is no C compiler. So no kernel may divide by zero, take the log of
 zero or overflow `exp`, which C forgives and Python does not.

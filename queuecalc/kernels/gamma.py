@@ -6,22 +6,37 @@ With d(a, x) = x^a e^-x / Gamma(a + 1), the tails P(a, x) and Q(a, x) are d time
 import cython
 from cython.cimports.libc.math import erfc, exp, fabs, floor, lgamma, log, log1p, sqrt
 
+if not cython.compiled:
+    from types import SimpleNamespace as Expansion
+
 PI = cython.declare(cython.double, 3.141592653589793)
 LARGE_SHAPE = cython.declare(cython.double, 20.0)  # Stirling's and Temme's series are good to a float from here
-TEMME = cython.declare(cython.double[32])
+TEMME = cython.declare(cython.double[33])
+ERFC = cython.declare(cython.double[1930])  # ten Taylor coefficients about each sixteenth from 0 to 12
 
 
 def _fill_temme_coefficients() -> None:
     """The power series of eta / m, where eta^2 / 2 = m - log(1 + m), from m m' = eta (1 + m)."""
     m = [0.0, 1.0]
-    for k in range(2, 34):
+    for k in range(2, 35):
         m.append(m[k - 1] / (k + 1) - sum([m[i] * m[k + 1 - i] for i in range(2, k)]) / 2)
     TEMME[0] = 1.0
-    for k in range(1, 32):
+    for k in range(1, 33):
         TEMME[k] = -sum([m[i + 1] * TEMME[k - i] for i in range(1, k + 1)])
 
 
+def _fill_erfc_coefficients() -> None:
+    """Of f = exp(y^2) erfc(y), from f' = 2 y f - 2 / sqrt(pi)."""
+    for node in range(193):
+        y, at = node / 16.0, 10 * node
+        ERFC[at] = exp(y * y) * erfc(y)
+        ERFC[at + 1] = 2.0 * y * ERFC[at] - 2.0 / sqrt(PI)
+        for k in range(2, 10):
+            ERFC[at + k] = 2.0 * (y * ERFC[at + k - 1] + ERFC[at + k - 2]) / k
+
+
 _fill_temme_coefficients()
+_fill_erfc_coefficients()
 
 
 @cython.cfunc
@@ -54,7 +69,13 @@ def log_poisson(shape: float, x: float) -> float:
 @cython.exceptval(check=False)
 def _scaled_erfc(y: float) -> float:
     if y < 12.0:
-        return exp(y * y) * erfc(y)
+        node: cython.int = cython.cast(cython.int, 16.0 * y + 0.5)
+        h, even, odd = y - node / 16.0, 0.0, 0.0
+        k: cython.int
+        for k in range(8, -1, -2):
+            even = even * (h * h) + ERFC[10 * node + k]
+            odd = odd * (h * h) + ERFC[10 * node + k + 1]
+        return even + odd * h
     term, total, odd = 1.0, 1.0, 1.0
     while fabs(term) > 1e-17:
         term *= -odd / (2.0 * y * y)
@@ -63,22 +84,30 @@ def _scaled_erfc(y: float) -> float:
     return total / (y * sqrt(PI))
 
 
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _uniform_expansion(shape: float, x: float) -> float:
-    """Temme's expansion in the form of Gil, Segura and Temme (2012): constant time at any size."""
-    deviance = _deviance(shape, x)
+def is_central(shape: float, x: float) -> cython.bint:
+    """Whether `uniform_expansion` holds."""
+    return shape >= LARGE_SHAPE and 0.31 * shape < x < 2.3 * shape
+
+
+def uniform_expansion(shape: float, x: float) -> Expansion:
+    """Temme's expansion in the form of Gil, Segura and Temme (2012): constant time at any size.
+
+    It gives `lesser_tail`, and d(a, x) as exp(-deviance) / width.
+    """
+    deviance, inverse = _deviance(shape, x), 1.0 / shape
     sign = 1.0 if x >= shape else -1.0
-    eta = sign * sqrt(2.0 * deviance / shape)
-    n: cython.int = 15 if shape > 100.0 and fabs(eta) < 0.3 else 30
-    inverse, series, next_one, next_two = 1.0 / shape, 0.0, 0.0, 0.0
+    square = 2.0 * deviance * inverse  # of eta
+    n: cython.int = 14 if shape > 100.0 and square < 0.09 else 30
+    # The even and the odd powers have recurrences of their own, which a processor runs side by side.
+    even, odd, even_coefficient, odd_coefficient = 0.0, 0.0, 0.0, 0.0
     while n >= 0:
-        coefficient = TEMME[n + 1] + (n + 2) * inverse * next_two
-        series = series * eta + coefficient
-        next_two, next_one = next_one, coefficient
-        n -= 1
-    return (1.0 + next_two * inverse) * sqrt(0.5 * PI * shape) * _scaled_erfc(sqrt(deviance)) + sign * series
+        even_coefficient = TEMME[n + 1] + (n + 2) * inverse * even_coefficient
+        odd_coefficient = TEMME[n + 2] + (n + 3) * inverse * odd_coefficient
+        even, odd = even * square + even_coefficient, odd * square + odd_coefficient
+        n -= 2
+    width = (1.0 + odd_coefficient * inverse) * sqrt(2.0 * PI * shape)
+    tail = 0.5 * width * _scaled_erfc(sqrt(deviance)) + sign * even + sqrt(square) * odd
+    return Expansion(tail=tail, deviance=deviance, width=width)
 
 
 @cython.cfunc
@@ -93,28 +122,28 @@ def _lower_series(shape: float, x: float) -> float:
     return total
 
 
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _upper_fraction(shape: float, x: float) -> float:
-    """Legendre's continued fraction, from the bottom up. The depth is ample for x >= max(a, 1) off the centre."""
-    k = 24.0 + floor(130.0 / sqrt(x))
+def fraction_rest(shape: float, x: float, depth: float) -> float:
+    """The r in Q(a, x) / d(a, x) = a / (x - a + 1 + r): Legendre's continued fraction, from the bottom up.
+
+    Off the centre, and for x >= max(a, 1), no further `depth` is needed.
+    """
+    k = 24.0 + floor(130.0 / sqrt(x) + depth)
     rest = 0.0
     while k > 0.0:
         rest = k * (shape - k) / (x - shape + 2.0 * k + 1.0 + rest)
         k -= 1.0
-    return shape / (x - shape + 1.0 + rest)
+    return rest
 
 
 def lesser_tail(shape: float, x: float) -> float:
     """Q(a, x) / d(a, x) if x >= a, and P(a, x) / d(a, x) otherwise."""
-    if shape >= LARGE_SHAPE and 0.31 * shape < x < 2.3 * shape:
-        return _uniform_expansion(shape, x)
+    if is_central(shape, x):
+        return uniform_expansion(shape, x).tail
     if x < shape:
         return _lower_series(shape, x)
     if x < 1.0:
         return exp(-log_poisson(shape, x)) - _lower_series(shape, x)
-    return _upper_fraction(shape, x)
+    return shape / (x - shape + 1.0 + fraction_rest(shape, x, 0.0))
 
 
 def harmonic_sum(start: float, count: float) -> float:

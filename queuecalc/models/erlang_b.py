@@ -14,6 +14,7 @@ from queuecalc.arithmetic.types import (
     Scalar,
 )
 from queuecalc.errors import InputError, UndefinedError, UnstableError
+from queuecalc.kernels.erlang_inverses import load_with_repeats
 from queuecalc.markov.laws import Law
 from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import cached, function_of, measure, parameter, probability
@@ -128,6 +129,8 @@ class ErlangBSolution(LossSolution[N, D]):
         if retry == 0 or load == 0:
             return load
         arithmetic.require_approximate("extended Erlang B, a fixed point,")
+        if arithmetic is FLOATS and (total := load_with_repeats(float(load), float(self._servers), float(retry))) > 0:
+            return total
         gives_up = arithmetic.number(1 - arithmetic.unrounded(self.model.retry))
 
         def excess(total: Number) -> Number:

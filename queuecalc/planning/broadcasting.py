@@ -1,15 +1,11 @@
 """Arrays as arguments."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
-from queuecalc.arithmetic.domains import Domain, element_name, is_array, refuse_text
+from queuecalc.arithmetic.domains import element_name, is_array, refuse_text
 from queuecalc.arithmetic.foreign import plain_array
-from queuecalc.arithmetic.types import (
-    FloatArray,
-    Number,
-    NumberArray,
-    Result,
-)
+from queuecalc.arithmetic.types import Number, NumberArray, Result
 from queuecalc.errors import InputError
 
 
@@ -28,20 +24,18 @@ def elementwise(function: Callable[..., Number], digits: int | None, **arguments
     arrays = broadcast({name: np.asarray(value, dtype=object) for name, value in arguments.items()})
     results = []
     for index in np.ndindex(arrays[0].shape):
-        try:
+        with at_element(index):
             results.append(call({name: array[index] for name, array in zip(arguments, arrays)}))
-        except InputError as error:
-            raise type(error)(f"at element {element_name('', index)}: {error}") from None
     return np.array(results).reshape(arrays[0].shape)
 
 
-def plain_arrays(**arguments: tuple[Domain, object]) -> Sequence[FloatArray] | None:
-    """The checked arguments as float arrays of one shape; None if none is an array or one needs another kind."""
-    if not any(is_array(value) for _, value in arguments.values()):
-        return None
-    if any(plain_array(name, value).dtype.kind not in "iuf" for name, (_, value) in arguments.items()):
-        return None
-    return broadcast({name: domain.check_array(name, value) for name, (domain, value) in arguments.items()})
+@contextmanager
+def at_element(index: Sequence[object]) -> Iterator[None]:
+    """Inside, an error in the input says which element it is about."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"at element {element_name('', index)}: {error}") from None
 
 
 def broadcast(arrays: Mapping[str, NumberArray]) -> Sequence[NumberArray]:

@@ -1,51 +1,70 @@
-"""The look-ups backwards: the servers, load or sources that meet a blocking target."""
+"""The look-ups backwards: the servers, load or sources that meet a target. Any number may be an array."""
 
-import math
-from typing import Any, Literal, overload
+from functools import partial
+from typing import Literal, overload
 
 from queuecalc.arithmetic.domains import LOAD, PROBABILITY, REAL_COUNT, has_symbols
-from queuecalc.arithmetic.kinds import FLOATS
-from queuecalc.arithmetic.roots import first_whole, rising_root
-from queuecalc.arithmetic.types import (
-    FloatArray,
-    IntArray,
-    Number,
-    Real,
-    Reals,
-    Result,
-    Scalars,
-)
+from queuecalc.arithmetic.types import FloatArray, IntArray, Number, Real, Reals, Result, Scalars
 from queuecalc.errors import UnreachableError
-from queuecalc.kernels import erlang as kernel
+from queuecalc.kernels import lookups as kernel
 from queuecalc.modelling.base import Model
 from queuecalc.models.engset import Engset
 from queuecalc.models.erlang_b import ErlangB
-from queuecalc.planning.broadcasting import elementwise
+from queuecalc.planning.answering import EngsetLookup, Lookup
 from queuecalc.planning.dimensioning import solve_for
 from queuecalc.planning.targets import Target
 
 
 def _invert(
-    model: type[Model], vary: str, digits: int | None, *, whole: bool | None = None, **arguments: object
+    model: type[Model], vary: str, *, digits: int | None, blocking: object, whole: bool | None = None, **known: object
+) -> Number:
+    target = Target("blocking", PROBABILITY.check("blocking", blocking), is_upper=True)
+    return solve_for(model, known, vary, [target], whole=whole, digits=digits, is_monotone=True)
+
+
+def from_carried_load(
+    model: type[Model], vary: str, digits: int | None, *, carried_load: object, **known: object
 ) -> Result:
-    def one(blocking: object, **known: object) -> Number:
-        target = Target("blocking", PROBABILITY.check("blocking", blocking), is_upper=True)
-        return solve_for(model, known, vary, [target], whole=whole, digits=digits, is_monotone=True)
+    """The value of a load at which a model carries `carried_load` erlangs.
 
-    return elementwise(one, digits, **arguments)
+    Args:
+        model: The class of the model, and `known` its other parameters.
+        vary: The name of the load to be found.
+        digits: The number of correct digits, or None for a float.
+        carried_load: The mean number of busy servers, in erlangs.
+
+    >>> round(from_carried_load(ErlangB, "load", None, carried_load=0.5, servers=1), 12)
+    1.0
+    """
+    target = Target("carried_load", LOAD.check("carried_load", carried_load), is_upper=True)
+    for name in sorted({"servers", "sources"} & set(known)):
+        if not has_symbols(target.bound, count := known[name]) and target.bound >= REAL_COUNT.check(name, count):
+            raise UnreachableError(
+                f"carried_load ({carried_load}) must be below {name} ({count}): no more can be carried"
+            )
+    return solve_for(model, known, vary, [target], digits=digits, is_monotone=True)
 
 
-def _is_plain(size: float, blocking: float, retry: float, digits: int | None) -> bool:
-    """Whether the kernel alone can answer, which is ten times as quick as the general search."""
-    are_numbers = type(size) in (int, float) and type(blocking) is float and type(retry) is int
-    return are_numbers and retry == 0 and digits is None and 0 < size < 1e8 and 1e-200 < blocking < 1
-
-
-def _log_excess(load: float, servers: float, blocking: float) -> float:
-    reached = kernel.erlang_b(load, servers)
-    return (
-        math.log1p((reached - blocking) / blocking) if reached > blocking / 2 else math.log(reached / blocking + 1e-300)
-    )
+LEAST_SERVERS = Lookup(
+    kernel.ErlangBServers(), ["load", "blocking", "retry"], partial(_invert, ErlangB, "servers"), is_count=True
+)
+_REAL_SERVERS = Lookup(
+    kernel.ErlangBRealServers(), ["load", "blocking", "retry"], partial(_invert, ErlangB, "servers", whole=False)
+)
+GREATEST_LOAD = Lookup(kernel.ErlangBLoad(), ["servers", "blocking", "retry"], partial(_invert, ErlangB, "load"))
+_OFFERED_LOAD = Lookup(
+    kernel.ErlangBOfferedLoad(), ["servers", "carried_load"], partial(from_carried_load, ErlangB, "load")
+)
+_IDLE_LOAD = Lookup(
+    kernel.EngsetIdleLoad(), ["sources", "servers", "carried_load"], partial(from_carried_load, Engset, "idle_load")
+)
+_ENGSET_SERVERS = EngsetLookup(
+    kernel.EngsetServers, ["sources", "blocking"], partial(_invert, Engset, "servers"), is_count=True
+)
+_ENGSET_LOAD = Lookup(kernel.EngsetLoad(), ["sources", "servers", "blocking"], partial(_invert, Engset, "load"))
+_ENGSET_SOURCES = EngsetLookup(
+    kernel.EngsetSources, ["servers", "blocking"], partial(_invert, Engset, "sources"), is_count=True
+)
 
 
 @overload
@@ -69,18 +88,23 @@ def erlang_b_servers(
     *, load: Scalars, blocking: Scalars, retry: Scalars = ..., whole: bool = ..., digits: int | None = ...
 ) -> Result: ...
 def erlang_b_servers(
-    *, load: Any, blocking: Any, retry: Any = 0, whole: bool = True, digits: int | None = None
+    *, load: Scalars, blocking: Scalars, retry: Scalars = 0, whole: bool = True, digits: int | None = None
 ) -> Result:
-    """The least number of servers whose blocking is at most the target. With whole=False, the real number.
+    """The least number of servers whose blocking is at most the target.
+
+    Args:
+        load: The offered traffic in erlangs, of first attempts only.
+        blocking: The greatest share of attempts to be refused, from 0 to 1: 0.01 for 1%.
+        retry: The share of blocked calls that come back, from 0 to 1 (extended Erlang B).
+        whole: False for the real number of servers at which the target is just met.
+        digits: The number of correct digits, in place of a float.
 
     >>> erlang_b_servers(load=50, blocking=0.01)
     64
+    >>> erlang_b_servers(load=[5, 50, 500], blocking=0.01)
+    array([ 11,  64, 527])
     """
-    if whole is True and _is_plain(load, blocking, retry, digits):
-        servers = first_whole(lambda count: kernel.erlang_b(load, count) <= blocking, int(load * (1 - blocking) / 2))
-        if kernel.erlang_b(load, servers - 1) > blocking * (1 + 1e-11):  # else it may be a tie
-            return servers
-    return _invert(ErlangB, "servers", digits, whole=whole, load=load, blocking=blocking, retry=retry)
+    return (LEAST_SERVERS if whole or whole is None else _REAL_SERVERS).answer(digits, load, blocking, retry)
 
 
 @overload
@@ -89,15 +113,19 @@ def erlang_b_load(*, servers: Real, blocking: Real, retry: Real = ..., digits: N
 def erlang_b_load(*, servers: Reals, blocking: Reals, retry: Reals = ..., digits: None = ...) -> FloatArray: ...
 @overload
 def erlang_b_load(*, servers: Scalars, blocking: Scalars, retry: Scalars = ..., digits: int | None = ...) -> Result: ...
-def erlang_b_load(*, servers: Any, blocking: Any, retry: Any = 0, digits: int | None = None) -> Result:
-    """The greatest offered load, in erlangs, whose blocking is at most the target.
+def erlang_b_load(*, servers: Scalars, blocking: Scalars, retry: Scalars = 0, digits: int | None = None) -> Result:
+    """The greatest offered load, in erlangs of first attempts, whose blocking is at most the target.
+
+    Args:
+        servers: The number of servers, which need not be whole.
+        blocking: The greatest share of attempts to be refused, from 0 to 1: 0.01 for 1%.
+        retry: The share of blocked calls that come back, from 0 to 1 (extended Erlang B).
+        digits: The number of correct digits, in place of a float.
 
     >>> round(erlang_b_load(servers=15, blocking=0.01), 9)
     8.108042797
     """
-    if _is_plain(servers, blocking, retry, digits) and servers >= 1 and blocking < 0.5:
-        return rising_root(lambda load: _log_excess(float(load), servers, blocking), float(servers), FLOATS.epsilon / 2)
-    return _invert(ErlangB, "load", digits, servers=servers, blocking=blocking, retry=retry)
+    return GREATEST_LOAD.answer(digits, servers, blocking, retry)
 
 
 @overload
@@ -107,25 +135,17 @@ def erlang_b_offered_load(*, servers: Reals, carried_load: Reals, digits: None =
 @overload
 def erlang_b_offered_load(*, servers: Scalars, carried_load: Scalars, digits: int | None = ...) -> Result: ...
 def erlang_b_offered_load(*, servers: Scalars, carried_load: Scalars, digits: int | None = None) -> Result:
-    """The offered load behind a measured carried load: the A with A (1 - B) = carried_load.
+    """The offered load, in erlangs, behind a measured carried load: the A with A (1 - B) = carried_load.
+
+    Args:
+        servers: The number of servers, which need not be whole.
+        carried_load: The mean number of busy servers, in erlangs. It must be below the servers.
+        digits: The number of correct digits, in place of a float.
 
     >>> round(erlang_b_offered_load(servers=1, carried_load=0.5), 12)
     1.0
     """
-    return from_carried_load(ErlangB, "load", digits, servers=servers, carried_load=carried_load)
-
-
-def from_carried_load(model: type[Model], vary: str, digits: int | None, **arguments: object) -> Result:
-    def one(carried_load: object, **counts: object) -> Number:
-        target = Target("carried_load", LOAD.check("carried_load", carried_load), is_upper=True)
-        for name in sorted({"servers", "sources"} & set(counts)):
-            if not has_symbols(target.bound, count := counts[name]) and target.bound >= REAL_COUNT.check(name, count):
-                raise UnreachableError(
-                    f"carried_load ({carried_load}) must be below {name} ({count}): no more can be carried"
-                )
-        return solve_for(model, counts, vary, [target], digits=digits, is_monotone=True)
-
-    return elementwise(one, digits, **arguments)
+    return _OFFERED_LOAD.answer(digits, servers, carried_load)
 
 
 @overload
@@ -139,10 +159,16 @@ def engset_idle_load(
 def engset_idle_load(*, sources: Scalars, servers: Scalars, carried_load: Scalars, digits: int | None = None) -> Result:
     """The idle load at which Engset's model carries a measured load: the way back from a common-source simulation.
 
+    Args:
+        sources: The whole number of sources (subscribers).
+        servers: The whole number of servers.
+        carried_load: The mean number of busy servers, in erlangs. It must be below both counts.
+        digits: The number of correct digits, in place of a float.
+
     >>> round(engset_idle_load(sources=40, servers=10, carried_load=3.6312523184583), 10)
     0.1
     """
-    return from_carried_load(Engset, "idle_load", digits, sources=sources, servers=servers, carried_load=carried_load)
+    return _IDLE_LOAD.answer(digits, sources, servers, carried_load)
 
 
 @overload
@@ -158,12 +184,18 @@ def engset_servers(
 def engset_servers(
     *, sources: Scalars, blocking: Scalars, load: Scalars | None = None, idle_load: Scalars | None = None
 ) -> Result:
-    """The least number of servers whose call congestion is at most the target.
+    """The least number of servers whose call congestion is at most the target. Give either `load` or `idle_load`.
+
+    Args:
+        sources: The whole number of sources (subscribers).
+        blocking: The greatest share of attempts to be refused, from 0 to 1: 0.01 for 1%.
+        load: The total offered traffic in erlangs, as in printed tables.
+        idle_load: The attempt rate of one idle source times the mean holding time, in erlangs.
 
     >>> engset_servers(sources=250, load=75, blocking=0.01)
     88
     """
-    return _invert(Engset, "servers", None, sources=sources, blocking=blocking, load=load, idle_load=idle_load)
+    return _ENGSET_SERVERS.answer(None, sources, blocking, load, idle_load)
 
 
 @overload
@@ -173,12 +205,18 @@ def engset_load(*, sources: Reals, servers: Reals, blocking: Reals, digits: None
 @overload
 def engset_load(*, sources: Scalars, servers: Scalars, blocking: Scalars, digits: int | None = ...) -> Result: ...
 def engset_load(*, sources: Scalars, servers: Scalars, blocking: Scalars, digits: int | None = None) -> Result:
-    """The greatest total load whose call congestion is at most the target.
+    """The greatest total load, in erlangs, whose call congestion is at most the target.
+
+    Args:
+        sources: The whole number of sources (subscribers).
+        servers: The whole number of servers, which must be below the sources.
+        blocking: The greatest share of attempts to be refused, from 0 to 1: 0.01 for 1%.
+        digits: The number of correct digits, in place of a float.
 
     >>> round(engset_load(sources=10, servers=5, blocking=0.01634996239), 8)
     2.0
     """
-    return _invert(Engset, "load", digits, sources=sources, servers=servers, blocking=blocking)
+    return _ENGSET_LOAD.answer(digits, sources, servers, blocking)
 
 
 @overload
@@ -194,9 +232,15 @@ def engset_sources(
 def engset_sources(
     *, servers: Scalars, blocking: Scalars, load: Scalars | None = None, idle_load: Scalars | None = None
 ) -> Result:
-    """The greatest number of sources whose call congestion is at most the target.
+    """The greatest number of sources whose call congestion is at most the target. Give either `load` or `idle_load`.
+
+    Args:
+        servers: The whole number of servers.
+        blocking: The greatest share of attempts to be refused, from 0 to 1: 0.01 for 1%.
+        load: The total offered traffic in erlangs, as in printed tables.
+        idle_load: The attempt rate of one idle source times the mean holding time, in erlangs.
 
     >>> engset_sources(servers=10, idle_load=0.1, blocking=0.0016)
     40
     """
-    return _invert(Engset, "sources", None, servers=servers, blocking=blocking, load=load, idle_load=idle_load)
+    return _ENGSET_SOURCES.answer(None, servers, blocking, load, idle_load)

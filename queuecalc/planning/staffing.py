@@ -151,12 +151,28 @@ def staff(  # type: ignore[misc]  # mypy cannot see that the overloads name thes
 ) -> Staffing:
     """The least agents that meet every target given; or, given `agents`, the service that results.
 
-    Erlang C, or Erlang A with a mean `patience`. All times are in one unit. Any argument may be an array.
-    `rostered` are agents before shrinkage, and each agent holds `concurrency` chats at once. With a `profile`, `calls`
-    is a total that is spread in those proportions.
+    The model is Erlang C, or Erlang A with a `patience`. All times are in one unit of your choice, or are timedeltas,
+    which count as seconds. Shares are from 0 to 1. Any number may be an array, with one value for each interval.
 
-    With `carry_over` the intervals follow one another, from an empty start or as a `repeating` day. At a `shift_end`
-    agents "finish" their calls, or "leave" them to the others.
+    Args:
+        calls: The number of calls offered in an interval.
+        interval: The length of an interval, a time.
+        handle_time: The mean time that a call keeps an agent, with its wrap-up.
+        service_level: A target: the least share of all calls that are answered `within` the time.
+        within: The time for the service level.
+        speed_of_answer: A target: the longest mean wait of the calls that are answered, a time.
+        abandonment: A target: the greatest share of calls that hang up or balk.
+        max_occupancy: A target: the greatest share of the time that an agent is busy.
+        patience: The mean time that a caller will wait. Without it no one hangs up.
+        join_probability: The share of callers who join the queue when every agent is busy.
+        shrinkage: The share of paid time that is not spent on the phones.
+        agents: The number of agents on the phones, in place of targets.
+        rostered: The number of agents before shrinkage, in place of targets.
+        concurrency: The number of chats that an agent holds at once.
+        profile: Proportions, one for each interval, in which `calls` is spread as a total.
+        carry_over: Whether the intervals follow one another and pass on their queues, from an empty start.
+        shift_end: With carry-over, whether agents who go off "finish" their calls or "leave" them to the others.
+        repeating: With carry-over, whether the day starts as it ends.
 
     >>> plan = staff(calls=100, interval=1800, handle_time=180, service_level=0.8, within=20, shrinkage=0.3)
     >>> plan.agents, plan.scheduled, round(plan.service_level, 5)
@@ -182,7 +198,19 @@ def staff(  # type: ignore[misc]  # mypy cannot see that the overloads name thes
 def staff_stretches(
     given: Mapping[str, FloatArray], stretches: Sequence[IntArray], *, finishes: bool, repeats: bool
 ) -> Staffing:
-    """With carry-over, for columns whose rows make up several days."""
+    """With carry-over, for columns whose rows make up several days.
+
+    Args:
+        given: Columns named as the arguments of `staff`, in its units.
+        stretches: For each day, the numbers of its rows in order of time.
+        finishes: Whether agents who go off finish their calls.
+        repeats: Whether each day starts as it ends.
+
+    >>> given = {"calls": np.array([60.0, 60.0]), "interval": 1800, "handle_time": 180, "agents": 8}
+    >>> days = staff_stretches(given, [np.array([0]), np.array([1])], finishes=True, repeats=False)
+    >>> bool(days.occupancy[0] == days.occupancy[1])  # each day starts empty
+    True
+    """
     return _with_carry_over(
         _checked({"join_probability": 1, "shrinkage": 0, "concurrency": 1, **given}, None), stretches, finishes, repeats
     )
@@ -197,7 +225,16 @@ def _with_carry_over(x: Mapping[str, FloatArray], days: Sequence[IntArray], fini
 
 
 def why_carry_over_matters(plan: Staffing, handle_time: FloatArray | float, interval: FloatArray | float) -> str | None:
-    """For steady-state figures of intervals that follow one another."""
+    """Why steady-state figures would mislead for intervals that follow one another, or None if they would not.
+
+    Args:
+        plan: What `staff` gave without carry-over.
+        handle_time: The mean time of a call, in the unit of `interval`.
+        interval: The length of an interval.
+
+    >>> why_carry_over_matters(staff(calls=[100, 300], interval=1800, handle_time=180, agents=14), 180, 1800)
+    'an interval is overloaded'
+    """
     load = np.ravel(plan.load)
     if len(load) < 2:
         return None
@@ -268,6 +305,11 @@ def estimate_patience(*, abandonment: Reals, mean_wait: Many, calls: Reals = 1) 
     """The mean patience behind a reported share of abandoned calls and the mean wait of all callers.
 
     It is the total time waited over the number who abandoned, so several intervals are pooled by their `calls`.
+
+    Args:
+        abandonment: The share of calls that hung up, from 0 to 1.
+        mean_wait: The mean wait of all callers, answered or not. The patience comes in its unit.
+        calls: The number of calls in each interval.
 
     >>> estimate_patience(abandonment=0.05, mean_wait=15)
     300.0

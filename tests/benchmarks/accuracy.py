@@ -34,6 +34,19 @@ def engset(servers, load):
     )
 
 
+def engset_from_load(servers, load):
+    sources = int(servers * chance.uniform(1.1, 10)) + 2
+    return qc.engset(sources=sources, servers=servers, load=load), reference.engset_from_load(sources, servers, load)[1]
+
+
+def erlang_b_load(servers, load):
+    """The answer's error is that of its blocking, over the power of the load with which the blocking grows."""
+    target = 10 ** chance.uniform(-12, -0.01)
+    found = qc.erlang_b_load(servers=servers, blocking=target)
+    reached = reference.erlang_b(found, servers)
+    return found, found * (1 - (reached / target - 1) / (servers - found * (1 - reached)))
+
+
 def pascal(servers, load):
     beta = chance.uniform(0.01, 0.9)
     ours = qc.LinearArrival(alpha=load, beta=beta, servers=servers).solve().time_congestion
@@ -56,6 +69,8 @@ if __name__ == "__main__":
         ("Engset", engset, "1e-12"),
         ("Pascal", pascal, "1e-12"),
         ("balking and reneging", balking, "1e-10"),
+        ("Engset from a total load", engset_from_load, "1e-12"),
+        ("the load for an Erlang B target", erlang_b_load, "1e-12"),
     ):
         pairs = [pair for pair in (case(*draw()) for _ in range(600)) if pair[1] >= 1e-300]
         worst, least = max(abs(ours / truth - 1) for ours, truth in pairs), min(truth for _, truth in pairs)

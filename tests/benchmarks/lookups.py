@@ -2,10 +2,13 @@
 
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import fast_engset
+import mpmath
 import numpy as np
+import pandas as pd
 from most_queue.theory.fifo.erlang import erlang_b_formula
 from most_queue.theory.impatience.mmn import MMnImpatienceCalc
 from scipy.special import gammaincc, gammaln, xlogy
@@ -24,6 +27,37 @@ def most_queue_erlang_a():
     queue.set_sources(100.0)
     queue.set_servers(1.0)
     return queue.get_abandonment_probability()
+
+
+@mpmath.workdps(60)
+def plain_erlang_b_sum(load, servers):
+    load, term, total = mpmath.mpf(load), mpmath.mpf(1), mpmath.mpf(1)
+    for k in range(1, servers + 1):
+        term = term * load / k
+        total += term
+    return float(term / total)
+
+
+@mpmath.workdps(60)
+def plain_engset_sum(sources, servers, idle_load):
+    idle_load, term, total = mpmath.mpf(idle_load), mpmath.mpf(1), mpmath.mpf(1)
+    for k in range(1, servers + 1):
+        term = term * idle_load * (sources - k) / k
+        total += term
+    return float(term / total)
+
+
+@mpmath.workdps(60)
+def plain_erlang_a_sum(load, servers, renege_rate):
+    """The share who renege, with a service rate of 1."""
+    load, term, total, waiting, k = mpmath.mpf(load), mpmath.mpf(1), mpmath.mpf(1), 0, 0
+    while k < servers or term > total * mpmath.eps:
+        k += 1
+        term = term * load / (k if k <= servers else servers + (k - servers) * renege_rate)
+        total += term
+        if k > servers:
+            waiting += term * (k - servers)
+    return float(renege_rate * waiting / total / load)
 
 
 def run(*command):
@@ -57,13 +91,66 @@ CASES = [
         lambda: qc.erlang_b(load=loads, servers=servers),
         "SciPy's incomplete gamma",
         lambda: np.exp(xlogy(servers, loads) - loads - gammaln(servers + 1)) / gammaincc(servers + 1, loads),
-        1.5,
+        4,
     ),
     (
         "Engset from total load, 50 servers",
         lambda: qc.engset(sources=200, servers=50, load=40.0),
         "fast-engset, JIT on",
         lambda: fast_engset.blocking_prob(50, 200, 40.0).value,
+        2,
+    ),
+    (
+        "Erlang B of NumPy scalars",
+        partial(qc.erlang_b, load=np.float64(10), servers=np.int64(15)),
+        "our own of floats",
+        partial(qc.erlang_b, load=10.0, servers=15),
+        0.5,
+    ),
+    (
+        "`engset_servers`, 250 sources",
+        lambda: qc.engset_servers(sources=250, load=75.0, blocking=0.01),
+        "fast-engset, JIT on",
+        lambda: fast_engset.n_servers(0.01, 250, 75.0).value,
+        1,
+    ),
+    (
+        "`engset_load`, 50 servers",
+        lambda: qc.engset_load(sources=200, servers=50, blocking=0.01),
+        "fast-engset, JIT on",
+        lambda: fast_engset.total_traffic(0.01, 50, 200).value,
+        1,
+    ),
+    (
+        "`engset_sources`, 50 servers",
+        lambda: qc.engset_sources(servers=50, load=40.0, blocking=0.01),
+        "fast-engset, JIT on",
+        lambda: fast_engset.n_sources(0.01, 50, 40.0).value,
+        1,
+    ),
+    (
+        "Erlang B, 10,000 servers, 50 digits",
+        lambda: float(qc.erlang_b(load=9900.1, servers=10_000, digits=50)),
+        "the plain sum in mpmath",
+        lambda: plain_erlang_b_sum("9900.1", 10_000),
+        2,
+    ),
+    (
+        "Engset, 10,000 servers, 50 digits",
+        lambda: float(qc.engset(sources=50_000, servers=10_000, idle_load=0.247, digits=50)),
+        "the plain sum in mpmath",
+        lambda: plain_engset_sum(50_000, 10_000, "0.247"),
+        2,
+    ),
+    (
+        "Erlang A, 10,000 servers, 50 digits",
+        lambda: float(
+            qc.ErlangA(arrival_rate=9900.1, service_rate=1, servers=10_000, renege_rate=0.5)
+            .solve(digits=50)
+            .renege_probability
+        ),
+        "the plain sum in mpmath",
+        lambda: plain_erlang_a_sum("9900.1", 10_000, 0.5),
         2,
     ),
     (
@@ -84,8 +171,43 @@ CASES = [
     ),
 ]
 
+
+def over_columns():
+    """Each look-up over pandas columns, beside a loop that hands it the same cases as Python's numbers."""
+    table = pd.DataFrame({"servers": servers[:20_000], "load": loads[:20_000], "blocking": 0.01})
+    table["sources"], table["carried_load"] = 5 * table["servers"], 0.8 * table["servers"]
+    table["idle_load"] = table["load"] / (table["sources"] - table["load"])
+    for name, columns, options in [
+        ("erlang_b", ["load", "servers"], {}),
+        ("erlang_b", ["load", "servers"], {"retry": 0.5}),
+        ("log_erlang_b", ["load", "servers"], {}),
+        ("erlang_b_derivative", ["load", "servers"], {"by": "load"}),
+        ("erlang_b_derivative", ["load", "servers"], {"by": "servers"}),
+        ("erlang_c", ["load"], {"servers": 1250}),
+        ("engset", ["sources", "servers", "load"], {}),
+        ("engset_time_congestion", ["sources", "servers", "idle_load"], {}),
+        ("erlang_b_servers", ["load", "blocking"], {}),
+        ("erlang_b_servers", ["load", "blocking"], {"whole": False}),
+        ("erlang_b_load", ["servers", "blocking"], {}),
+        ("erlang_b_offered_load", ["servers", "carried_load"], {}),
+        ("engset_idle_load", ["sources", "servers", "carried_load"], {}),
+        ("engset_servers", ["sources", "load", "blocking"], {}),
+        ("engset_load", ["sources", "servers", "blocking"], {}),
+        ("engset_sources", ["servers", "idle_load", "blocking"], {}),
+    ]:
+        lookup, rows = getattr(qc, name), [row | options for row in table[columns].to_dict("records")]
+        shown = ", ".join(f"{option}={value!r}" for option, value in options.items())
+        yield (
+            f"`{name}({shown})`, 20,000 rows",
+            partial(lookup, **table[columns], **options),
+            "a loop over floats",
+            lambda lookup=lookup, rows=rows: [lookup(**row) for row in rows],
+            2,
+        )
+
+
 if __name__ == "__main__":
     print(HEADER)
-    for work, ours, peer, theirs, goal in CASES:
+    for work, ours, peer, theirs, goal in [*CASES, *over_columns()]:
         np.testing.assert_allclose(ours(), theirs(), rtol=1e-5)
         compare(work, ours, peer, theirs, goal)
