@@ -51,10 +51,11 @@ class Lookup:
         import numpy as np
 
         found = np.empty(len(columns[0]))
-        first, second, third = (*columns, np.broadcast_to(0.0, len(found)))[:3]
+        padded = (*columns, np.broadcast_to(0.0, len(found)))[:3]
 
         def fill(part: slice) -> None:
-            self._formula.each(*(np.asarray(column[part], float) for column in (first, second, third)), found[part])
+            first, second, third = (np.asarray(column[part], float) for column in padded)
+            self._formula.each(first, second, third, found[part])
 
         _in_parts(fill, len(found))
         return found

@@ -32,7 +32,8 @@ def measures(load: FloatArray, servers: FloatArray) -> tuple[BoolArray, dict[str
     """Which cases are ordinary, and the measures of those."""
     is_count = (servers >= 1) & (servers < 2 * _MOST_LOAD) & (servers == np.floor(servers))
     is_ordinary = (load > _LEAST_LOAD) & (load < _MOST_LOAD) & is_count
-    return is_ordinary, _Solutions(load[is_ordinary], servers[is_ordinary]).as_dict()
+    solutions = _Solutions(load[is_ordinary], servers[is_ordinary])
+    return is_ordinary, {name: getattr(solutions, name) for name in solutions.measure_names()}
 
 
 class _Laws(NamedTuple):
