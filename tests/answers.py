@@ -34,6 +34,9 @@ def answers():
         *qc.LinearArrival(alpha=900, beta=0.5).solve().pmf(range(0, 3000, 100)),
         *queue.solve().as_dict().values(),
         *queue.replace(arrival_rate=90).solve().service_level([0, 1, 1e4]),
+        *queue.replace(arrival_rate=90, renege_rate=0.01).solve().response_tail([0.1, 340, 1e4]),
+        *queue.replace(arrival_rate=9, renege_rate=0.001, capacity=900).solve().response_cdf([0.1, 260, 1e4, 1e308]),
+        *qc.MMcK(arrival_rate=4, service_rate=1, servers=3, capacity=900).solve().response_tail([1e-300, 290, 500]),
         *qc.staff(
             calls=[0, 100, 900], interval=1800, handle_time=180, abandonment=0.02, patience=300
         ).fractional_agents,

@@ -38,3 +38,31 @@ def virtual_wait(inflow: float, drain: float, renege_rate: float, time: float) -
     if decayed >= shape:
         return max(0.0, tail - above) / (1.0 - above), min(1.0, (1.0 - tail) / (1.0 - above))
     return max(0.0, 1.0 - above - tail) / (1.0 - above), min(1.0, tail / (1.0 - above))
+
+
+def in_service(inflow: float, drain: float, renege_rate: float, service_rate: float, time: float) -> float:
+    """The share who outlasted their patience, and are in service at this time after they came.
+
+    That is the law of V at a drain lowered by service_rate - renege_rate, times factors that are kept as logarithms.
+    """
+    slower = drain - service_rate + renege_rate
+    shape, other, y = drain / renege_rate, slower / renege_rate, inflow / renege_rate
+    decayed = y * exp(-renege_rate * time)
+    if decayed >= other:  # so early that the other law's P(V <= time) could underflow
+        start = -service_rate * time - lower_ratio_log(shape, y)
+        if y < shape:
+            end = start - slower * time - y * expm1(-renege_rate * time)
+        else:
+            end = log_poisson(shape, decayed) - _lower_log(shape, y) - renege_rate * time
+        return drain / slower * max(0.0, exp(end) * lesser_tail(other, decayed) - exp(start) * lesser_tail(other, y))
+    if y < max(shape, other):
+        change = lower_ratio_log(other, y) - lower_ratio_log(shape, y)
+    else:  # the same, without the two large terms that cancel
+        change = _lower_log(other, y) - _lower_log(shape, y) + log_poisson(shape, shape) - log_poisson(other, shape)
+        change += (service_rate / renege_rate - 1.0) * log1p((inflow - drain) / drain)
+    return drain / slower * exp(change - service_rate * time) * virtual_wait(inflow, slower, renege_rate, time)[0]
+
+
+def _lower_log(shape: float, x: float) -> float:
+    """log P(a, x), for x >= a."""
+    return log1p(-exp(log_poisson(shape, x)) * lesser_tail(shape, x))

@@ -310,9 +310,16 @@ class BalkingRenegingSolution(PopulationSolution[N, D], WaitingTimes[N, D]):
         if self._joins is None and self._places == UNBOUNDED:
             inflow = self._arrival_rate * self._join_probability
             return virtual_wait.behind_unlimited_queue(arithmetic, inflow, drain, self._renege_rate, time)
-        return virtual_wait.behind_listed_queue(
-            arithmetic, self._ahead(drain, of_served), drain, self._renege_rate, time
-        )
+        ahead = self._ahead_of_served if of_served else self._ahead_of_queued
+        return virtual_wait.behind_listed_queue(arithmetic, ahead, drain, self._renege_rate, time)
+
+    @cached
+    def _ahead_of_queued(self) -> list[Number]:
+        return self._ahead(self._drain, of_served=False)
+
+    @cached
+    def _ahead_of_served(self) -> list[Number]:
+        return self._ahead(self._drain + self._renege_rate, of_served=True)
 
     def _ahead(self, drain: Number, of_served: bool) -> list[Number]:
         """The law of the number waiting ahead of those who queue, or of those among them who will be served."""
@@ -342,13 +349,17 @@ class BalkingRenegingSolution(PopulationSolution[N, D], WaitingTimes[N, D]):
             raise UndefinedError("no one joins, so the response time is not defined")
         if time == 0:
             return self._arithmetic.zero, self._arithmetic.one
+        is_listed = self._joins is not None or self._places != UNBOUNDED
+        if self._arithmetic is FLOATS and is_listed and self._served_after_waiting != 0:
+            rates = self._drain, self._renege_rate, self._service_rate
+            tails = virtual_wait.response_behind_listed_queue(self._ahead_of_queued, *rates, time)
+            at_once, queued = self._law.lower_share / self._joined_share, self._queued_share / self._joined_share
+            return self._response_of_both(time, at_once, self._service_rate, tails, queued)
         at_once = self._law.lower_share * self._arithmetic.exp(-self._service_rate * time)
         queued = self._arithmetic.zero if self._served_after_waiting == 0 else self._in_service_after_waiting(time)
-        if queued is None:
-            return self._precise_response(time)
         return self._response_from(time, (at_once + self._queued_share * queued) / self._joined_share)
 
-    def _in_service_after_waiting(self, time: Number) -> Number | None:
+    def _in_service_after_waiting(self, time: Number) -> Number:
         arithmetic, queue, rates = self._arithmetic, self._queue, (self._drain, self._renege_rate, self._service_rate)
         if isinstance(queue, GeometricLaw):
             return virtual_wait.in_service_after_exponential(
@@ -357,7 +368,7 @@ class BalkingRenegingSolution(PopulationSolution[N, D], WaitingTimes[N, D]):
         if self._joins is None and self._places == UNBOUNDED:
             inflow = self._arrival_rate * self._join_probability
             return virtual_wait.in_service_behind_unlimited_queue(arithmetic, inflow, *rates, time)
-        return virtual_wait.in_service_behind(arithmetic, self._ahead(self._drain, of_served=False), *rates, time)
+        return virtual_wait.in_service_behind(arithmetic, self._ahead_of_queued, *rates, time)
 
     def _wait_quantile(self, level: Number, rest: Number) -> Number:
         if not isinstance(self._queue, GeometricLaw) or self._arithmetic.kind != "symbolic":

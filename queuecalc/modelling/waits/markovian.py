@@ -5,13 +5,14 @@ Each function returns P(V <= time) and P(V > time), both computed directly.
 """
 
 import math
+from array import array
 from collections.abc import Sequence
 from itertools import accumulate
+from typing import cast
 
 from queuecalc import limits
-from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number, choose
-from queuecalc.kernels import waiting as kernel
-from queuecalc.kernels.gamma import log_poisson
+from queuecalc.arithmetic.kinds import FLOATS, Arithmetic, Number
+from queuecalc.kernels import stages as stages_kernel, waiting as kernel
 from queuecalc.markov.linear import linear_law
 
 
@@ -37,11 +38,24 @@ def behind_unlimited_queue(
 
 
 def _poisson(arithmetic: Arithmetic, mean: Number, last: int) -> list[Number]:
-    """The chances of 0 to `last`. Where the first would underflow, they are found outward from the greatest."""
-    peak = int(min(mean, last)) if arithmetic is FLOATS and mean > 600 else 0
-    at_peak = math.exp(log_poisson(peak, float(mean))) if peak else arithmetic.exp(-mean)
-    falling = list(accumulate(range(peak, 0, -1), lambda p, m: p * m / mean, initial=at_peak))
-    return [*falling[:0:-1], *accumulate(range(peak + 1, last + 1), lambda p, m: p * (mean / m), initial=at_peak)]
+    """The chances of 0 to `last`."""
+    return list(accumulate(range(1, last + 1), lambda p, m: p * (mean / m), initial=arithmetic.exp(-mean)))
+
+
+def _in_floats(ahead: Sequence[Number], *rates_and_time: Number) -> tuple[float, float, float, float]:
+    shares, room = array("d", cast(Sequence[float], ahead)), array("d", bytes(8 * len(ahead) + 8))
+    return stages_kernel.behind_listed_queue(memoryview(shares), memoryview(room), *map(float, rates_and_time))
+
+
+def response_behind_listed_queue(
+    ahead: Sequence[Number], drain: Number, renege_rate: Number, service_rate: Number, time: Number
+) -> tuple[float, float] | None:
+    """In floats, the shares who have left by this time and who have not. None where the first would lose its digits."""
+    _, waiting, in_service, served = _in_floats(ahead, drain, renege_rate, service_rate, time)
+    reneged = -math.expm1(-renege_rate * time)
+    if not reneged + served >= reneged / 1000:
+        return None
+    return reneged + served, math.exp(-renege_rate * time) * waiting + in_service
 
 
 def behind_listed_queue(
@@ -52,11 +66,8 @@ def behind_listed_queue(
     V <= time when more than j stages fit into the time. The number that fit has Pascal's law, or Poisson's
     without reneging.
     """
-    if arithmetic is FLOATS and drain * time > 600 and renege_rate != 0:  # the first term would underflow
-        precise = choose([], digits=17)
-        rates = (precise.number(x) for x in (drain, renege_rate, time))
-        within, beyond = behind_listed_queue(precise, [precise.one * p for p in ahead], *rates)
-        return float(within), float(beyond)
+    if arithmetic is FLOATS:
+        return _in_floats(ahead, drain, renege_rate, renege_rate, time)[:2]
     reach = time if renege_rate == 0 else -arithmetic.expm1(-renege_rate * time) / renege_rate
 
     def ratio(stages: int) -> Number:
@@ -85,8 +96,8 @@ def in_service_behind(
     renege_rate: Number,
     service_rate: Number,
     time: Number,
-) -> Number | None:
-    """The share who waited, outlasted their patience, and are in service at this time. None past a float's range.
+) -> Number:
+    """The share who waited, outlasted their patience, and are in service at this time. Not for floats.
 
     That is exp(-service_rate time) E[exp((service_rate - renege_rate) V); V <= time]. The weight only changes the rate
     of every stage by the same amount, and leaves a factor for each.
@@ -97,8 +108,6 @@ def in_service_behind(
         return sum((share * chance for share, chance in zip(ahead, chances)), arithmetic.zero)
     stages = ((drain + j * renege_rate) / (changed_drain + j * renege_rate) for j in range(len(ahead)))
     factors = list(accumulate(stages, lambda product, factor: product * factor))
-    if arithmetic is FLOATS and (factors[-1] > 1e100 or service_rate * time > 400):
-        return None
     weights = [share * factor for share, factor in zip(ahead, factors)]
     return (
         arithmetic.exp(-service_rate * time)
@@ -117,14 +126,14 @@ def in_service_after_exponential(
 
 def in_service_behind_unlimited_queue(
     arithmetic: Arithmetic, inflow: Number, drain: Number, renege_rate: Number, service_rate: Number, time: Number
-) -> Number | None:
-    """The same for renege_rate > 0 and no capacity."""
+) -> Number:
+    """The same for renege_rate > 0 and no capacity, in any kind of number."""
+    if arithmetic is FLOATS:
+        return kernel.in_service(*map(float, (inflow, drain, renege_rate, service_rate, time)))
     changed_drain = drain - service_rate + renege_rate
     first, changed_first = (
         linear_law(arithmetic, birth=inflow, death=rate, death_slope=renege_rate).first
         for rate in (drain, changed_drain)
     )
-    if arithmetic is FLOATS and (changed_first < 1e-100 or service_rate * time > 400):
-        return None
     within, _ = behind_unlimited_queue(arithmetic, inflow, changed_drain, renege_rate, time)
     return arithmetic.exp(-service_rate * time) * within * (drain * first) / (changed_drain * changed_first)

@@ -66,7 +66,7 @@ class ResponseTimes(Solution[N, D]):
         return next((step for step in self._steps() if abs(step - time) <= 16 * arithmetic.epsilon * step), time)
 
     def _precise_response(self, time: Number) -> Tails:
-        """For floats, where a difference would cancel or a factor leave their range."""
+        """For floats, where a difference would cancel."""
         precise = self.model.solve(digits=15)
         assert isinstance(precise, ResponseTimes)
         return float(precise.response_cdf(time)), float(precise.response_tail(time))
@@ -78,14 +78,23 @@ class WaitingTimes(ResponseTimes[N, D]):
     def _wait(self, time: Number) -> Tails:
         raise NotImplementedError
 
-    def _response_from(self, time: Number, in_service: Number | None) -> Tails:
-        """From the share who are in service at this time after they came. None where floats could not give that."""
-        if in_service is None:
-            return self._precise_response(time)
+    def _response_from(self, time: Number, in_service: Number) -> Tails:
+        """From the share who are in service at this time after they came."""
         within, beyond = self._wait(time)
         if self._arithmetic is FLOATS and time > 0 and within - in_service < within / 1000:
             return self._precise_response(time)
         return within - in_service, beyond + in_service
+
+    def _response_of_both(
+        self, time: Number, at_once: Number, service_rate: Number, queued: Tails | None, weight: Number = 1
+    ) -> Tails:
+        """In floats, from the share who start at once and the tails of the others. None where floats had none."""
+        if queued is None:
+            return self._precise_response(time)
+        exponent = -service_rate * time
+        return weight * queued[0] - at_once * FLOATS.expm1(exponent), weight * queued[1] + at_once * FLOATS.exp(
+            exponent
+        )
 
     @function_of(TIME)
     def wait_cdf(self, time: Number) -> Number:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
-from queuecalc.arithmetic.kinds import Number
+from queuecalc.arithmetic.kinds import FLOATS, Number
 from queuecalc.modelling.base import cached
 from queuecalc.modelling.fields import D, N
 from queuecalc.modelling.waits import markovian
@@ -73,5 +73,8 @@ class StagedWaits(PatientWaits[N, D]):
         in_service = self._at_once * arithmetic.exp(-rate * time)
         if not self._ahead or time == 0:
             return self._response_from(time, in_service)
+        if arithmetic is FLOATS:
+            tails = markovian.response_behind_listed_queue(self._ahead_by(time), self._drain, 0.0, rate, time)
+            return self._response_of_both(time, self._at_once, rate, tails)
         queued = markovian.in_service_behind(arithmetic, self._ahead_by(time), self._drain, arithmetic.zero, rate, time)
-        return self._response_from(time, None if queued is None else in_service + queued)
+        return self._response_from(time, in_service + queued)
