@@ -1,6 +1,7 @@
 """What every kind of number offers to a formula."""
 
 import math
+import operator
 from collections.abc import Callable, Iterable
 
 from queuecalc import limits
@@ -56,6 +57,10 @@ class Arithmetic:
     def is_below(self, a: Number, b: Number) -> Number:
         """1 if a < b, and else 0."""
         return int(a < b)
+
+    def dot(self, first: Iterable[Number], second: Iterable[Number]) -> Number:
+        """The sum of the products."""
+        return sum(map(operator.mul, first, second), self.zero)
 
     def progression(self, start: Number, step: Number, count: int) -> Number:
         """start (start + step) (start + 2 step) ..., with count factors."""

@@ -97,6 +97,9 @@ class Digits(Arithmetic):
     def log(self, x: Number) -> Number:
         return self.function("log", x)
 
+    def dot(self, first: Iterable[Number], second: Iterable[Number]) -> Number:
+        return self.context.fdot(first, second)
+
     def progression(self, start: Number, step: Number, count: int) -> Number:
         if step == 0:
             return (self.one * start) ** count

@@ -36,10 +36,18 @@ def upper_gamma_ratio(arithmetic: Arithmetic, shape: Number, x: Number) -> Numbe
     lost_digits = int(depth / 2) + max(0, -arithmetic.context.mag(shape) // 3)
     finer = Digits(digits, guard=20 * (lost_digits // 20 + 2))
     shape, x = finer.number(shape), finer.number(x)
-    term = total = finer.one
-    k = shape
-    while k < x or term > finer.epsilon * total * (1 - x / (k + 1)):
-        k += 1
-        term *= x / k
-        total += term
+    total = _lower_series(finer, shape, x)
     return arithmetic.number(finer.exp(x + finer.function("loggamma", shape + 1) - shape * finer.log(x)) - total)
+
+
+def _lower_series(arithmetic: Digits, shape: Number, x: Number) -> Number:
+    """1 + x / (a + 1) + x^2 / ((a + 1)(a + 2)) + ..., summed in integers, which are far quicker than mpmath."""
+    context = arithmetic.context
+    bits = context.prec + 64
+    one, rising, factor = (int(context.ldexp(number, bits)) for number in (1, shape, x))
+    term = total = one
+    while term:
+        rising += one
+        term = term * factor // rising
+        total += term
+    return context.ldexp(total, -bits)

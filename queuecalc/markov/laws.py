@@ -105,6 +105,8 @@ class TableLaw(SummedLaw):
         return math.fsum(terms) if self.arithmetic is FLOATS else sum(terms, self.arithmetic.zero)
 
     def expect(self, function: Callable[[int], Number]) -> Number:
+        if self.arithmetic.kind == "digits":  # rounded once, which is several times as quick
+            return self.arithmetic.dot(self.weights, map(function, range(len(self.weights)))) / self.total
         return self._sum(weight * function(k) for k, weight in enumerate(self.weights)) / self.total
 
     def pmf(self, state: int) -> Number:

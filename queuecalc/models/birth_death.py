@@ -104,7 +104,7 @@ class BirthDeathSolution(PopulationSolution[N, D], StagedWaits[N, D]):
     def mean_in_queue(self) -> Number:
         """The time average of the number beyond the servers."""
         servers = self._servers
-        return sum((k * share for k, share in enumerate(self._listed_shares[servers:])), self._arithmetic.zero)
+        return sum((k * share for k, share in enumerate(self._shares_for_means[servers:])), self._arithmetic.zero)
 
     @measure
     def mean_wait(self) -> Number:
@@ -114,7 +114,8 @@ class BirthDeathSolution(PopulationSolution[N, D], StagedWaits[N, D]):
     @probability
     def all_busy_probability(self) -> Number:
         """The share of births that find no free server."""
-        return sum(self._finding_ahead(), self._arithmetic.zero)
+        shares = enumerate(self._shares_for_means[self._servers :], self._servers)
+        return sum((self._share_of_births(k, share) for k, share in shares), self._arithmetic.zero)
 
     @probability
     def time_congestion(self) -> Number:
@@ -135,6 +136,14 @@ class BirthDeathSolution(PopulationSolution[N, D], StagedWaits[N, D]):
     @cached
     def _listed_shares(self) -> list[Number]:
         return self._law.probabilities_down_to(1e-300)  # a long wait is likeliest behind an unlikely queue
+
+    @cached
+    def _shares_for_means(self) -> list[Number]:
+        """Only as far as they count beside the chance that one waits."""
+        law, one_waits = self._law, self._servers + 1
+        if law.tail_bound == 0 or one_waits >= len(law.weights):
+            return self._listed_shares
+        return law.probabilities_down_to(max(float(law.pmf(one_waits)) * 1e-20, 1e-300))
 
     def _share_of_births(self, state: int, share: Number) -> Number:
         return ratio_of(share and share * self._births(state), self.throughput, "no one is born")

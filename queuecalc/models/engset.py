@@ -28,6 +28,8 @@ from queuecalc.modelling.population import LossSolution
 from queuecalc.modelling.slips import Slip
 from queuecalc.modelling.system import System, at_rate
 
+_MOST_NEWTON_STEPS = 12
+
 
 class Engset(BirthDeathModel[N]):
     """Engset: a finite number of sources, whose blocked calls are lost. Give either idle_load or load.
@@ -120,12 +122,30 @@ class EngsetSolution(LossSolution[N, D]):
             # Far in the tail the blocking is a high power of the idle load, which one more step gives unrounded.
             unrounded = arithmetic.unrounded(load)
             return unrounded / (sources - unrounded * (1 - arithmetic.unrounded(blocking)))
+        if (polished := self._polished_idle_load(load)) is not None:
+            return polished
 
         def excess(idle_load: Number) -> Number:
             admitted = busy_law(arithmetic, sources - 1, servers, idle_load).before_last
             return idle_load * (sources - load * admitted) - load
 
         return rising_root(excess, load / (sources - min(load, servers)), arithmetic.epsilon)
+
+    def _polished_idle_load(self, load: Number) -> Number | None:
+        """From the root in floats, each of Newton's steps doubles the digits. None if floats have no root to give."""
+        arithmetic, sources, servers = self._arithmetic, self._sources, self._servers
+        guess = kernel.from_load(sources, servers, float(load))[0] if 1e-100 < load < 1e100 else -1
+        if guess < 0:
+            return None
+        idle_load = arithmetic.number(guess)
+        for _ in range(_MOST_NEWTON_STEPS):
+            found = busy_law(arithmetic, sources - 1, servers, idle_load)
+            excess = 1 / idle_load + found.before_last - sources / load
+            step = excess / (1 / idle_load + found.last * found.headroom)
+            idle_load += idle_load * step
+            if step * step * (1 + servers) < arithmetic.epsilon:
+                return idle_load
+        return None
 
     @cached
     def _law(self) -> Law:

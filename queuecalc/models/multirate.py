@@ -144,10 +144,10 @@ class MultiRateSolution(PopulationSolution[N, D]):
             return
         limits.enforce(self._capacity, arithmetic.term_limit, f"capacity in {arithmetic.kind} arithmetic", "use floats")
         listed = [arithmetic.one]
+        units = [load * size for load, size in self._classes]
         for j in range(1, self._capacity + 1):
-            weight = (
-                sum((load * size * listed[j - size] for load, size in self._classes if size <= j), arithmetic.zero) / j
-            )
+            earlier = [listed[j - size] if size <= j else arithmetic.zero for _, size in self._classes]
+            weight = arithmetic.dot(units, earlier) / j
             listed.append(weight.expand() if is_symbolic(weight) else weight)
         self._law = TableLaw(arithmetic, listed)
 

@@ -4,13 +4,15 @@ Below c present the law is Erlang's. The same customers are served if all join a
 has passed, so the one law serves reneging with any patience too (M/M/s+G).
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from queuecalc.arithmetic.domains import POSITIVE_COUNT, POSITIVE_RATE, TIME, Choice
 from queuecalc.arithmetic.kinds import FLOATS, Number
 from queuecalc.errors import IrrationalError
 from queuecalc.markov.linear import linear_law
 from queuecalc.modelling.base import Model, function_of, measure, parameter, probability
+from queuecalc.modelling.bounds import Bound
 from queuecalc.modelling.commands import Command
 from queuecalc.modelling.distributions import DURATION, Deterministic, DistributionDomain, Times
 from queuecalc.modelling.fields import (
@@ -52,6 +54,17 @@ class WaitBalking(Model[N]):
 
     def _numbers(self) -> Iterable[object]:
         return [self.arrival_rate, self.servers, *self.service._numbers(), *self.threshold._numbers()]
+
+    @classmethod
+    def _least_possible(cls, known: Mapping[str, Any], vary: str, targets: Sequence[Bound]) -> int | None:
+        """The servers must carry those who stay. With far fewer, the equation for general service is slow to solve."""
+        if vary != "servers" or known["service"]._is_memoryless:
+            return None
+        leaving = "renege_probability" if known.get("impatience") == "renege" else "balk_probability"
+        if not all(t.measure == leaving and t.is_upper and t.bound > 0 for t in targets):
+            return None
+        load = float(known["arrival_rate"]) * float(known["service"].mean)
+        return max(1, int(load * (1 - min(float(t.bound) for t in targets))))
 
     def solve(self, *, digits: Asked | None = None) -> "WaitBalkingSolution[N, Asked]":
         return WaitBalkingSolution.of(self, digits)

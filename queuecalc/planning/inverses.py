@@ -1,9 +1,11 @@
 """The look-ups backwards: the servers, load or sources that meet a target. Any number may be an array."""
 
+import math
 from functools import partial
 from typing import Literal, overload
 
 from queuecalc.arithmetic.domains import LOAD, PROBABILITY, REAL_COUNT, has_symbols
+from queuecalc.arithmetic.kinds import choose
 from queuecalc.arithmetic.types import FloatArray, IntArray, Number, Real, Reals, Result, Scalars
 from queuecalc.errors import UnreachableError
 from queuecalc.kernels import lookups as kernel
@@ -20,6 +22,17 @@ def _invert(
 ) -> Number:
     target = Target("blocking", PROBABILITY.check("blocking", blocking), is_upper=True)
     return solve_for(model, known, vary, [target], whole=whole, digits=digits, is_monotone=True)
+
+
+def _engset_load(*, digits: int | None, sources: object, servers: object, blocking: object) -> Number:
+    """In digits an ordinary case is solved for its idle load, which spares every trial a fixed point."""
+    if digits is None or math.isnan(kernel.EngsetLoad().one(sources, servers, blocking)):
+        return _invert(Engset, "load", digits=digits, sources=sources, servers=servers, blocking=blocking)
+    arithmetic = choose([], digits)
+    idle_load = _invert(Engset, "idle_load", digits=digits, sources=sources, servers=servers, blocking=blocking)
+    admitted = 1 - arithmetic.number(PROBABILITY.check("blocking", blocking))
+    count = arithmetic.number(REAL_COUNT.check("sources", sources))
+    return arithmetic.finish(count / (1 / arithmetic.number(idle_load) + admitted))
 
 
 def from_carried_load(
@@ -61,7 +74,7 @@ _IDLE_LOAD = Lookup(
 _ENGSET_SERVERS = EngsetLookup(
     kernel.EngsetServers, ["sources", "blocking"], partial(_invert, Engset, "servers"), is_count=True
 )
-_ENGSET_LOAD = Lookup(kernel.EngsetLoad(), ["sources", "servers", "blocking"], partial(_invert, Engset, "load"))
+_ENGSET_LOAD = Lookup(kernel.EngsetLoad(), ["sources", "servers", "blocking"], _engset_load)
 _ENGSET_SOURCES = EngsetLookup(
     kernel.EngsetSources, ["servers", "blocking"], partial(_invert, Engset, "sources"), is_count=True
 )

@@ -6,6 +6,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction as F
 
+import mpmath
 import numpy as np
 import pytest
 import reference
@@ -162,3 +163,18 @@ def test_results_survive_a_pickle(through):
     assert through(run).estimates["wait_cdf(1)"] == run.estimates["wait_cdf(1)"]
     report = qc.verify(model, through(run))
     assert through(report) == report == qc.verify(model, run)
+
+
+@pytest.mark.parametrize("load", ["1e-400", "0.3", "2900.1", "3100", "1e400"])
+def test_both_sides_of_a_wide_law_keep_every_digit(load):
+    with mpmath.workdps(90):
+        weights = [mpmath.mpf(1)]
+        for k in range(1, 3001):
+            weights.append(weights[-1] * mpmath.mpf(load) / k)
+        total = mpmath.fsum(weights)
+        mean = mpmath.fdot(weights, range(3001)) / total
+        variance = mpmath.fsum(weight * (k - mean) ** 2 for k, weight in enumerate(weights)) / total
+        solution = qc.ErlangB(load=load, servers=3000).solve(digits=60)
+        pairs = [(solution.mean_in_system, mean), (solution.variance_in_system, variance)]
+        pairs += [(solution.pmf(k), weights[k] / total) for k in (0, 1, 2, 2000, 2800, 2998, 2999, 3000)]
+        assert all(abs(mpmath.mpf(ours) / expected - 1) < 1e-60 for ours, expected in pairs)

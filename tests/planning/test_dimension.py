@@ -122,3 +122,13 @@ def test_a_narrow_peak_in_a_real_parameter():
     peak, x = 20**20 / 21**21, sympy.Symbol("x")
     rate = qc.dimension(SINGLE, vary="arrival_rate", at_least={"pmf(20)": 0.9999 * peak}).arrival_rate
     assert rate == close(float(sympy.nsolve((1 - x) * x**20 - 0.9999 * peak, 0.954)), 1e-10)
+
+
+@pytest.mark.parametrize(("impatience", "measure"), [("balk", "balk_probability"), ("renege", "renege_probability")])
+def test_servers_for_wait_based_balking_with_general_service(impatience, measure):
+    model = qc.WaitBalking(
+        arrival_rate=12, service=qc.Erlang(mean=1, phases=2), servers=3, threshold=0.5, impatience=impatience
+    )
+    found = qc.dimension(model, vary="servers", at_most={measure: 0.1})
+    fewer = found.replace(servers=found.servers - 1)
+    assert getattr(found.solve(), measure) <= 0.1 < getattr(fewer.solve(), measure)

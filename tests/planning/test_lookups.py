@@ -94,6 +94,13 @@ def test_engset_backwards():
         assert qc.engset_idle_load(sources=sources, servers=servers, carried_load=carried) == close(idle_load, 1e-10)
 
 
+@pytest.mark.parametrize("target", [1e-12, 0.01, 0.9])
+def test_an_engset_load_in_digits(target):
+    load = qc.engset_load(sources=60, servers=20, blocking=target, digits=35)
+    assert agrees(reference.engset_from_load(60, 20, mp.mpf(load))[1], mp.mpf(repr(target)), 1e-34)
+    assert agrees(qc.engset(sources=60, servers=20, load=load, digits=35), mp.mpf(repr(target)), 1e-34)
+
+
 def test_exact_ties_meet_their_target():
     """Each target is a short decimal that the blocking equals, and that floats may miss by a rounding."""
     loads, targets, needed = [1, 2, 3, 4, 9, 0.25], [0.2, 0.4, 0.75, 0.8, 0.9, 0.2], [2, 2, 1, 1, 1, 1]
