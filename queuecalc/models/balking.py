@@ -113,7 +113,17 @@ class BalkingReneging(BirthDeathModel[N]):
 def MMcK(
     *, arrival_rate: N | Written, service_rate: N | Written, servers: Scalar, capacity: Scalar
 ) -> BalkingReneging[N]:
-    """M/M/c/K: arrivals that find `capacity` present are refused."""
+    """M/M/c/K: arrivals that find `capacity` present are refused.
+
+    Args:
+        arrival_rate: Arrivals per unit time.
+        service_rate: The rate of one server: 1 / mean service time.
+        servers: The number of servers.
+        capacity: Servers and waiting places together.
+
+    >>> round(MMcK(arrival_rate=1, service_rate=1, servers=1, capacity=4).solve().blocking, 6)
+    0.2
+    """
     return BalkingReneging(arrival_rate=arrival_rate, service_rate=service_rate, servers=servers, capacity=capacity)
 
 

@@ -287,7 +287,7 @@ def command_for(text: str) -> Command:
 def queue(notation: str, **quantities: object) -> Model:
     """The model that Kendall's notation stands for: exact where there is one, and else one that says it is not.
 
-    Each time is given by a rate (`arrival_rate`, `service_rate`, `renege_rate`), or by a mean or a law
+    The `quantities` give each time by a rate (`arrival_rate`, `service_rate`, `renege_rate`), or by a mean or a law
     (`interarrival`, `service`, `patience`). Letters for counts are given as `servers`, `capacity` and `sources`.
 
     >>> queue("M/M/3/10", arrival_rate=2, service_rate=1).capacity
@@ -312,10 +312,22 @@ def queue(notation: str, **quantities: object) -> Model:
 
 
 def MM1(*, arrival_rate: N | Written, service_rate: N | Written) -> BalkingReneging[N]:
-    """M/M/1: Poisson arrivals, exponential service and one server."""
+    """M/M/1: Poisson arrivals, exponential service and one server.
+
+    Args:
+        arrival_rate: Arrivals per unit time.
+        service_rate: The rate of one server: 1 / mean service time.
+
+    >>> round(MM1(arrival_rate=4, service_rate=5).solve().mean_in_system, 6)
+    4.0
+    """
     return BalkingReneging(arrival_rate=arrival_rate, service_rate=service_rate, servers=1)
 
 
 def MMc(*, arrival_rate: N | Written, service_rate: N | Written, servers: Scalar) -> BalkingReneging[N]:
-    """M/M/c, which is Erlang C."""
+    """M/M/c, which is Erlang C: `arrival_rate` and the `service_rate` of each of the `servers` are per unit time.
+
+    >>> round(MMc(arrival_rate=1, service_rate=1, servers=2).solve().mean_wait, 6)
+    0.333333
+    """
     return BalkingReneging(arrival_rate=arrival_rate, service_rate=service_rate, servers=servers)

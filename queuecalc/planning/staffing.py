@@ -91,6 +91,13 @@ class Staffing(Generic[_Count, _Figure, _Level, _Flag]):
     `overloaded`, the queue grows without end: the service level is 0 and the speed of answer infinite.
     `service_level` is None unless `within` was given. `mean_in_queue`, and the `overtime_calls` that agents finish
     after the interval's end, come with carry-over. `totals` are over all intervals, with shares weighted by calls.
+    `load` is the offered traffic in erlangs, and `all_busy_probability` the share of calls that find no free agent.
+    `fractional_agents` and `fractional_scheduled` are numbers of agents, `speed_of_answer` is in the unit of the times
+    given, and `occupancy` is the share of the time that an agent is busy.
+
+    >>> plan = staff(calls=[100, 200], interval=1800, handle_time=180, service_level=0.8, within=20)
+    >>> plan.agents.tolist(), plan.totals["calls"]
+    ([14, 24], 300.0)
     """
 
     agents: _Count

@@ -13,6 +13,7 @@ from queuecalc.arithmetic.kinds import Number
 from queuecalc.planning.stepping import COUNTS_ONE_BY_ONE, Stepper
 from queuecalc.planning.targets import Target
 from queuecalc.planning.trials import Trials
+from queuecalc.progress import Progress
 
 _CLOSE_STEPS = 10
 _IDLE_STEPS = 6
@@ -22,6 +23,12 @@ class Survey:
     def __init__(self, trials: Trials, *, wants_least: bool, is_monotone: bool) -> None:
         self._trials, self._wants_least = trials, wants_least
         self._stepper = Stepper(trials, close_steps=0 if is_monotone else _CLOSE_STEPS)
+        self._tried: set[Number] = set()
+        with Progress(f"searching over {trials.vary}"):
+            self._look(is_monotone)
+
+    def _look(self, is_monotone: bool) -> None:
+        trials, wants_least = self._trials, self._wants_least
         start = self._stepper.first_valid()
         self._tried = {start}
         if is_monotone:

@@ -2,6 +2,7 @@
 
 import math
 import random
+import sys
 
 import reference
 
@@ -10,9 +11,9 @@ import queuecalc as qc
 chance = random.Random(1)
 
 
-def draw():
-    """Servers up to a million; a load anywhere in the range, or close enough that the tail is still a float."""
-    servers = int(10 ** chance.uniform(0, 6))
+def draw(powers_of_ten):
+    """Servers, and a load anywhere in the range, or close enough that the tail is still a float."""
+    servers = int(10 ** chance.uniform(0, powers_of_ten))
     near = servers + chance.uniform(-37, 10) * math.sqrt(servers)
     return servers, near if near > 0 and chance.random() < 0.6 else servers * 10 ** chance.uniform(-3, 2)
 
@@ -61,17 +62,22 @@ def balking(servers, load):
     return model.solve().renege_probability, reference.balking(load, 1, servers, joins, renege)["renege_probability"]
 
 
+FORMULAS = [
+    ("Erlang B", erlang_b, "1e-12"),
+    ("Erlang C", erlang_c, "1e-12"),
+    ("Engset", engset, "1e-12"),
+    ("Pascal", pascal, "1e-12"),
+    ("balking and reneging", balking, "1e-10"),
+]
+ROOTS = [
+    ("Engset from a total load", engset_from_load, "1e-12"),
+    ("the load for an Erlang B target", erlang_b_load, "1e-12"),
+]
+
 if __name__ == "__main__":
+    rows, powers_of_ten = (ROOTS, 4) if sys.argv[1:] == ["roots"] else (FORMULAS, 6)
     print("| quantity | cases | smallest value | worst relative error | promised |\n|---|--:|--:|--:|--:|")
-    for title, case, promised in (
-        ("Erlang B", erlang_b, "1e-12"),
-        ("Erlang C", erlang_c, "1e-12"),
-        ("Engset", engset, "1e-12"),
-        ("Pascal", pascal, "1e-12"),
-        ("balking and reneging", balking, "1e-10"),
-        ("Engset from a total load", engset_from_load, "1e-12"),
-        ("the load for an Erlang B target", erlang_b_load, "1e-12"),
-    ):
-        pairs = [pair for pair in (case(*draw()) for _ in range(600)) if pair[1] >= 1e-300]
+    for title, case, promised in rows:
+        pairs = [pair for pair in (case(*draw(powers_of_ten)) for _ in range(600)) if pair[1] >= 1e-300]
         worst, least = max(abs(ours / truth - 1) for ours, truth in pairs), min(truth for _, truth in pairs)
         print(f"| {title} | {len(pairs)} | {float(least):.0e} | {float(worst):.1e} | {promised} |", flush=True)
