@@ -20,10 +20,23 @@ def answers():
     return [
         *qc.erlang_b(load=[0, 1e-9, 10, 900, 5000, 0.5], servers=[0, 30, 15.5, 1000, 100, 0.3]),
         qc.erlang_b_servers(load=50, blocking=0.01),
+        *qc.erlang_b_servers(load=[0.3, 50, 4000], blocking=0.01, retry=0.5, whole=False),
+        *qc.erlang_b_load(servers=[1, 15, 9000], blocking=[0.9, 1e-150, 0.01], retry=[0, 0, 0.5]),
+        *qc.erlang_b_offered_load(servers=40, carried_load=[0, 30, 39.999]),
+        *qc.erlang_b_derivative(load=[1e-9, 10, 5000], servers=15.5, by="load"),
+        *qc.erlang_b_derivative(load=[1e-9, 10, 5000], servers=15.5, by="servers"),
         qc.engset(sources=250, servers=88, load=75),
+        qc.engset_time_congestion(sources=250, servers=88, load=75),
+        *qc.engset_servers(sources=250, load=[1e-9, 75, 249], blocking=0.01),
+        *qc.engset_sources(servers=50, idle_load=[1e-4, 0.3, 900], blocking=0.01),
+        *qc.engset_load(sources=[2, 200, 10**6], servers=[1, 50, 900], blocking=[0.99, 0.01, 1e-190]),
+        *qc.engset_idle_load(sources=40, servers=10, carried_load=[1e-9, 4, 9.999]),
         *qc.LinearArrival(alpha=900, beta=0.5).solve().pmf(range(0, 3000, 100)),
         *queue.solve().as_dict().values(),
         *queue.replace(arrival_rate=90).solve().service_level([0, 1, 1e4]),
+        *queue.replace(arrival_rate=90, renege_rate=0.01).solve().response_tail([0.1, 340, 1e4]),
+        *queue.replace(arrival_rate=9, renege_rate=0.001, capacity=900).solve().response_cdf([0.1, 260, 1e4, 1e308]),
+        *qc.MMcK(arrival_rate=4, service_rate=1, servers=3, capacity=900).solve().response_tail([1e-300, 290, 500]),
         *qc.staff(
             calls=[0, 100, 900], interval=1800, handle_time=180, abandonment=0.02, patience=300
         ).fractional_agents,
