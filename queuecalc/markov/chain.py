@@ -71,7 +71,11 @@ class Chain:
     def from_transitions(
         cls, transitions: Iterable[tuple[State, State, Scalar]], *, states: Iterable[Hashable] | None = None
     ) -> Self:
-        """From (source, target, rate or probability) triples. In a DTMC, a state with no moves is absorbing."""
+        """From `transitions`: (source, target, rate per unit of time), or for a DTMC (source, target, probability).
+
+        `states` fixes their order, which is otherwise that of first mention. Moves listed twice add up. In a DTMC, a
+        state with no moves is absorbing.
+        """
         index = {state: place for place, state in enumerate(() if states is None else states)}
         known, sources, targets, values = len(index), [], [], []
         for transition in transitions:
@@ -96,7 +100,11 @@ class Chain:
 
     @classmethod
     def from_rules(cls, *, initial: Hashable, moves: Rules, max_states: int = 2_000_000) -> Self:
-        """Every state that `initial` leads to, in the order found. `moves(state)` gives (next state, rate) pairs."""
+        """Every state that `initial` leads to, in the order found.
+
+        `moves(state)` gives (next state, rate per unit of time) pairs, or for a DTMC (next state, probability).
+        Rules that reach more than `max_states` are refused.
+        """
         if not isinstance(initial, Hashable):
             raise InputError(f"states must be hashable, and {initial!r} is not; use a tuple")
         max_states = int(POSITIVE_COUNT.check("max_states", max_states))
@@ -111,13 +119,13 @@ class Chain:
         return {state: place for place, state in enumerate(self.states)}
 
     def index(self, state: State) -> int:
-        """A state's place in every vector."""
+        """The place of `state` in every vector, from 0."""
         if not isinstance(state, Hashable) or state not in self._index:
             raise InputError(f"there is no state {state!r}; the states begin {', '.join(map(repr, self.states[:5]))}")
         return self._index[state]
 
     def find_state(self, text: object) -> State:
-        """The state that was typed or written to a file, whatever its case, spaces, brackets or trailing .0."""
+        """The state that a typed or written `text` names, whatever its case, spaces, brackets or trailing .0."""
         if isinstance(text, Hashable) and text in self._index:
             return self.states[self._index[text]]
         for by_spelling, spell in zip(self._by_spelling, SPELLINGS):
@@ -257,7 +265,9 @@ class Chain:
     ) -> ChainResult:
         """The long-run share of time in each state. A chain with several closed classes needs `initial`.
 
-        `method` is "gth", "sparse" or "iterative"; left out, the chain's structure decides.
+        `initial` is a state, a mapping of states to probabilities, or a vector. `method` is "gth", "sparse" or
+        "iterative"; left out, the chain's structure decides. `digits` asks for so many significant digits in place of
+        floats.
         """
         start = None if initial is None else self._start(initial)
         rates = self._rates(digits, method, start or ())
@@ -265,7 +275,10 @@ class Chain:
         return finished(rates, law, _states=self.states, **facts)
 
     def stationary_by_class(self, *, method: str | None = None, digits: int | None = None) -> list[ChainResult]:
-        """One stationary law for each of the closed classes, in their order."""
+        """One stationary law for each of the closed classes, in their order.
+
+        `method` and `digits` are as in `stationary`.
+        """
         limits.enforce(
             len(self._closed) * len(self.states),
             limits.DENSE_STATES**2,
@@ -282,7 +295,10 @@ class Chain:
         return laws
 
     def absorption_probabilities(self, *, method: str | None = None, digits: int | None = None) -> ChainResult:
-        """A row for each starting state, with its probability of ending in each of the closed classes."""
+        """A row for each starting state, with its probability of ending in each of the closed classes.
+
+        `method` and `digits` are as in `stationary`.
+        """
         limits.enforce(len(self._closed) * len(self.states), limits.DENSE_STATES**2, "numbers in the answer")
         rates, passing = self._rates(digits, method), np.flatnonzero(~self._is_recurrent)
         ends = np.stack([self._indicator(rates, members) for members in self._closed], axis=1)
@@ -293,7 +309,10 @@ class Chain:
         return finished(rates, _at_most_one(ends), _states=self.states, method=part.method, residual=part.residual)
 
     def absorption_times(self, *, method: str | None = None, digits: int | None = None) -> ChainResult:
-        """From each state, the mean time until a closed class is entered. A DTMC counts steps."""
+        """From each state, the mean time until a closed class is entered: in the rates' unit, or a DTMC's steps.
+
+        `method` and `digits` are as in `stationary`.
+        """
         if self._is_recurrent.all():
             warnings.warn(
                 "every state is already in a closed class, so there is nothing to be absorbed into and every time is "
@@ -315,7 +334,8 @@ class Chain:
     def mean_return_times(self, *, method: str | None = None, digits: int | None = None) -> ChainResult:
         """For each state, the mean time from one entry to the next. It is infinite where there may be no next.
 
-        In a DTMC a step from a state to itself is a return.
+        Times are in the rates' unit. A DTMC counts steps, and one from a state to itself is a return.
+        `method` and `digits` are as in `stationary`.
         """
         rates, parts = self._rates(digits, method), []
         times = rates.vector()
@@ -333,9 +353,10 @@ class Chain:
         return finished(rates, times, _states=self.states, method=largest.method, residual=largest.residual)
 
     def mean_first_passage(self, to: object, *, method: str | None = None, digits: int | None = None) -> ChainResult:
-        """From each state, the mean time to reach a state, a label, or any of a list or set of states.
+        """From each state, the mean time to reach `to`: a state, a label, or any of a list or set of states.
 
-        It is 0 from a target, and infinite from where the target may never be reached.
+        It is in the rates' unit, or a DTMC's steps: 0 from a target, and infinite from where the target may never be
+        reached. `method` and `digits` are as in `stationary`.
         """
         targets = list(to) if isinstance(to, list | set | range) else [to]
         if isinstance(to, str) and to in self.labels and to not in self._index:
@@ -373,7 +394,11 @@ class Chain:
     def long_run_reward(
         self, reward: object, initial: Initial = None, *, method: str | None = None, digits: int | None = None
     ) -> float | Result:
-        """The long-run mean of a function of the state, a vector, a mapping, or a reward or label by its name."""
+        """The long-run mean of `reward`, which each state earns per unit of time, or in a DTMC per step.
+
+        It is a function of the state, a vector, a mapping, or the name of one of the chain's rewards or labels.
+        `initial`, `method` and `digits` are as in `stationary`.
+        """
         values = self._reward(reward)
         is_own = isinstance(reward, str) and self._kind is FLOATS
         return self._long_run([values], () if is_own else values, initial, method, digits)[0]
@@ -410,7 +435,10 @@ class Chain:
     def flows(
         self, initial: Initial = None, *, method: str | None = None, digits: int | None = None
     ) -> dict[tuple[State, State], Result]:
-        """The long-run number of moves per unit time, or per step, for each (source, target) of distinct states."""
+        """The long-run number of moves per unit time, or per step, for each (source, target) of distinct states.
+
+        `initial`, `method` and `digits` are as in `stationary`.
+        """
         start = None if initial is None else self._start(initial)
         rates = self._rates(digits, method, start or ())
         law, (sources, targets, values) = self._stationary(rates, start)[0], rates.moves()
@@ -441,7 +469,7 @@ class Chain:
         raise NotImplementedError
 
     def diagram(self, format: str = "graphviz") -> str:
-        """The state diagram as "graphviz" or "mermaid" text."""
+        """The state diagram as text, in the `format` "graphviz" or "mermaid"."""
         from queuecalc.markov.diagrams import draw
 
         limits.enforce(len(self.states), limits.DIAGRAM_STATES, "states in a diagram")

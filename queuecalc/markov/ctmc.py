@@ -20,17 +20,26 @@ from queuecalc.markov.matrices import Moves
 from queuecalc.markov.occupation import average_over_time
 from queuecalc.markov.rates import Rates
 from queuecalc.markov.results import ChainResult, finished
-from queuecalc.markov.transient import after_spans
+from queuecalc.markov.transient import after_spans, krylov_for
 from queuecalc.markov.types import Initial
 
 _MOST_STATES_IN_CLOSED_FORM = 8
 
 
 class CTMC(Chain):
-    """A chain from its generator: nested lists, NumPy, SciPy sparse or SymPy. The diagonal may be left at 0.
+    """A Markov chain in continuous time, from its generator.
 
-    >>> CTMC([[-1, 1], [3, -3]]).stationary()
+    `matrix` is nested lists, NumPy, SciPy sparse or SymPy. Row i holds the rates from state i to the others, in moves
+    per unit of time, and every time given or returned is in that unit. The diagonal may be left at 0. `states` names
+    the rows, which are otherwise 0, 1, 2, ... `from_transitions` and `from_rules` build a chain without a matrix.
+
+    A machine fails once a day, and is mended at three times that rate:
+
+    >>> machine = CTMC([[-1, 1], [3, -3]], states=["up", "down"])
+    >>> machine.stationary()
     array([0.75, 0.25])
+    >>> print(f"{machine.transient('up', time=0.5)['down']:.4f}")
+    0.2162
     """
 
     _is_discrete = False
@@ -39,7 +48,7 @@ class CTMC(Chain):
         return -rates.totals
 
     def exit_rates(self) -> np.ndarray:
-        """The total rate out of each state."""
+        """The total rate out of each state, in moves per unit of time."""
         rates = self._rates()
         return np.asarray(finished(rates, rates.totals))
 
@@ -48,8 +57,9 @@ class CTMC(Chain):
     ) -> ChainResult:
         """The law at a time after the start, with its `error_bound`. A list of times gives a row for each.
 
-        `initial` is a state, a mapping of states to probabilities, or a vector. `method` is "uniformization",
-        "squaring" or "krylov"; left out, the least work decides.
+        `initial` is a state, a mapping of states to probabilities, or a vector. `time` is in the rates' unit.
+        `method` is "uniformization", "squaring" or "krylov"; left out, the least work decides. `digits` asks for so
+        many significant digits in place of floats.
         """
         start, times = self._start(initial), [TIME.check("time", t) for t in (time if is_array(time) else [time])]
         limits.enforce(
@@ -74,12 +84,18 @@ class CTMC(Chain):
         )
 
     def time_in_states(self, initial: Initial, time: Scalar | None = None, *, digits: int | None = None) -> ChainResult:
-        """The mean time spent in each state up to a time, or else until a closed class is entered."""
+        """The mean time spent in each state up to `time`, or else until a closed class is entered.
+
+        `initial` and `digits` are as in `transient`. Times are in the rates' unit.
+        """
         if time is None:
             return self._time_in_passing(initial, digits)
         start, end = self._start(initial), TIME.check("time", time)
         rates = self._rates(digits, also=[*start, end])
         span = rates.arithmetic.number(end)
+        if (krylov := krylov_for(rates, rates.vector(start), [span], None)) is not None:
+            krylov.advance(float(span))
+            return self._laws_in_time(rates, np.maximum(krylov.spent, 0), method="krylov")
         return self._laws_in_time(rates, average_over_time(rates, rates.vector(start), span) * span, method="doubling")
 
     def _in_closed_form(self, rates: Rates, start: list[Number], times: list[Number]) -> np.ndarray:
@@ -105,7 +121,7 @@ class CTMC(Chain):
         return self._discrete(rates, rates.totals + stays, stays)
 
     def uniformized(self, rate: Scalar | None = None) -> DTMC:
-        """The DTMC I + Q / rate. The rate is at least every exit rate, and the largest of them if left out."""
+        """The DTMC I + Q / rate. `rate`, in steps per unit of time, is the largest exit rate if left out, or more."""
         checked = None if rate is None else POSITIVE_RATE.check("rate", rate)
         chain = self._uniformized_in(checked, choose([self._kind.one, checked]))
         return chain._rebuild_by(partial(self._uniformized_in, checked))

@@ -30,7 +30,17 @@ def _count(steps: object) -> int:
 
 
 class DTMC(Chain):
-    """A chain from its transition matrix, with one row for each state left.
+    """A Markov chain in discrete time, from its transition matrix. Every time is a number of steps.
+
+    `matrix` is nested lists, NumPy, SciPy sparse or SymPy. Row i holds the probabilities of each next state after
+    state i, and adds up to 1. `states` names the rows, which are otherwise 0, 1, 2, ... `from_transitions` and
+    `from_rules` build a chain without a matrix.
+
+    >>> weather = DTMC([[0.9, 0.1], [0.5, 0.5]], states=["dry", "wet"])
+    >>> weather.transient("dry", steps=2)
+    array([0.86, 0.14])
+
+    Fractions in the matrix give exact answers:
 
     >>> from fractions import Fraction
     >>> list(DTMC([[Fraction(2, 5), Fraction(3, 5)], [0.5, 0.5]]).stationary())
@@ -47,9 +57,10 @@ class DTMC(Chain):
         return self._moves.diagonal if rates.arithmetic is FLOATS else rates.vector([1] * rates.size) - rates.totals
 
     def transient(self, initial: Initial, steps: Scalars, *, digits: int | None = None) -> ChainResult:
-        """The law after a number of steps. A list of numbers gives a row for each.
+        """The law after a number of `steps`. A list of numbers gives a row for each.
 
-        `initial` is a state, a mapping of states to probabilities, or a vector.
+        `initial` is a state, a mapping of states to probabilities, or a vector. `digits` asks for so many significant
+        digits in place of floats.
         """
         start, counts = self._start(initial), [_count(n) for n in (steps if is_array(steps) else [steps])]
         rates = self._rates(digits, also=start)
@@ -64,7 +75,10 @@ class DTMC(Chain):
     def time_in_states(
         self, initial: Initial, steps: Scalar | None = None, *, digits: int | None = None
     ) -> ChainResult:
-        """The mean number of steps that begin in each state: of so many, or else until a closed class is entered."""
+        """The mean number of steps that begin in each state: of `steps`, or else until a closed class is entered.
+
+        `initial` and `digits` are as in `transient`.
+        """
         if steps is None:
             return self._time_in_passing(initial, digits)
         start, count = self._start(initial), _count(steps)
@@ -85,7 +99,10 @@ class DTMC(Chain):
         return rates.vector([entries.get((i, i), 0) for i in range(rates.size)])
 
     def n_step(self, steps: Scalar, *, digits: int | None = None) -> np.ndarray:
-        """The matrix of probabilities of going from each state to each in this many steps."""
+        """The matrix of probabilities of going from each state to each in so many `steps`.
+
+        `digits` asks for so many significant digits in place of floats.
+        """
         limits.enforce(
             len(self.states), 2_000, "states in an n-step matrix", "ask for the transient law from one state"
         )
@@ -94,7 +111,7 @@ class DTMC(Chain):
         return np.array([self.transient({state: 1}, steps, digits=digits) for state in self.states])
 
     def period(self, state: State = None) -> int:
-        """The period of a state, or of the one closed class. It is 0 for a state that is never returned to."""
+        """The period of `state` in steps, or of the one closed class. It is 0 for a state never returned to."""
         if state is None and len(self._closed) > 1:
             raise InputError(f"the chain has {len(self._closed)} closed classes; name a state")
         place = self._closed[0][0] if state is None else self.index(state)

@@ -145,5 +145,5 @@ def _has_a_lost_region(rates: Matrix, weights: np.ndarray) -> bool:
     if weights.min() > _LOST:
         return False
     kept = np.flatnonzero(weights > _LOST)
-    steps = structure.steps_from(rates[kept][:, kept], weights[kept].argmax(keepdims=True))
+    steps = structure.steps_from(rates[kept][:, kept], np.array([weights[kept].argmax()]))
     return bool((weights[kept][np.isinf(steps)] > _NEGLIGIBLE).any())

@@ -8,7 +8,7 @@ step must account for all of the law that it starts from, and is trusted only as
 
 import math
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -31,10 +31,11 @@ class _Resolvent(NamedTuple):
 
 
 class Krylov:
-    """A law on its way through time. `error` estimates the sum of its errors."""
+    """A law on its way through time. `error` estimates the sum of its errors, and `spent` is its integral so far."""
 
     def __init__(self, rates: FloatRates, start: np.ndarray) -> None:
         self._rates, self._law, self.error = rates, start, 0.0
+        self.spent = np.zeros(rates.size)
         self._step, self._is_first = 0.0, True
         self._resolvent: _Resolvent | None = None
 
@@ -74,7 +75,8 @@ class Krylov:
             if trusted == _MOMENTS or space.is_complete:
                 break
         if trusted:
-            self._law, self._is_first = space.law(path[trusted - 1]), False
+            (self._law, integral), self._is_first = space.law(path[trusted - 1]), False
+            self.spent += span * integral
             self.error += _UNSEEN
         if trusted == _MOMENTS:  # the smaller the basis that sufficed, the longer the next step
             self._step = max(self._step, span * min(_GROWTH, (1.2 * _SIZES[-1] / size) ** 2))
@@ -113,31 +115,41 @@ class _Space:
         return float(self._length * abs(normal[0]) * np.abs(normal @ self._basis[: self.size + 1]).sum())
 
     def path(self, size: int, span: float, parts: int) -> np.ndarray:
-        """The coordinates at evenly spaced moments, from so much of the basis, with each interval taken in parts."""
-        path, x = np.zeros((_MOMENTS, self.size)), np.eye(size)[0]
+        """At evenly spaced moments, the coordinates of the law and of its integral over the share of the span so far.
+
+        They come from `size` vectors of the basis, with each interval taken in so many parts.
+        """
+        path, laws = np.zeros((_MOMENTS, 2, self.size)), [np.eye(size)[0]]
         with np.errstate(all="ignore"):  # too small a basis may blow up, and then agrees with no other
-            onward = np.linalg.matrix_power(_exponential(self._projected[:size, :size], span / _MOMENTS / parts), parts)
-            for moment in range(_MOMENTS):
-                path[moment, :size] = x = onward @ x
+            onward, mean = _exponential(self._projected[:size, :size], span / _MOMENTS / parts)
+            for _ in range(_MOMENTS * parts):
+                laws.append(onward @ laws[-1])
+            path[:, 0, :size] = laws[parts::parts]
+            path[:, 1, :size] = np.cumsum(laws, axis=0)[parts - 1 :: parts][:_MOMENTS] @ mean.T / (_MOMENTS * parts)
         return path
 
     def gaps(self, path: np.ndarray, other: np.ndarray) -> np.ndarray:
-        """For each moment, a bound on the sum of the differences between the two laws."""
+        """For each moment, a bound on the sum of the differences between the two laws, and between their integrals."""
         with np.errstate(all="ignore"):
-            return np.asarray(self._length * np.abs(path - other) @ np.abs(self._basis[: self.size]).sum(axis=1))
+            sizes = self._length * np.abs(self._basis[: self.size]).sum(axis=1)
+            return np.asarray((np.abs(path - other) @ sizes).max(axis=1))
 
     def law(self, coordinates: np.ndarray) -> np.ndarray:
         return np.asarray(self._length * coordinates @ self._basis[: self.size])
 
 
-def _exponential(resolvent: np.ndarray, time: float) -> np.ndarray:
-    """exp(time * (1 - 1 / resolvent)) for a short time, without the inverse, which fast rates would make huge."""
+def _exponential(resolvent: np.ndarray, time: float) -> tuple[np.ndarray, np.ndarray]:
+    """exp(A) and (exp(A) - 1) / A, for A = time * (1 - 1 / resolvent) and a short time.
+
+    Padé's approximation is applied factor by factor, and never forms the inverse, which fast rates would make huge.
+    """
+    identity = np.eye(len(resolvent))
+    change, result, mean = time * (resolvent - identity), identity, 0 * identity
     zeros, poles = _pade()
-    change = time * (resolvent - np.eye(len(resolvent)))
-    result = np.linalg.solve(resolvent - change / poles[-1], resolvent)
-    for zero, pole in zip(zeros, poles):
-        result = np.linalg.solve(resolvent - change / pole, (resolvent - change / zero) @ result)
-    return np.ascontiguousarray(result.real)
+    for zero, pole in zip_longest(zeros, poles, fillvalue=math.inf):
+        part = np.linalg.solve(resolvent - change / pole, result) * (1 / pole - 1 / zero)
+        result, mean = result + change @ part, mean + part
+    return np.ascontiguousarray(result.real), resolvent @ mean.real
 
 
 @cache

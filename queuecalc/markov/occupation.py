@@ -12,7 +12,7 @@ from queuecalc.arithmetic.kinds import FLOATS, Number
 from queuecalc.markov.float_rates import FloatRates
 from queuecalc.markov.rates import Rates
 from queuecalc.markov.stepping import uniformized
-from queuecalc.markov.transient import after_spans, after_steps, is_quick_to_step
+from queuecalc.markov.transient import after_steps, after_time, is_quick_to_step
 from queuecalc.progress import Progress
 
 
@@ -29,8 +29,7 @@ def average_over_time(rates: Rates, start: np.ndarray, time: Number) -> np.ndarr
         average = _over_a_short_span(rates, start, rate, rate * span)
     with Progress("doubling the time", doublings) as progress:
         for _ in range(doublings):
-            later, _, _ = next(after_spans(rates, average, [span], None))
-            average, span = (average + later) / 2, 2 * span
+            average, span = (average + after_time(rates, average, span, None)[0]) / 2, 2 * span
             progress.advance()
     return average
 

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy import sparse
 
 from queuecalc.arithmetic.kinds import FLOATS
 from queuecalc.kernels.linear_law import FloatLaw
@@ -40,7 +39,7 @@ class Walk:
     def add(self, weights: np.ndarray) -> None:
         """A step for each weight."""
         self.steps += len(weights)
-        if sparse.issparse(shares := self._shares):
+        if not isinstance(shares := self._shares, np.ndarray):
             moves = shares.indptr, shares.indices, shares.data
             weighted_steps(*moves, self._stays, weights, self.law, np.empty_like(self.law), self.total)
             return

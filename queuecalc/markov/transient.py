@@ -31,7 +31,7 @@ def after_spans(
     """After each span of time in turn: the law, a bound on the sum of its errors, and the method used."""
     if method not in (None, *METHODS):
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-    if (krylov := _krylov_for(rates, start, spans, method)) is not None:
+    if (krylov := krylov_for(rates, start, spans, method)) is not None:
         for span in spans:
             yield krylov.advance(float(span)), krylov.error, "krylov"
         return
@@ -42,12 +42,13 @@ def after_spans(
         yield law, bound, used
 
 
-def _krylov_for(rates: Rates, start: np.ndarray, spans: Sequence[Number], method: str | None) -> Krylov | None:
+def krylov_for(rates: Rates, start: np.ndarray, spans: Sequence[Number], method: str | None) -> Krylov | None:
     """If that method is asked for, or the chain is too stiff for the others and can be reduced."""
     if not isinstance(rates, FloatRates) or not rates.count or method not in (None, "krylov"):
         return None
     fastest = float(rates.totals.max())
-    work = sum(min(_work(rates, FLOATS.finish(fastest * float(span)), None).values()) for span in spans if span)
+    jumps = [FLOATS.finish(fastest * float(span)) for span in spans]
+    work = sum(min(_work(rates, float(count), None).values()) for count in jumps if count > 0)
     if method is None and work < (_STIFF_WORK if rates.size <= _MOST_STATES_SQUARED else 1e10):
         return None
     if not sparse.issparse(rates.matrix) and rates.count < 20 * rates.size:
@@ -84,9 +85,9 @@ def after_time(rates: Rates, start: np.ndarray, time: Number, method: str | None
 
 
 def is_quick_to_step(rates: FloatRates, jumps: float) -> bool:
-    """Whether uniformization is the method for so many jumps, and takes under a second or so."""
+    """Whether uniformization is the least work for so many jumps, and within bounds."""
     work = _work(rates, jumps, None)
-    return work["uniformization"] == min(work.values()) and jumps * (rates.count + rates.size) < _STIFF_WORK / 4
+    return work["uniformization"] == min(work.values()) < _MOST_FLOAT_WORK
 
 
 def _may_square(rates: Rates) -> bool:

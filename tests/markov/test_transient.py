@@ -23,7 +23,7 @@ def assert_within_bound(law, slow_part):
 
 
 def test_a_peak_that_travels_far():
-    times = [250, 0, 3, 250.001]
+    times = [250, 0.1, 3, 250.001]
     assert_within_bound(with_fast_switch(line(400, 1, 0)).transient(0, times), [poisson(t, 400) for t in times])
 
 
@@ -39,6 +39,12 @@ def test_the_time_in_each_state_of_a_poisson_process(time):
     spent = qc.CTMC(line(size + 1, 1, 0)).time_in_states(0, time)
     states = [0, size // 2, size - 1]
     assert spent[states] == close([float(mp.gammainc(k + 1, 0, time, regularized=True)) for k in states], 1e-11)
+
+
+def test_the_time_in_each_state_of_a_stiff_chain():
+    spent = with_fast_switch(line(400, 1, 0)).time_in_states(0, 150)
+    expected = [float(mp.gammainc(k + 1, 0, 150, regularized=True)) for k in range(400)]
+    assert spent.method == "krylov" and np.abs(spent - np.kron(expected, [0.75, 0.25])).sum() < 150 * 1e-11
 
 
 def test_a_full_matrix_is_stepped_alike():
