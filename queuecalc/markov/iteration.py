@@ -72,8 +72,9 @@ def solve_right(rates: Matrix, exits: np.ndarray, gains: np.ndarray) -> np.ndarr
         raise ConvergenceError(_PAST_THE_RANGE)
     turned = moves.data * (times[moves.row] / times[moves.col])
     backwards = sparse.csr_array((turned, (moves.col, moves.row)), shape=moves.shape)
-    columns = [solve_left(backwards, supply / times, times * gain) / times for gain in gains.reshape(len(exits), -1).T]
-    return np.transpose(columns).reshape(gains.shape)
+    weights = times / math.sqrt(times.max()) / math.sqrt(times.min())  # so that a product of two long times is a float
+    columns = [solve_left(backwards, supply / times, weights * gain) for gain in gains.reshape(len(exits), -1).T]
+    return np.transpose(columns / weights).reshape(gains.shape)
 
 
 class _Run:

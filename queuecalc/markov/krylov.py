@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuecalc.errors import ConvergenceError
+from queuecalc.errors import ConvergenceError, InputError
 from queuecalc.markov.float_rates import FloatRates
 from queuecalc.markov.reduction import Reduction
 from queuecalc.progress import Progress
@@ -55,6 +55,8 @@ class Krylov:
 
     def _resolvent_for(self, span: float) -> _Resolvent:
         """One is kept for as long as it suits the span."""
+        if not 1e-250 < span < 1e250:
+            raise InputError("the time is past the range of the Krylov method; rescale the units")
         if self._resolvent is None or not 1 / 2 < self._resolvent.shift * span / _SHIFT < 3:
             self._resolvent = None  # so that two are never held at once
             self._resolvent = _Resolvent(_SHIFT / span, self._rates.reduction(np.full(self._rates.size, _SHIFT / span)))

@@ -108,9 +108,10 @@ def test_gamblers_ruin(method):
         chain.stationary()
 
 
-def test_passage_times_far_in_the_tail():
+@pytest.mark.parametrize("method", METHODS[1:])
+def test_passage_times_far_in_the_tail(method):
     expected = sum(sum(10 ** (i + 1) for i in range(k + 1)) for k in range(199))
-    assert qc.CTMC(queue(200, 0.1)).mean_first_passage(199)[0] == close(float(expected))
+    assert qc.CTMC(queue(200, 0.1)).mean_first_passage(199, method=method)[0] == close(float(expected))
 
 
 @pytest.mark.parametrize(
