@@ -24,10 +24,11 @@ class Anderson:
         np.subtract(change, last_change, out=self._change_steps[row])
         np.add(change, last_jump, out=self._result_steps[row])
         steps = self._change_steps[:rows]
-        self._products[row, :rows] = self._products[:rows, row] = steps @ steps[row]
+        # einsum keeps clear of BLAS, whose threads would take the core of another iteration that runs beside this one.
+        self._products[row, :rows] = self._products[:rows, row] = np.einsum("ij,j", steps, steps[row])
         lengths = np.sqrt(self._products.diagonal()[:rows]) + 1e-100
         cosines = self._products[:rows, :rows] / np.outer(lengths, lengths)
-        shares = np.linalg.lstsq(cosines, steps @ change / lengths, rcond=1e-12)[0] / lengths
-        jump: np.ndarray = -shares @ self._result_steps[:rows]
+        shares = np.linalg.lstsq(cosines, np.einsum("ij,j", steps, change) / lengths, rcond=1e-12)[0] / lengths
+        jump: np.ndarray = np.einsum("i,ij", -shares, self._result_steps[:rows])
         longest = max(jump.max(), -jump.min())
         return jump if longest <= _LONGEST_JUMP else jump * (_LONGEST_JUMP / longest)
