@@ -72,8 +72,9 @@ def solve_right(rates: Matrix, exits: np.ndarray, gains: np.ndarray) -> np.ndarr
         raise ConvergenceError(_PAST_THE_RANGE)
     turned = moves.data * (times[moves.row] / times[moves.col])
     backwards = sparse.csr_array((turned, (moves.col, moves.row)), shape=moves.shape)
-    columns = [solve_left(backwards, supply / times, times * gain) / times for gain in gains.reshape(len(exits), -1).T]
-    return np.transpose(columns).reshape(gains.shape)
+    weights = times / math.sqrt(times.max()) / math.sqrt(times.min())  # so that a product of two long times is a float
+    columns = [solve_left(backwards, supply / times, weights * gain) for gain in gains.reshape(len(exits), -1).T]
+    return np.transpose(columns / weights).reshape(gains.shape)
 
 
 class _Run:
@@ -145,5 +146,5 @@ def _has_a_lost_region(rates: Matrix, weights: np.ndarray) -> bool:
     if weights.min() > _LOST:
         return False
     kept = np.flatnonzero(weights > _LOST)
-    steps = structure.steps_from(rates[kept][:, kept], weights[kept].argmax(keepdims=True))
+    steps = structure.steps_from(rates[kept][:, kept], np.array([weights[kept].argmax()]))
     return bool((weights[kept][np.isinf(steps)] > _NEGLIGIBLE).any())
