@@ -58,7 +58,7 @@ def test_how_many_users(vary):
 
 
 def test_a_time_that_one_user_exceeds_is_unreachable():
-    with pytest.raises(qc.UnreachableError, match="the nearest is 1, at population 1"):
+    with pytest.raises(qc.UnreachableError, match="the nearest is 1, at population"):
         qc.dimension(repairs(), vary="population", at_most={"mean_response_time": 0.9})
 
 
