@@ -38,7 +38,7 @@ def admission_odds(sources: float, servers: float, idle_load: float, enough: flo
 
 def _congestion(sources: float, servers: float, idle_load: float) -> tuple[float, float, float]:
     """B, 1 - B, and the mean number of free servers that an attempt finds, for servers < sources."""
-    odds, slope = admission_odds(sources, servers, idle_load, 1e290) if idle_load > 0.0 else (1e300, 0.0)
+    odds, slope = admission_odds(sources, servers, idle_load, 1e290)
     if odds <= 1e290:
         return 1.0 / (1.0 + odds), odds / (1.0 + odds), slope / (1.0 + odds)
     busy: Sums = busy_servers(sources - 1.0, servers, idle_load)  # slower, but it cannot overflow
@@ -46,8 +46,11 @@ def _congestion(sources: float, servers: float, idle_load: float) -> tuple[float
 
 
 def time_congestion(sources: float, servers: float, idle_load: float) -> float:
-    """Call congestion is this with one source fewer."""
-    return _congestion(sources + 1.0, servers, idle_load)[0] if servers <= sources else 0.0
+    """Call congestion is this with one source fewer. It is the model's own sum, so the two agree to the last bit."""
+    if servers > sources:
+        return 0.0
+    busy: Sums = busy_servers(sources, servers, idle_load)
+    return busy.last_weight / busy.total
 
 
 def _upper_half(x: float) -> float:

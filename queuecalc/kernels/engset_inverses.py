@@ -8,9 +8,11 @@ import cython
 from cython.cimports.libc.math import fabs, floor, log
 
 if not cython.compiled:
-    from queuecalc.kernels.engset import admission_odds, busy_servers
+    from queuecalc.kernels.engset import admission_odds, busy_servers, from_load, time_congestion
     from queuecalc.kernels.linear_law import Sums
     from queuecalc.kernels.newton import Search, next_trial, search_from
+
+    MISSED, MET, MAY_BE_TIED = range(3)  # compiled, these come from the .pxd
 
 UNSETTLED = cython.declare(cython.double, float("nan"))
 MOST_SOURCES = cython.declare(cython.double, 1e9)
@@ -20,28 +22,40 @@ def _idle_load(sources: float, load: float, target: float, is_total: cython.bint
     return load / (sources - load * (1.0 - target)) if is_total else load
 
 
-def _may_be_tied(odds: float, goal: float, idle_load: float) -> cython.bint:
-    """Whether rounding could decide. That of a total load grows with the idle load."""
-    return fabs(odds - goal) < 1e-9 * goal * (1.0 + idle_load)
+def _verdict(
+    sources: float, servers: float, load: float, target: float, is_total: cython.bint, odds: float
+) -> cython.int:
+    """From the odds at `_idle_load`. Where rounding could decide, the blocking that the look-up gives has the say."""
+    idle_load, goal = _idle_load(sources, load, target, is_total), (1.0 - target) / target
+    if fabs(odds - goal) > 1e-9 * goal * (1.0 + idle_load):  # a total load's rounding grows with the idle load
+        return MET if odds > goal else MISSED
+    blocking: cython.double
+    if is_total:
+        idle_load, blocking = from_load(sources, servers, load)
+    else:
+        blocking = time_congestion(sources - 1.0, servers, load)
+    if idle_load < 0.0 or target < blocking < target * (1.0 + 2e-11):
+        return MAY_BE_TIED
+    return MET if blocking <= target else MISSED
 
 
 def fewest_servers(sources: float, load: float, target: float, is_total: cython.bint) -> float:
     """For load > 0, which is the total or that of an idle source."""
     if is_total and load >= sources * (1.0 - 1e-6) / (1.0 - target):
         return UNSETTLED
-    idle_load, goal = _idle_load(sources, load, target, is_total), (1.0 - target) / target
+    idle_load = _idle_load(sources, load, target, is_total)
     # Fewer servers than the load to be carried are too few.
     admitted = idle_load * (1.0 - target)
     servers = floor(sources * admitted / (1.0 + admitted) * (1.0 - 1e-9))
     odds = admission_odds(sources, servers, idle_load, 1e250)[0]
-    while not _may_be_tied(odds, goal, idle_load):
-        if odds > goal:
-            return servers
+    while True:
+        verdict: cython.int = _verdict(sources, servers, load, target, is_total, odds)
+        if verdict != MISSED:
+            return servers if verdict == MET else UNSETTLED
         servers += 1.0
         if servers == sources:  # no one is blocked, so a total load must be one that the sources can offer
             return UNSETTLED if is_total and load >= sources else servers
         odds = (1.0 + odds) * (servers / ((sources - servers) * idle_load))
-    return UNSETTLED
 
 
 def most_sources(servers: float, load: float, target: float, is_total: cython.bint) -> float:
@@ -56,9 +70,10 @@ def most_sources(servers: float, load: float, target: float, is_total: cython.bi
             return UNSETTLED
         idle_load = _idle_load(trial, load, target, is_total)
         odds = admission_odds(trial, servers, idle_load, 2.0 * goal)[0]
-        if _may_be_tied(odds, goal, idle_load):
+        verdict: cython.int = _verdict(trial, servers, load, target, is_total, odds)
+        if verdict == MAY_BE_TIED:
             return UNSETTLED
-        if odds > goal:
+        if verdict == MET:
             allowed = trial
         else:
             too_many = trial

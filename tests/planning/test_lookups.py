@@ -101,6 +101,15 @@ def test_an_engset_load_in_digits(target):
     assert agrees(qc.engset(sources=60, servers=20, load=load, digits=35), mp.mpf(repr(target)), 1e-34)
 
 
+def test_a_blocking_that_engset_gave_leads_back_to_its_counts():
+    for servers, load, _, sources in cases(300):
+        for given in ({"load": load}, {"idle_load": load / sources}):
+            blocking = qc.engset(sources=sources, servers=servers, **given)
+            if 1e-100 < blocking < 0.3:
+                assert qc.engset_servers(sources=sources, blocking=blocking, **given) == servers
+                assert qc.engset_sources(servers=servers, blocking=blocking, **given) == sources
+
+
 def test_exact_ties_meet_their_target():
     """Each target is a short decimal that the blocking equals, and that floats may miss by a rounding."""
     loads, targets, needed = [1, 2, 3, 4, 9, 0.25], [0.2, 0.4, 0.75, 0.8, 0.9, 0.2], [2, 2, 1, 1, 1, 1]
