@@ -47,6 +47,12 @@ def _deviance(shape: float, x: float) -> float:
     v = (shape - x) / (shape + x)
     if fabs(v) >= 0.5:
         return shape * (log(shape / x) if x > 1e-290 else log(shape) - log(x)) + x - shape
+    if fabs(v) < 0.2:  # the usual case, as a polynomial without a division or a branch
+        w = v * v
+        u = w * w
+        low = 1.0 / 3 + u * (1.0 / 7 + u * (1.0 / 11 + u * (1.0 / 15 + u * (1.0 / 19 + u * (1.0 / 23)))))
+        high = 1.0 / 5 + u * (1.0 / 9 + u * (1.0 / 13 + u * (1.0 / 17 + u * (1.0 / 21 + u * (1.0 / 25)))))
+        return (shape - x) * v + 2.0 * shape * (v * w) * (low + w * high)
     power, series, odd = v, 0.0, 1.0
     while fabs(power) > 1e-17 * v * v:
         power *= v * v
