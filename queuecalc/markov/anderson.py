@@ -11,6 +11,9 @@ class Anderson:
         self._products, self._count = np.zeros((memory, memory)), 0
         self._last: tuple[np.ndarray, np.ndarray] | None = None
 
+    def forget(self) -> None:
+        self._count, self._last = 0, None
+
     def jump(self, change: np.ndarray) -> np.ndarray:
         """How far to go on from a result, given how far it is from the point that it came from."""
         jump = np.zeros_like(change) if self._last is None else self._extrapolated(change, *self._last)

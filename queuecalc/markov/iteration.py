@@ -8,6 +8,7 @@ work is therefore done twice, from unrelated starts and with unrelated roundings
 """
 
 import math
+from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 
 import numpy as np
@@ -30,18 +31,9 @@ _PAST_THE_RANGE = "this chain's rare events are past the range of the iterative 
 
 def stationary(rates: Matrix) -> np.ndarray:
     """Of an irreducible chain."""
-    inflows, size = sparse.csc_array(rates), rates.shape[0]
-    pointers, sources = inflows.indptr.astype(np.intc, copy=False), inflows.indices.astype(np.intc, copy=False)
-
-    def run(start: np.ndarray, fastest: float) -> _Run:
-        scaled = inflows.data * (fastest / inflows.data.max())
-        return _Run(Inflows(pointers, sources, scaled, np.bincount(sources, scaled, size)), start)
-
-    # With so heavy a tail, the second start gives any set of states another share than the first, however large it is.
-    uneven = 1 / (1 - np.random.default_rng(0).random(size))
     try:
         with ThreadPoolExecutor(2) as pool, Progress("iterating"):
-            weights = _agreed(pool, *pool.map(run, (np.ones(size), uneven), (1, 1 / math.e)))
+            weights = _agreed(pool, *_two_runs(rates, pool))
     except OutOfRange:
         raise ConvergenceError(_PAST_THE_RANGE) from None
     if _has_a_lost_region(rates, weights):
@@ -87,7 +79,7 @@ class _Run:
         self._anderson = Anderson(len(start), memory=6)
 
     def regroup(self) -> None:
-        self._aggregation, self._anderson = Aggregation(), Anderson(len(self.weights), memory=12)
+        self._aggregation, self._anderson = Aggregation(), Anderson(len(self.weights), memory=8)
 
     def step(self) -> float:
         """Returns the largest relative change."""
@@ -103,15 +95,32 @@ class _Run:
                 raise OutOfRange
             if self._aggregation is not None and largest > 1:  # the groups were chosen from flows that were far off
                 self.regroup()
+            elif self._aggregation is None and largest > 0.5:  # too far off for extrapolation to help
+                self._anderson.forget()
             else:
                 after *= np.exp(self._anderson.jump(change))
             self.weights = _scaled(after)
         return largest
 
 
+def _two_runs(rates: Matrix, pool: Executor) -> Iterator[_Run]:
+    """They measure time in different units, so that their rates and totals are rounded differently."""
+    inflows, size = sparse.csc_array(rates), rates.shape[0]
+    pointers, sources = inflows.indptr.astype(np.intc, copy=False), inflows.indices.astype(np.intc, copy=False)
+
+    def run(start: np.ndarray, fastest: float) -> _Run:
+        scaled = inflows.data * (fastest / inflows.data.max())
+        totals = sparse.csc_array((scaled, sources, pointers), shape=inflows.shape) @ np.ones(size)
+        return _Run(Inflows(pointers, sources, scaled, totals), start)
+
+    # With so heavy a tail, the second start gives any set of states another share than the first, however large it is.
+    uneven = 1 / (1 - np.random.default_rng(0).random(size))
+    return pool.map(run, (np.ones(size), uneven), (1, 1 / math.e))
+
+
 def _agreed(pool: Executor, first: _Run, second: _Run) -> np.ndarray:
     """The weights, once neither run changes and the two agree. Each round that gains too little brings new groups."""
-    stalls, error = 0, math.inf
+    stalls, error = 0, 5.0  # sweeps that leave the runs far apart after one round are not worth another
     while stalls <= _MOST_STALLS:
         goal = error / (2 if stalls else 10)
         for _ in range(_STEPS_IN_A_ROUND):
