@@ -41,7 +41,7 @@ class Survey:
         walks = [self._walk(start, up=up) for up in directions]
         paused = [walk for walk in walks if next(walk, False)]
         for walk in paused:
-            while not self._has_edge() and next(walk, False):
+            while not self._is_settled() and next(walk, False):
                 pass
         for target in trials.targets:
             self._follow_dips(target)
@@ -106,6 +106,11 @@ class Survey:
         nearing = {t: abs(trials.excess(t, value)) < abs(trials.excess(t, previous)) - t.noise for t in trials.targets}
         missed = [target for target in trials.targets if not trials.meets(target, value)]
         return all(nearing[target] for target in missed) if missed else any(nearing.values())
+
+    def _is_settled(self) -> bool:
+        """A measure may fall and rise again. So while the greatest value meets the targets, an edge may lie beyond."""
+        is_open_above = not self._wants_least and self._trials.meets_all(self._preferred_end)
+        return self._has_edge() and not is_open_above
 
     def _has_edge(self) -> bool:
         meets = self._trials.meets

@@ -186,3 +186,15 @@ def test_demands_that_meet_are_said_to_share(shell):
     Path("net.toml").write_text(SHOP.replace('db = { servers = 1, discipline = "ps" }', "db = inf"))
     assert "at web, so the servers there are taken to be shared" in shell("network net.toml").stderr
     assert repairs().adjusted(population=3, servers={"shop": 5}) == repairs(3, 5)
+
+
+def test_the_most_users_where_the_mean_falls_before_it_rises():
+    """A few users pull the mean of all classes down from the slow batch jobs', and many push it up again."""
+    classes = {
+        "users": qc.ClosedClass(population=1, think_time=10, demands={"web": 0.02}),
+        "batch": qc.OpenClass(arrival_rate=0.2, demands={"archive": 6}),
+    }
+    network = qc.Network(stations={"web": 1, "archive": math.inf}, classes=classes)
+    times = [network.adjusted(population=n).solve().mean_response_time for n in range(700)]
+    found = qc.dimension(network, vary="population", at_most={"mean_response_time": 2})
+    assert times[1] > 2 and found.classes["users"].population == max(n for n, time in enumerate(times) if time <= 2)
