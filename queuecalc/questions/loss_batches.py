@@ -23,7 +23,8 @@ class Alike(NamedTuple):
 def can_answer_at_once(cases: Cases, given: Collection[str]) -> bool:
     wishes = cases.wishes
     is_plain = cases.reader.kind == "float" and not (wishes.solve_for or wishes.fractional or cases.other_targets)
-    return cases.inputs.model is ErlangB and is_plain and set(given) <= _QUANTITIES
+    has_rates = wishes.has_true_rates and "handle_time" in given  # its throughput is then not per holding time
+    return cases.inputs.model is ErlangB and is_plain and not has_rates and set(given) <= _QUANTITIES
 
 
 def answer_like(example: Row, cases: Cases, given: Mapping[str, np.ndarray]) -> Alike | None:

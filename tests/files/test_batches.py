@@ -50,3 +50,10 @@ def test_a_report_is_read_as_staff_reads_it(shell):
         "Date,Time,Calls,Talk,Holding Time\n2024-03-04,0800,100,155,25\n2024-03-04,0830,50,170,10\n"
     )
     assert [row["load"] for row in shell.rows("erlang-b --input f.csv --blocking 1%")] == close([10, 5])
+
+
+def test_throughput_is_in_the_unit_asked_for_in_every_row(shell):
+    Path("groups.csv").write_text("load,servers\n" + "".join(f"{n},2\n" for n in range(1, 300)))
+    rows = shell.rows("erlang-b --input groups.csv --handle-time 3min --units min")
+    carried = [n * (1 + n) / (1 + n + n * n / 2) for n in range(1, 300)]
+    assert [row["throughput"] for row in rows] == pytest.approx([load / 3 for load in carried])
