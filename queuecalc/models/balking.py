@@ -4,7 +4,7 @@ The law is two laws joined: Erlang's for 0 to c - 1 present, and that of the que
 whose weights (arrival_rate p)^j / prod(c service_rate + r renege_rate) sum to a confluent hypergeometric 1F1.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 from queuecalc import limits
 from queuecalc.arithmetic.domains import COUNT, POSITIVE_RATE, PROBABILITY, RATE, STATE, TIME, has_symbols
@@ -59,6 +59,16 @@ class BalkingReneging(BirthDeathModel[N]):
     capacity: OptionalCount = parameter(
         COUNT, "Servers and waiting places together; unlimited if left out.", default=None
     )
+
+    def _as_called(self) -> tuple[str, Mapping[str, object]]:
+        """The familiar cases go by their own names."""
+        given = self.parameters()
+        usual = {name: given[name] for name in ("arrival_rate", "service_rate", "servers")}
+        if self.join_probability != 1 or (self.renege_rate != 0 and self.capacity is not None):
+            return super()._as_called()
+        if self.capacity is not None:
+            return "MMcK", usual | {"capacity": self.capacity}
+        return ("ErlangC", usual) if self.renege_rate == 0 else ("ErlangA", usual | {"renege_rate": self.renege_rate})
 
     def _check_together(self) -> None:
         if self.capacity is not None and not has_symbols(self.capacity, self.servers) and self.capacity < self.servers:

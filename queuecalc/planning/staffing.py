@@ -30,6 +30,7 @@ from queuecalc.arithmetic.types import (
     Reals,
 )
 from queuecalc.errors import InputError
+from queuecalc.notebooks import html_table
 from queuecalc.planning.broadcasting import broadcast
 from queuecalc.planning.steady_staffing import in_steady_states
 
@@ -119,6 +120,12 @@ class Staffing(Generic[_Count, _Figure, _Level, _Flag]):
         """The columns by name, ready for a DataFrame."""
         names = [each.name for each in fields(self) if each.name != "totals"]
         return {name: column for name in names if (column := getattr(self, name)) is not None}
+
+    def _repr_html_(self) -> str:
+        import numpy as np
+
+        columns = {name: np.ravel(np.asarray(column)).tolist() for name, column in self.as_dict().items()}
+        return html_table("A staffing plan, with a row for each interval", list(columns), zip(*columns.values()))
 
 
 @overload
