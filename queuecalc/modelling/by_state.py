@@ -28,7 +28,10 @@ class ByState:
             return lambda state: constant
 
         def checked(state: int) -> Number:
-            result = self.each.check(f"{name}({state})", value(state))
+            given = value(state)
+            if arithmetic is FLOATS and type(given) is float and self.each.least <= given <= self.each.most:
+                return given  # as is usual, and a long law asks for very many
+            result = self.each.check(f"{name}({state})", given)
             if has_symbols(result) and arithmetic.kind != "symbolic":
                 raise InputError(f"{name}({state}) is a symbol, but its first value is not; make that symbolic too")
             is_rounded = isinstance(result, float) and float(f"{result:.14g}") != result
