@@ -1,10 +1,7 @@
 """A day of changing calls and agents, played caller by caller. It shares no formula with the planner."""
 
-import heapq
 import math
-from collections import deque
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
@@ -23,6 +20,8 @@ from queuecalc.arithmetic.domains import (
 )
 from queuecalc.arithmetic.types import FloatArray, Reals
 from queuecalc.errors import InputError
+from queuecalc.kernels.callers import SETTINGS, TALLIES, Day
+from queuecalc.kernels.station import Heap
 from queuecalc.progress import Progress
 from queuecalc.simulation.estimates import Estimate
 
@@ -35,92 +34,26 @@ _DOMAINS = {
     "patience": POSITIVE_TIME,
     "join_probability": PROBABILITY,
 }
-_TALLIES = ("days", "calls", "in_time", "answered", "waited", "found_busy", "overtime")
-_DAYS, _CALLS, _IN_TIME, _ANSWERED, _WAITED, _FOUND_BUSY, _OVERTIME = range(len(_TALLIES))
 
 
-@dataclass
-class _Caller:
-    interval: int
-    arrival: float
-    is_answered: bool = False
-    endurance: float = 0.0  # what is left of its patience, on a clock that runs at the rate of hanging up
+def _play_a_day(x: Mapping[str, FloatArray], finishes: bool, random: np.random.Generator) -> FloatArray:
+    """The tallies of each interval."""
+    counts, ends = random.poisson(x["calls"]).astype(np.longlong), np.cumsum(x["interval"])
+    calls, going = int(counts.sum()), _agents_who_go(x)
+    arrivals = np.sort(np.repeat(ends, counts) - np.repeat(x["interval"], counts) * random.random(calls))
+    arrays = {
+        "settings": np.column_stack([ends if name == "end" else x[name] for name in SETTINGS]),
+        "tallies": np.zeros((len(counts), len(TALLIES))),
+        "queue": np.empty((going + calls, 3)),  # with room at its head for calls that are put back
+        "exponentials": random.standard_exponential(2 * (calls + going)),
+        "chances": random.random(calls + going),
+    }
+    Day(arrays, Heap(np.zeros(calls + 1), np.zeros(calls + 1, np.intc), 0), going, finishes).play(arrivals, counts)
+    return arrays["tallies"]
 
 
-class _OneDay:
-    """Service and patience run on clocks of their own, whose pace is that of the present interval."""
-
-    def __init__(self, x: Mapping[str, FloatArray], finishes: bool, random: np.random.Generator) -> None:
-        self._x, self._finishes, self._random = x, finishes, random
-        self.tallies = np.zeros((len(x["calls"]), len(_TALLIES)))
-        self.tallies[:, _DAYS] = 1
-        self._now = self._work = self._strain = 0.0
-        self._agents = 0
-        self._in_service: list[float] = []  # the readings of the work clock at which calls end
-        self._queue: deque[_Caller] = deque()
-
-    def play(self) -> None:
-        x, random = self._x, self._random
-        for place, length in enumerate(x["interval"].tolist()):
-            start, self._place = self._now, place
-            self._change_agents(int(x["agents"][place]), place - 1)
-            for arrival in np.sort(random.uniform(start, start + length, random.poisson(x["calls"][place]))).tolist():
-                self._run_to(arrival)
-                self._arrive(_Caller(place, arrival))
-            self._run_to(start + length)
-        while self._queue and self._in_service:
-            self._run_to(self._now + 10 * x["handle_time"][-1])
-
-    def _run_to(self, moment: float) -> None:
-        handle_time = self._x["handle_time"][self._place]
-        while self._in_service and (end := self._now + (self._in_service[0] - self._work) * handle_time) <= moment:
-            self._pass_time(end)
-            heapq.heappop(self._in_service)
-            self._answer()
-        self._pass_time(moment)
-
-    def _pass_time(self, until: float) -> None:
-        span, self._now = until - self._now, until
-        self._work += span / self._x["handle_time"][self._place]
-        self._strain += span / self._x["patience"][self._place]
-
-    def _arrive(self, caller: _Caller) -> None:
-        is_full = len(self._in_service) >= self._agents
-        self.tallies[caller.interval, _CALLS] += 1
-        self.tallies[caller.interval, _FOUND_BUSY] += is_full
-        if not is_full or self._random.random() < self._x["join_probability"][caller.interval]:
-            caller.endurance = self._strain + self._random.standard_exponential()
-            self._queue.append(caller)
-            self._answer()
-
-    def _answer(self) -> None:
-        """Whoever has hung up is passed over when its turn comes."""
-        while self._queue and len(self._in_service) < self._agents:
-            caller = self._queue.popleft()
-            if caller.endurance < self._strain:
-                continue
-            heapq.heappush(self._in_service, self._work + self._random.standard_exponential())
-            if not caller.is_answered:
-                wait, tallies = self._now - caller.arrival, self.tallies[caller.interval]
-                tallies[_ANSWERED] += 1
-                tallies[_WAITED] += wait
-                tallies[_IN_TIME] += wait <= self._x["within"][caller.interval]
-
-    def _change_agents(self, agents: int, ended: int) -> None:
-        calls, going = self._in_service, self._agents - agents
-        if going > 0:
-            self._random.shuffle(calls)
-            if self._finishes:
-                taken = int((self._random.permutation(self._agents)[:going] < len(calls)).sum())
-                self.tallies[ended, _OVERTIME] = taken
-            else:
-                taken = max(len(calls) - agents, 0)
-                patiences = self._strain + self._random.standard_exponential(taken)
-                self._queue.extendleft(_Caller(ended, self._now, True, each) for each in patiences)
-            del calls[:taken]
-            heapq.heapify(calls)
-        self._agents = agents
-        self._answer()
+def _agents_who_go(x: Mapping[str, FloatArray]) -> int:
+    return int(np.maximum(-np.diff(x["agents"]), 0).sum())
 
 
 def simulate_day(
@@ -163,24 +96,22 @@ def simulate_day(
     finishes = Choice("finish", "leave").check("shift_end", shift_end) == "finish"
     if (days := int(POSITIVE_COUNT.check("replications", replications))) < 20:
         raise InputError("intervals need 20 replications or more")
-    limits.enforce(
-        days * (x["calls"].sum() + 10 * count), 10**8, "calls to play one by one", "ask for fewer replications"
-    )
+    events = x["calls"].sum() + 10 * count + _agents_who_go(x)
+    limits.enforce(events, limits.LOGGED_ARRIVALS, "calls in one day to play one by one")
+    limits.enforce(days * events, 10**9, "calls to play one by one", "ask for fewer replications")
     reach = special.stdtrit(days - 1, (1 + float(OPEN_PROBABILITY.check("confidence", confidence))) / 2)
     random, played = np.random.default_rng(None if seed is None else int(STATE.check("seed", seed))), []
     with Progress("simulating", days) as progress:
         for _ in range(days):
-            day = _OneDay(x, finishes, random)
-            day.play()
-            played.append(day.tallies)
+            played.append(_play_a_day(x, finishes, random))
             progress.advance()
-    each_day, offered, in_time, answered, waited, found_busy, overtime = np.array(played).T
+    offered, in_time, answered, waited, found_busy, overtime = np.array(played).T
     ratios = {
         "service_level": (in_time, offered),
         "speed_of_answer": (waited, answered),
         "abandonment": (offered - answered, offered),
         "all_busy_probability": (found_busy, offered),
-        "overtime_calls": (overtime, each_day),
+        "overtime_calls": (overtime, np.ones_like(overtime)),
     }
     return {name: [_ratio(*terms, reach) for terms in zip(*pair)] for name, pair in ratios.items()}
 

@@ -343,7 +343,7 @@ def drawn(plot, *arguments, **options):
 
 OTHERS = {
     "staff: a day with carry-over": (lambda n: partial(qc.staff, **day(n), service_level=0.8, carry_over=True), 2),
-    "simulate_day": (lambda n: partial(qc.simulate_day, **day(n / 10), agents=6 * n, replications=20, seed=1), 1),
+    "simulate_day": (lambda n: partial(qc.simulate_day, **day(n), agents=60 * n, replications=200, seed=1), 1),
     "cheapest": (
         lambda n: partial(qc.cheapest, busy_centre(n), vary="servers", costs={"servers": 115, "mean_in_queue": 100}),
         1,
