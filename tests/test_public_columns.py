@@ -21,6 +21,8 @@ FILES = {
     "cases.csv": "group,load,blocking\nA,10,1%\nB,50,2%\n",
     "rates.csv": "from,to,rate\nup,down,1\ndown,up,3\n",
     "steps.csv": "from,to,probability\na,b,0.5\na,c,0.5\nb,b,1\nc,c,1\n",
+    "net.toml": "stations.a = 2\nclasses.u = { population = 3, think_time = 1, demands.a = 1 }\n",
+    "links.toml": 'capacities.A = 2\nroutes.r = ["A"]\nloads.r = 1\n',
     "model.tra": "2 2\n0 1 1\n1 0 3\n",
     "model.lab": '0="init" 1="up"\n0: 0 1\n',
 }
