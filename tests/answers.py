@@ -8,6 +8,17 @@ from pathlib import Path
 import queuecalc as qc
 
 
+def of_networks():
+    users = qc.ClosedClass(population=40, think_time=1e-9, demands={"a": 0.2, "b": 0.15})
+    jobs = qc.OpenClass(arrival_rate=1, service={"a": 0.3})
+    single = qc.Network(stations={"a": 1, "b": 1}, classes={"users": users, "jobs": jobs})
+    several = single.adjusted(servers={"a": 3})
+    links = qc.LossNetwork(capacities={"x": 3, "y": 4}, routes={"r": ["x", "y"], "s": ["y"]}, loads={"r": 2, "s": 1})
+    runs = [qc.simulate(network, arrivals=1000, seed=1, confidence=None) for network in (several, links)]
+    solved = [value for network in (single, several) for value in network.solve().as_dict().values()]
+    return solved + [found.value for run in runs for found in run.estimates.values()]
+
+
 def answers():
     queue = qc.ErlangA(arrival_rate=2, service_rate=1, servers=3, renege_rate=0.5)
     grid = qc.CTMC.from_rules(
@@ -53,6 +64,10 @@ def answers():
         grid.transient((0, 0), 0.5, method="uniformization")[5],
         qc.simulate(grid, transitions=4000, seed=1, confidence=None).pmf((0, 0)).value,
         *run.estimates["mean_wait"],
+        *of_networks(),
+        *qc.simulate_day(calls=[9, 4], interval=9, handle_time=3, agents=[4, 2], replications=20, seed=1)[
+            "overtime_calls"
+        ][0],
         *(
             qc.simulate(model, arrivals=2000, seed=1, confidence=None).estimates["mean_response_time"].value
             for model in (

@@ -119,6 +119,11 @@ class Model(Declared, Generic[N]):
         return None
 
     @classmethod
+    def _farthest_edge(cls, known: Mapping[str, Any]) -> float:
+        """Where it is known: a value by which a search is sure to have passed the last one that meets its targets."""
+        return 0
+
+    @classmethod
     def _rivals_of(cls, name: str) -> tuple[str, ...]:
         """The parameters that must be left out when this one is given."""
         return tuple(other for other in cls._alternatives if other != name) if name in cls._alternatives else ()

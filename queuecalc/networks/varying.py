@@ -89,6 +89,10 @@ class _Varied(Model):
         if self.population is not None and self.most is not None and self.population > self.most:
             raise LimitError("so many customers are sure to miss a target")
 
+    @classmethod
+    def _farthest_edge(cls, known: Mapping[str, Any]) -> float:
+        return float(known.get("most", 0))
+
     def _meant(self) -> Model:
         return self.network._with({self.setting: getattr(self, self.setting.quantity)})
 

@@ -108,9 +108,13 @@ class Survey:
         return all(nearing[target] for target in missed) if missed else any(nearing.values())
 
     def _is_settled(self) -> bool:
-        """A measure may fall and rise again. So while the greatest value meets the targets, an edge may lie beyond."""
-        is_open_above = not self._wants_least and self._trials.meets_all(self._preferred_end)
-        return self._has_edge() and not is_open_above
+        """A measure may fall and rise again. So where the greatest value meets the targets, an edge may lie beyond.
+
+        That is looked for past the model's own value, and as far as the model says that it can lie.
+        """
+        trials, end = self._trials, self._preferred_end
+        reach = max(2 * trials.guess, trials.model._farthest_edge(trials.known))
+        return self._has_edge() and (self._wants_least or end >= reach or not trials.meets_all(end))
 
     def _has_edge(self) -> bool:
         meets = self._trials.meets
