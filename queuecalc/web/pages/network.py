@@ -78,7 +78,10 @@ class NetworkPage(FilePage):
 def _headline(answer: NetworkAnswer, units: Units) -> str:
     if answer.is_by_part:
         return of_network(answer, units)
-    return ", ".join(found_in(answer, units)) or "the network's figures"
+    what = (
+        "the probability of each number present, by station" if "state" in answer.rows[0] else "the network's figures"
+    )
+    return ", ".join([*found_in(answer, units), what])
 
 
 def _picture(answer: NetworkAnswer, pixels: int) -> Picture | None:
