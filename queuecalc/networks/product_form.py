@@ -125,7 +125,8 @@ class ProductForm:
         limits.enforce(rows * count, 10 * limits.NETWORK_STATES, "numbers to keep", 'use method="approximate"')
         numbers, throughputs = np.zeros((rows, demands.shape[1])), np.zeros(len(demands))
         populations = np.array(self._populations, np.intc)
-        mean_values(demands, self._delay_times(), lattice.strides, lattice.present, populations, numbers, throughputs)
+        delays, times = self._delay_times(), np.zeros(demands.shape[1])
+        mean_values(demands, delays, lattice.strides, lattice.present, populations, numbers, times, throughputs)
         return throughputs, numbers[[lattice.place(viewer) % rows for viewer in self._viewers], :count]
 
     def _by_convolution(self, waiting: NumberArray, serving: NumberArray) -> tuple[NumberArray, NumberArray]:
