@@ -48,7 +48,7 @@ def _drawings(
     if len(parts) > 1 and not answered.varied:
         yield f"Each {label_of(stem)}", partial(draw_bars, parts, stem, answered.time_unit)
     measure = next((name for name in (*wording.leading, *wording.measures) if name.isidentifier()), "")
-    for input in sorted(cases.inputs.inputs, key=lambda input: input.unit != "number"):
+    for input in sorted(cases.inputs.inputs, key=lambda input: input.unit != "number" or "scv" in input.name):
         if input.name in posed.fields and input.unit in ("number", "rate", "load"):
             description = f"The {label_of(measure)} against the {label_of(input.name)}"
             yield description, partial(around, input.name, measure, answered.time_unit)
