@@ -45,6 +45,7 @@ class Shown:
     choices: Sequence[Field] = ()  # what else may be chosen about it
     notes: Sequence[str] = ()
     command: str = ""
+    next_command: str = ""  # one that the answer suggests
     python: str = ""
 
 

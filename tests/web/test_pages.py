@@ -237,3 +237,12 @@ def test_a_models_download_is_the_commands_table(shell):
     name, question = question_at("erlang-c?calls=100&interval=30min&handle_time=3min&servers=12:14")
     shell(f"{arguments_of(answering.answer(name, question))} --output expected.csv")
     assert answering.download(name, question, "csv") == Path("expected.csv").read_bytes()
+
+
+def test_the_command_that_verify_suggests_runs_as_it_is(files, shell):
+    name = "my run; 2.csv"
+    Path(name).write_bytes(Path("run.csv").read_bytes())
+    shown = answering.answer("verify", Question({}, Upload(Path("run.csv").resolve(), name)))
+    assert name in shlex.split(shown.next_command) and "--servers 3" in shown.next_command
+    assert not any("queuecalc" in remark for remark in shown.remarks)
+    assert shell(shown.next_command.removeprefix("queuecalc ")).exit_code in (0, 3)

@@ -1,5 +1,6 @@
 """From a simulation's output to a verdict."""
 
+import shlex
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
@@ -29,6 +30,7 @@ _READING = [
     Field("line", "The form of a printed log's lines, such as {time}: job {id} {event}.", "long"),
     Field("outcome", "What words mean, such as AGENT=served, seize=start.", "pairs"),
 ]
+_TO_TEST = "to test that: "  # how the diagnosis brings in a command
 _RESULTS = {True: "passed", False: "failed", None: "not judged"}
 
 
@@ -62,13 +64,20 @@ class VerifyPage(TablePage):
         shown = Shown(
             headline=report.verdict,
             tone=report.verdict,
-            remarks=list(map(as_sentence, report.diagnosis)),
+            remarks=[as_sentence(line) for line in report.diagnosis if not line.startswith(_TO_TEST)],
             tables=[table for table in tables if table.rows],
         )
+        for line in report.diagnosis:
+            if line.startswith(_TO_TEST):
+                shown.next_command = self._with_the_users_file(line.removeprefix(_TO_TEST), question)
         if any(check.passed is not None for check in report.checks):
             description, height = "Each check's distance from what was expected", report_height(report)
             shown.picture = picture_of(lambda ax: plot_report(report, ax=ax), description, question.pixels, height)
         return shown
+
+    def _with_the_users_file(self, command: str, question: Question) -> str:
+        (name,) = super()._arguments(question)
+        return shlex.join(name if word == str(question.file.path) else word for word in shlex.split(command))
 
     def sheet(self, question: Question) -> Sheet:
         return Sheet.of([check._asdict() for check in self._report(question).checks])
