@@ -113,6 +113,9 @@ def _simulate(
     unit_of_times: Callable[[], str | None] | None = None,
 ) -> Simulated:
     settings = {**own, **{x.name: reader.value(x, text) for x in RUN if (text := texts.get(x.name)) is not None}}
+    count = "arrivals" if "arrivals" in own else "transitions"
+    if all(settings.get(name) is None for name in (count, "time", "precision")):
+        raise InputError(f"say when to stop, as in --{count} 1e6, with --time, or with --precision 1%")
     if not wishes.has_intervals:
         settings["confidence"] = None
     names = split_list(wishes.show) if wishes.show else None
