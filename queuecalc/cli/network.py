@@ -45,6 +45,7 @@ def _run(given: Given) -> None:
         from queuecalc.cli.pictures import picture
         from queuecalc.plots.networks import draw_answer
 
+        answer.require_one_target()
         with picture(given["plot"], height=5.2) as ax:
             draw_answer(answer.networks, answer.varied, answer.time_unit, ax)
     if options.is_readable(given):

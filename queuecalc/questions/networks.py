@@ -40,6 +40,7 @@ SETTINGS = [
 _BLOCKING = Input("blocking", "probability", is_target=True)
 _STATE = Input("state", "number")
 AnyNetwork = Network | LossNetwork
+Bounds = dict[tuple[str, object], Number]  # by a measure and its argument
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,8 +68,21 @@ class NetworkAnswer(NamedTuple):
     is_by_part: bool
     networks: list[AnyNetwork]  # of the cases that have an answer
     varied: list[Setting]
+    keys: list[str]  # the columns that tell the cases apart: those of `varied`, and of lists of blocking targets
     found: dict[str, object]  # what was solved for, in a single case
     time_unit: str | None
+
+    def require_one_target(self) -> None:
+        if len(self.keys) > len(self.varied):
+            raise InputError("a picture is drawn for one blocking target, and not for a list")
+
+
+def _target_column(route: str) -> str:
+    return f"target_blocking({route})" if route else "target_blocking"
+
+
+def _measure_of_route(route: str) -> tuple[str, object]:
+    return ("route_blocking", route) if route else ("worst_blocking", None)
 
 
 class NetworkQuestion:
@@ -118,21 +132,21 @@ class NetworkQuestion:
         name, bracket, rest = text.partition("(")
         return split_measure(name.strip().replace("-", "_") + bracket + rest)
 
-    def _bounds(self, option: str, texts: Mapping[str, str]) -> dict[tuple[str, object], Number]:
+    def _bounds(self, option: str, texts: Mapping[str, str]) -> Bounds:
         keys = {self._measure(key): text for key, text in texts.items()}
         return {
             key: cast(Number, self.reader.value(Input(option, unit_of(key[0]), is_target=True), text))
             for key, text in keys.items()
         }
 
-    def _targets(self) -> tuple[dict[tuple[str, object], Number], dict[tuple[str, object], Number]]:
-        at_most = self._bounds("at_most", self.wishes.at_most)
-        for route, _, text in (typed.rpartition("=") for typed in self.wishes.blocking):
-            if not isinstance(self._network, LossNetwork):
-                raise InputError("no one is blocked in a network of stations; --blocking is for links")
-            key = ("route_blocking", route.strip()) if route else ("worst_blocking", None)
-            at_most[key] = cast(Number, self.reader.value(_BLOCKING, text))
-        return at_most, self._bounds("at_least", self.wishes.at_least)
+    def _blocking_targets(self) -> dict[str, list[Number]]:
+        """By route, and under "" for every route."""
+        if self.wishes.blocking and not isinstance(self._network, LossNetwork):
+            raise InputError("no one is blocked in a network of stations; --blocking is for links")
+        return {
+            route.strip(): [cast(Number, self.reader.convert(x)) for x in self.reader.values(_BLOCKING, text)]
+            for route, _, text in (typed.rpartition("=") for typed in self.wishes.blocking)
+        }
 
     def _unknown(self, has_targets: bool) -> str | None:
         if self.wishes.solve_for and not has_targets:
@@ -145,24 +159,29 @@ class NetworkQuestion:
         raise InputError(f"say what the target decides, with --solve-for and one of {', '.join(choices[:20])}")
 
     def answer(self) -> NetworkAnswer:
-        at_most, at_least = self._targets()
-        unknown, time_unit = self._unknown(bool(at_most or at_least)), self.time_unit()
-        count = math.prod(map(len, self._values.values()))
+        at_most, at_least = self._bounds("at_most", self.wishes.at_most), self._bounds("at_least", self.wishes.at_least)
+        targets = self._blocking_targets()
+        unknown, time_unit = self._unknown(bool(at_most or at_least or targets)), self.time_unit()
+        choices = {str(setting): values for setting, values in self._values.items()}
+        choices |= {_target_column(route): [*shares] for route, shares in targets.items()}
+        count = math.prod(map(len, choices.values()))
         limits.enforce(count, limits.TABLE_ROWS, "rows in the table", "shorten the ranges")
-        varied = [setting for setting, values in self._values.items() if len(values) > 1]
-        if varied and self.wishes.state:
+        keys = [name for name, values in choices.items() if len(values) > 1]
+        if keys and self.wishes.state:
             raise InputError("--state is for one case; leave the ranges out")
-        is_by_part = not varied and not self.wishes.show
+        is_by_part = not keys and not self.wishes.show
         rows, networks, failures = list[Row](), list[AnyNetwork](), list[InputError]()
         with Progress("solving", count) as progress:
-            for combination in itertools.product(*self._values.values()):
-                case = dict(zip(self._values, combination))
-                known: Row = {str(setting): case[setting] for setting in varied}
+            for combination in itertools.product(*choices.values()):
+                chosen = dict(zip(choices, combination))
+                case = {setting: chosen[str(setting)] for setting in self._values}
+                blocking = {_measure_of_route(route): cast(Number, chosen[_target_column(route)]) for route in targets}
+                known: Row = {name: chosen[name] for name in keys}
                 try:
                     with allowing_overload():
                         network = self._network._with(case)
                     if unknown:
-                        network = self._sized(network, unknown, at_most, at_least)
+                        network = self._sized(network, unknown, at_most | blocking, at_least)
                     found = self._found(network, unknown)
                     rows += [known | found | row for row in self._rows(network, is_by_part)]
                     networks.append(network)
@@ -176,11 +195,12 @@ class NetworkQuestion:
             self.reader.remark(f"{len(failures)} of the {count} cases cannot be answered; {failures[0]}")
             blank: Row = dict.fromkeys(next(row for row in rows if "status" not in row))
             rows = [blank | row for row in rows]
+        varied = [setting for setting in self._values if str(setting) in keys]
         return NetworkAnswer(
-            rows, is_by_part and not self.wishes.state, networks, varied, {} if varied else found, time_unit
+            rows, is_by_part and not self.wishes.state, networks, varied, keys, {} if keys else found, time_unit
         )
 
-    def _sized(self, network: AnyNetwork, unknown: str, *bounds: Mapping[tuple[str, object], Number]) -> AnyNetwork:
+    def _sized(self, network: AnyNetwork, unknown: str, *bounds: Bounds) -> AnyNetwork:
         digits = self.wishes.digits
         if unknown == "capacities" and isinstance(network, LossNetwork):
             held = [setting.owner for setting in self._values if setting.quantity == "capacity"]

@@ -171,6 +171,9 @@ def test_an_unstable_file_can_be_mended_by_options(shell):
 def test_a_given_link_is_held_while_the_others_are_sized(shell):
     Path("links.toml").write_text('routes.r = ["A", "B"]\nloads.r = 50')
     assert [row["capacity"] for row in shell.rows("network links.toml --blocking 1% --capacity A=70")[1:]] == [70, 64]
+    table = shell.rows("network links.toml --blocking 1%,2%")  # as in any table of Erlang B at 50 erlangs
+    assert [(row["target_blocking"], row["capacity(A)"]) for row in table] == [(0.01, 64), (0.02, 61)]
+    assert "one blocking target" in shell.error("network links.toml --blocking 1%,2% --plot links.png")
     assert "block more than the target" in shell.error("network links.toml --blocking 1% --capacity A=60")
     assert "capacities is missing" in shell.error("network links.toml")
 

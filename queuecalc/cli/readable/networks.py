@@ -29,8 +29,8 @@ def page_of_network(answer: NetworkAnswer, units: Units, *, is_chosen: bool, eve
     rows = answer.rows
     if answer.is_by_part:
         page = _by_part(answer, units, every)
-    elif answer.varied:
-        page = _cases(rows, [str(setting) for setting in answer.varied], units, is_chosen, every)
+    elif answer.keys:
+        page = _cases(rows, answer.keys, units, is_chosen, every)
     elif "state" in rows[0]:
         page = Page(", ".join([*found_in(answer, units), "the probability of each number present, by station"]))
         page.add_table([_column(rows, name, units) for name in ("station", "state", "pmf", "cdf", "tail")], keys=2)

@@ -51,8 +51,8 @@ class NetworkPage(FilePage):
     def show(self, question: Question) -> Shown:
         answer, asked = self._answer(question), question.texts.get("units")
         units, columns = Units(answer.time_unit, asked, asked), columns_of(answer.rows)
-        if answer.varied:
-            headline = f"the network, by {' and '.join(label_of(str(setting)) for setting in answer.varied)}"
+        if answer.keys:
+            headline = f"the network, by {' and '.join(map(label_of, answer.keys))}"
         else:
             headline = _headline(answer, units)
         tables = _tables_by_part(answer, units) if answer.is_by_part else [table_of("The figures", columns, units)]
@@ -90,10 +90,11 @@ def _picture(answer: NetworkAnswer, pixels: int) -> Picture | None:
 
     draw = partial(draw_answer, answer.networks, answer.varied, answer.time_unit)
     try:
+        answer.require_one_target()
         if answer.varied:
             return picture_of(draw, "The network's figures over the range", pixels, height=4.6)
         return picture_of(draw, "A diagram of the network", max(pixels, _DIAGRAM_PIXELS), is_trimmed=True)
-    except InputError:  # formulas, or too many boxes
+    except InputError:  # formulas, several targets, or too many boxes
         return None
 
 
