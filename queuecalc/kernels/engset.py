@@ -4,11 +4,11 @@ import cython
 from cython.cimports.libc.math import exp, fabs
 
 if not cython.compiled:
-    from queuecalc.kernels.linear_law import Rates, Sums, sum_law
+    from queuecalc.kernels.linear_law import Rates, Sums, sum_near_peak
 
 
 def busy_servers(sources: float, servers: float, idle_load: float) -> Sums:
-    return sum_law(
+    return sum_near_peak(
         Rates(
             birth=sources,
             birth_slope=-1.0,

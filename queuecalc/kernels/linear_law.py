@@ -64,6 +64,15 @@ def weight_at(r: Rates, peak: float, state: float) -> float:
 
 
 def sum_law(r: Rates) -> Sums:
+    return _sums(r, True)
+
+
+def sum_near_peak(r: Rates) -> Sums:
+    """The same, but the first weight is 0 where it is negligible, which saves the long walk down to it."""
+    return _sums(r, False)
+
+
+def _sums(r: Rates, needs_first: cython.bint) -> Sums:
     """Sum both sides of the peak. `inner` leaves out the two end states, so that 1 - p(end) needs no subtraction."""
     peak = find_peak(r)
     inner = 1.0 if 0.0 < peak < r.top else 0.0
@@ -101,7 +110,9 @@ def sum_law(r: Rates) -> Sums:
             bound = max(ratio, r.scale * r.birth_slope / r.death_slope) if side and r.birth_slope > 0.0 else ratio
             if weight <= NEGLIGIBLE * side_total * (1.0 - bound):
                 break
-    if first_weight < 0.0 or peak > LONG_WALK:
+    if first_weight < 0.0 and not needs_first:
+        first_weight = 0.0
+    elif first_weight < 0.0 or peak > LONG_WALK:
         first_weight = weight_at(r, peak, 0.0)
     if last_weight < 0.0 or r.top - peak > LONG_WALK:
         last_weight = weight_at(r, peak, r.top) if r.top < 1e300 else 0.0
@@ -221,5 +232,5 @@ class FloatLaw:
             birth_error=0.0,
             scale_error=0.0,
         )
-        sums: Sums = sum_law(part)
+        sums: Sums = sum_near_peak(part)
         return min(1.0, weight_at(r, self.sums.peak, low + sums.peak) * (sums.total / self.sums.total))
