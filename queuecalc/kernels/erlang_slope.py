@@ -4,11 +4,14 @@
 weight, which has one peak and is integrated outward from it in Gauss-Legendre panels.
 """
 
+import math
+
 import cython
 from cython.cimports.libc.math import cos, exp, expm1, fabs, log, log1p, sqrt
 
 NODES = cython.declare(cython.double[16])  # on the interval from 0 to 1
 WEIGHTS = cython.declare(cython.double[16])
+TERMS = cython.declare(cython.double[16], [1 / math.factorial(k) for k in range(16)])  # of the exponential series
 
 
 def _fill_nodes() -> None:
@@ -28,10 +31,14 @@ _fill_nodes()
 
 
 def _bend(v: float) -> float:
-    """e^v - 1 - v, by its series where that would cancel."""
-    if fabs(v) > 0.01:
+    """e^v - 1 - v, by its series where that would cancel or be slower."""
+    if fabs(v) > 0.5:
         return expm1(v) - v
-    return v * v * (1.0 / 2 + v * (1.0 / 6 + v * (1.0 / 24 + v * (1.0 / 120 + v * (1.0 / 720 + v / 5040)))))
+    square, even, odd = v * v, 0.0, 0.0  # two halves, which the processor works on side by side
+    k: cython.int
+    for k in range(14, 0, -2):
+        even, odd = even * square + TERMS[k], odd * square + TERMS[k + 1]
+    return square * (even + v * odd)
 
 
 def decay_by_servers(load: float, servers: float) -> float:
