@@ -1,5 +1,6 @@
 import json
 import shlex
+import signal
 
 import pytest
 from click.testing import CliRunner
@@ -31,6 +32,12 @@ class Shell:
         result = self(line)
         assert (result.exit_code, result.stdout) == (2, "")
         return result.stderr
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _hears_interrupts():
+    """A shell starts a job in the background with them ignored, and a test that waits for one would never end."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
