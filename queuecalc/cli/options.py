@@ -17,7 +17,6 @@ from queuecalc.errors import InputError
 from queuecalc.files.protection import declared_outputs
 from queuecalc.files.rendering import FORMATS, render
 from queuecalc.files.sheets import Sheet
-from queuecalc.files.writing import format_for, replacing, write_sheet
 from queuecalc.questions.inputs import assignments, flag
 
 if TYPE_CHECKING:
@@ -148,7 +147,11 @@ def format_of(given: Given) -> str:
     if is_readable(given):
         return "readable"
     asked = "table" if given["format"] == "readable" else given["format"]
-    return str(asked or "table") if given["output"] is None else format_for(given["output"], asked)
+    if given["output"] is None:
+        return str(asked or "table")
+    from queuecalc.files.writing import format_for
+
+    return format_for(given["output"], asked)
 
 
 def is_readable(given: Given) -> bool:
@@ -157,6 +160,8 @@ def is_readable(given: Given) -> bool:
         return False
     if given["output"] is None:
         return given["format"] == "readable" or (given["format"] is None and _is_at_a_terminal())
+    from queuecalc.files.writing import format_for
+
     return given["format"] == "readable" and format_for(given["output"], "readable") == "readable"
 
 
@@ -177,6 +182,8 @@ def emit(sheet: Sheet, given: Given) -> None:
     if given["output"] is None:
         emit_text(render(sheet, format_of(given)), given)
     else:
+        from queuecalc.files.writing import write_sheet
+
         write_sheet(sheet, given["output"], format_of(given))
         note(f"wrote {given['output']}")
 
@@ -194,6 +201,8 @@ def emit_text(text: str, given: Given) -> None:
     if given["output"] is None:
         click.echo(_OBEYED.sub(" ", text), nl=False)  # even a pipe may end at a terminal
     else:
+        from queuecalc.files.writing import replacing
+
         with replacing(given["output"]) as temporary:
             temporary.write_text(text, encoding="utf-8")
         note(f"wrote {given['output']}")
