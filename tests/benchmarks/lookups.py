@@ -1,7 +1,9 @@
 """Look-ups through the public functions, checks and all. Each answer is first compared with the peer's."""
 
+import os
 import subprocess
 import sys
+import tempfile
 from functools import partial
 from pathlib import Path
 
@@ -60,8 +62,13 @@ def plain_erlang_a_sum(load, servers, renege_rate):
     return float(renege_rate * waiting / total / load)
 
 
-def run(*command):
-    return subprocess.run(command, check=True, capture_output=True).returncode
+BYTECODE = tempfile.TemporaryDirectory()
+AS_INSTALLED = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": BYTECODE.name}
+LOOK_UP = (Path(sys.executable).with_name("queuecalc"), "erlang-b", "--load", "50", "--blocking", "1%")
+
+
+def run(*command, **environment):
+    return subprocess.run(command, check=True, capture_output=True, env=os.environ | environment).returncode
 
 
 CASES = [
@@ -164,7 +171,14 @@ CASES = [
     ),
     (
         "a whole command-line look-up",
-        lambda: run(Path(sys.executable).with_name("queuecalc"), "erlang-b", "--load", "50", "--blocking", "1%"),
+        lambda: run(*LOOK_UP, **AS_INSTALLED),
+        "`import scipy.special`",
+        lambda: run(sys.executable, "-c", "import scipy.special", **AS_INSTALLED),
+        2,
+    ),
+    (
+        "the same, where our bytecode is not cached",
+        lambda: run(*LOOK_UP, PYTHONDONTWRITEBYTECODE="1"),
         "`import scipy.special`",
         lambda: run(sys.executable, "-c", "import scipy.special"),
         2,
