@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from queuecalc.errors import InputError
-from queuecalc.files.runs.names import find
+from queuecalc.files.runs.names import COLUMNS, find
 from queuecalc.files.runs.observed import Columns
 from queuecalc.files.tables.names import squeezed, words_of
 from queuecalc.files.tables.table import Table
@@ -41,10 +41,11 @@ def rows_of_node(table: Table, node: object) -> np.ndarray | slice:
 
 
 def stated_replications(table: Table) -> np.ndarray | None:
-    """A number for each row, if a column tells several apart."""
-    index = find(table, "replication").get("replication")
-    if index is None:
+    """A number for each row, if a column tells several apart. Of a run's number and its seed, the finer does."""
+    fitting = table.candidates(COLUMNS["replication"]) or list(find(table, "replication").values())
+    if not fitting:
         return None
+    index = table.used["replication"] = max(fitting, key=lambda index: len(table.labels(index).values))
     names, places = table.labels(index)
     return places if len(names) > 1 else None
 
