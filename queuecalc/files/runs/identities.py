@@ -249,4 +249,14 @@ def _tolerance(columns: list[np.ndarray]) -> float:
         steps.append(10.0**-places)
     clock = max(float(np.abs(column).max()) for column in values)
     in_six_digits = 1e-5 * clock if clock < 1e6 else 1e-6  # a timestamp has more
-    return 1.6 * float(np.median(steps)) + in_six_digits
+    return 1.6 * max(float(np.median(steps)), _step_of_few_digits(np.concatenate(values))) + in_six_digits
+
+
+def _step_of_few_digits(values: np.ndarray) -> float:
+    """What the last digit of the greatest value is worth, if all were written to five significant digits or fewer."""
+    sizes = np.abs(values[values != 0])
+    decades = 10.0 ** np.floor(np.log10(sizes))
+    for places in range(2, 5):
+        if np.abs(sizes / decades - (sizes / decades).round(places)).max() < 1e-9:
+            return float(decades.max()) / 10**places
+    return 0
