@@ -19,10 +19,18 @@ def _with_servers(servers: int) -> Subject:
 def of_records(replications: Sequence[Columns], step: float, servers: int | None, *, lacks_starts: bool) -> Subject:
     if servers is not None:
         return _with_servers(servers)
-    ordered = [rows for rows in map(in_order_of_arrival, replications) if len(rows["line"])]
     if lacks_starts:
-        return _with_servers(max((_fewest_in_turn(rows, margin_of(rows, step)) for rows in ordered), default=1))
-    replays = [Replay(rows, margin_of(rows, step)) for rows in ordered]
+        fewest = (_fewest_in_turn(rows, margin_of(rows, step)) for rows in _ordered(replications))
+        return _with_servers(max(fewest, default=1))
+    return _with_servers(_servers_of(replications, step))
+
+
+def _ordered(replications: Sequence[Columns]) -> list[Columns]:
+    return [rows for rows in map(in_order_of_arrival, replications) if len(rows["line"])]
+
+
+def _servers_of(replications: Sequence[Columns], step: float) -> int:
+    replays = [Replay(rows, margin_of(rows, step)) for rows in _ordered(replications)]
 
     def breaches(number: int) -> int:
         too_many = sum(np.count_nonzero(replay.busy_peaks > number) for replay in replays)
@@ -31,7 +39,22 @@ def of_records(replications: Sequence[Columns], step: float, servers: int | None
     # A fault can put one too many in service now and then, so the most that ever were need not be the number meant.
     most = max([1, *(replay.most_busy for replay in replays)])
     at_waits = np.concatenate([[most], *(each.busy.at(each.rows["arrival"][each.waited()], 0) for each in replays)])
-    return _with_servers(min([most, max(int(np.median(at_waits)), 1)], key=breaches))
+    return min([most, max(int(np.median(at_waits)), 1)], key=breaches)
+
+
+def by_servers(replications: Sequence[Columns], step: float) -> dict[int, list[Columns]]:
+    """A program may try several numbers of servers in turn. A run in which no one waited does not show its own."""
+    groups: dict[int, list[Columns]] = {}
+    unknown = []
+    for rows in replications:
+        if (rows["start"] > rows["arrival"] + margin_of(rows, step)).any():
+            groups.setdefault(_servers_of([rows], step), []).append(rows)
+        elif len(rows["line"]) > 1:
+            unknown.append(rows)
+    if unknown:
+        enough = _servers_of(unknown, step)
+        groups.setdefault(min((number for number in groups if number >= enough), default=enough), []).extend(unknown)
+    return groups
 
 
 def _fewest_in_turn(rows: Columns, margin: float) -> int:

@@ -1,6 +1,6 @@
 """From a reading of a file to evidence: in the model's unit of time, and in the form that the model can judge."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from queuecalc.verification.evidence.precision import Precision, precision_of
 from queuecalc.verification.evidence.records import Records
 from queuecalc.verification.evidence.traces import CountTrace, is_looked_at_evenly
 from queuecalc.verification.subjects import Subject
+from queuecalc.verification.wording import counted
 
 _COUNTS = ("in_system", "state", "in_queue")
 
@@ -110,7 +111,8 @@ def _history(observed: Observed, subject: Subject, known: Circumstances, scale: 
     if observed.counts:
         counts = [_rescaled(rows, scale) for rows in observed.counts]
         column = _count_in(counts[0])
-        records.beside = [CountTrace(any_queue.of_trace(counts, column, None), counts, column, precision.step)]
+        trace = CountTrace(any_queue.of_trace(counts, column, None), counts, column, precision.step)
+        records.beside = [*records.beside, trace]
     return records
 
 
@@ -121,9 +123,31 @@ def _records(
     lacks_starts = may_queue and not observed.shows_starts
     if lacks_starts and not observed.shows_ends:
         raise InputError("where customers may queue, the records need an end, or two of start (or wait) and service")
+    if subject.model is None and known.servers is None and not lacks_starts and len(parts) > 1:
+        scenarios = any_queue.by_servers(parts, precision.in_logic)
+        if len(scenarios) > 1:
+            return _of_scenarios(observed, scenarios, subject, known, precision)
     if subject.model is None:
         subject = any_queue.of_records(parts, precision.in_logic, known.servers, lacks_starts=lacks_starts)
     return Records(subject, parts, precision, is_complete=known.is_complete, lacks_starts=lacks_starts)
+
+
+def _of_scenarios(
+    observed: Observed,
+    by_servers: Mapping[int, Sequence[Columns]],
+    subject: Subject,
+    known: Circumstances,
+    precision: Precision,
+) -> Records:
+    """The first, with the others beside it."""
+    scenarios = []
+    for servers, parts in by_servers.items():
+        scenarios.append(_records(observed, parts, subject, replace(known, servers=servers), precision))
+        scenarios[-1].case = f"with {counted(servers, 'server')}"
+    first, numbers = scenarios[0], ", ".join(map(str, by_servers))
+    first.beside = scenarios[1:]
+    first.notes = [*first.notes, f"the runs have {numbers} servers; all were checked, and the first is described"]
+    return first
 
 
 def _count_in(rows: Columns) -> str:
