@@ -9,16 +9,21 @@ from collections.abc import Iterator
 
 from queuecalc.files.runs import groups
 from queuecalc.files.runs.observed import OtherForm, Request
-from queuecalc.files.runs.summary_names import PARAMETERS, TALLIES, is_theoretical, name_of
+from queuecalc.files.runs.summary_names import PARAMETERS, TALLIES, is_a_statistic, is_averaged, is_theoretical, name_of
 from queuecalc.files.tables.grid import RowGrid
 from queuecalc.files.tables.headers import Header
+from queuecalc.files.tables.names import words_of
 from queuecalc.files.tables.table import Table
 from queuecalc.files.tables.values import Row
 
 _FIGURE = r"[-+]?(?:\d+(?:[.,]\d+)*|\.\d+)(?:[eE][-+]?\d+)?"
 _UNIT = r"(?: ?%| ?(?:ms|s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|days?)\b)?"
 _RATE_UNIT = r"(?: ?[a-z]*(?: per |/)(?:s|sec|second|min|minute|h|hr|hour|day)\b)"
-_VALUE = re.compile(rf"(?<![^\s:=|,;\"])({_FIGURE})({_RATE_UNIT}|{_UNIT})(?![\w/])")
+_BEFORE_A_VALUE = r"(?:(?<![^\s:=|,;\"])|(?<=[a-z]{3})(?=\d+\.\d))"  # a wide figure may touch its name
+_VALUE = re.compile(rf"{_BEFORE_A_VALUE}({_FIGURE})({_RATE_UNIT}|{_UNIT})(?![\w/]|\.\d)")
+_NOUN = re.compile(r" +([^\W\d]+)(?: (?:served|arrived|completed|processed))?\b(?! *[:=] *\d)")
+_BEFORE_A_TALLY = ("", "for", "with", "after", "total", "simulated", "simulating")
+_ONLY_SIMULATED = re.compile(r"(?:sim|simul\w+|empirical|observed|measured|experimental|actual)(?: value)?", re.I)
 _SIMULATED = re.compile(r"simul|empiric|observ|measured|result", re.I)
 _SCALAR = re.compile(r'(scalar|par|statistic)\s+("[^"]*"|\S+)\s+("[^"]*"|\S+)\s*(\S*)')
 _SETTING = re.compile(rf"(?:config|itervar|attr)\s+(\S+)\s+({_FIGURE}{_UNIT})\s*$")
@@ -51,10 +56,11 @@ class _Rows:
 
 def table_of_lines(text: str, file: str, request: Request) -> Table:
     """Figures under a heading such as "Theory", or in a column so headed, are not the simulation's."""
-    rows, is_theory, column = _Rows(), False, 0
+    rows, is_theory, column, heading = _Rows(), False, 0, ""
     for number, line in enumerate(text.split("\n"), 1):
         pairs = list(_pairs(line[:_LONGEST_LINE]))
         if not pairs:
+            heading = _as_heading(line[:_LONGEST_LINE])
             simulated = _SIMULATED.search(line)
             if simulated and is_theoretical(line):
                 is_theory, column = False, int(is_theoretical(line[: simulated.start()]) and _are_two_heads(line))
@@ -65,10 +71,23 @@ def table_of_lines(text: str, file: str, request: Request) -> Table:
             continue
         if column and len(pairs) > column and not pairs[column][0]:
             pairs = [(pairs[0][0], pairs[column][1])]
+        if not pairs[0][0]:  # the value stands under its name
+            pairs[0], heading = (heading, pairs[0][1]), ""
         for name, value in pairs:
+            if _ONLY_SIMULATED.fullmatch(name):
+                name = heading
+            elif is_theoretical(name):  # as in "Wq: theory 1.0, simulated 0.98"
+                heading = " ".join(word for word in name.split() if not is_theoretical(word)) or heading
+                continue
             if name:
                 rows.add(number, name, value)
     return rows.table(file, request)
+
+
+def _as_heading(line: str) -> str:
+    """The name of a figure that is to follow, if the line is one. A bare word is more likely to head a column."""
+    is_a_name = is_averaged(line) or (line.rstrip().endswith(":") and name_of(line) is not None)
+    return _trimmed(line) if is_a_name else ""
 
 
 def _are_two_heads(line: str) -> bool:
@@ -76,13 +95,32 @@ def _are_two_heads(line: str) -> bool:
 
 
 def _pairs(line: str) -> Iterator[tuple[str, str]]:
-    """Each value with the words before it."""
+    """Each value with the words that name it. Those come before it, except in "for 500 jobs" or "with 2 agents"."""
     end = 0
     for match in _VALUE.finditer(line):
-        name = re.sub(r"^[^\w(]+|[^\w)\]%]+$", "", line[end : match.start()])
-        unit = re.sub(r"^ ?[a-z]*( per |/)", "/", match[2])
-        yield name, match[1] + unit
-        end = match.end()
+        name, end = _trimmed(line[end : match.start()]), match.end()
+        is_known, noun = name_of(name) is not None, _NOUN.match(line, end)
+        counted = name_of(noun[0]) if noun else None
+        if noun and (counted == "servers" or counted in TALLIES):
+            end = noun.end()
+            follows_on = "".join(words_of(name)[-1:]) in _BEFORE_A_TALLY or (
+                counted == "servers" and not is_a_statistic(name)
+            )
+            if not is_known and follows_on and match[1].replace(",", "").isdigit():
+                name = noun[0].strip()
+        elif not is_known and not is_theoretical(name):
+            name = _parameter_at_the_end(name) or name
+        yield name, match[1] + re.sub(r"^ ?[a-z]*( per |/)", "/", match[2])
+
+
+def _trimmed(text: str) -> str:
+    return re.sub(r"^[^\w(\[#]+|[^\w)\]%]+$", "", text)
+
+
+def _parameter_at_the_end(text: str) -> str | None:
+    """As in "Results for lambda = 0.5"."""
+    last = re.split(r"\b(?:for|with|when|at)\b|[(:,]", text)[-1].strip()
+    return last if name_of(last) in PARAMETERS else None
 
 
 def is_omnet(opening: str) -> bool:

@@ -64,6 +64,7 @@ class Observed:
     choice: tuple[str, ...] = ()  # the options that would pick this reading among others
     counts: list[Columns] = field(default_factory=list)  # a trace that a log of events has beside its customers
     rounding: dict[str, float] = field(default_factory=dict)  # of a summary's figures
+    unknown_parameter: str | None = None  # the header of a column that tells a summary's cases apart
     labels: dict[str, list[str]] = field(default_factory=dict)  # what a network's nodes and classes are called
 
     @property

@@ -7,13 +7,14 @@ from functools import partial
 import numpy as np
 
 from queuecalc.errors import InputError
-from queuecalc.files.runs import listings, ns2, sentences
+from queuecalc.files.runs import listings, ns2, sentences, series
 from queuecalc.files.runs.forms import NEEDED, interpret
 from queuecalc.files.runs.names import COLUMNS
 from queuecalc.files.runs.observed import Observed, OtherForm, Request, Unclear
+from queuecalc.files.runs.summary_names import NAMES
 from queuecalc.files.tables.cells import FIGURE, kind_of
 from queuecalc.files.tables.headers import Header, opening_rows
-from queuecalc.files.tables.names import DATE
+from queuecalc.files.tables.names import DATE, Column
 from queuecalc.files.tables.printed import find_printed, is_ruled, without_colours
 from queuecalc.files.tables.reading import Source, read_table, table_in, table_without_header
 from queuecalc.files.tables.table import Table
@@ -29,10 +30,14 @@ _NOTHING = (
 
 def read_run(source: object, request: Request) -> list[Observed]:
     """The readings that fit, the likeliest first. Nearly always there is one."""
-    if unknown := [name for name in request.options.columns if name not in COLUMNS and name != DATE.name]:
-        raise InputError(f"there is no quantity {unknown[0]!r} to give a column to; choose from {', '.join(COLUMNS)}")
+    if unknown := [name for name in request.options.columns if name not in (*COLUMNS, DATE.name, *NAMES)]:
+        raise InputError(
+            f"there is no quantity {unknown[0]!r} to give a column to; choose from {', '.join(COLUMNS)}, "
+            f"or in a summary from {', '.join(NAMES)}"
+        )
     if not isinstance(source, str | os.PathLike):
-        return interpret(read_table(source, _WANTED, request.options), request)
+        chosen = [Column(name) for name in request.options.columns if name in NAMES]
+        return interpret(read_table(source, [*_WANTED, *chosen], request.options), request)
     file = Source(source, request.options)
     opening = file.data[:_OPENING].decode(errors="ignore") if file.is_text else ""
     if opening and request.line is None and ns2.is_ns2(opening):
@@ -66,6 +71,8 @@ def _ways_to_a_table(file: Source, opening: str, request: Request) -> Iterator[p
     if listings.is_omnet(opening):
         yield partial(listings.table_of_scalars, file.text, file.name, request)
         return
+    if series.has_lists(opening):
+        yield partial(series.table_of_lists, file.text, file.name, request.options)
     if not is_ruled(opening):
         yield partial(_plain_table, file, request)
     if file.is_text:
@@ -90,7 +97,8 @@ def _plain_table(file: Source, request: Request) -> Table:
     except InputError as error:
         raise Unclear(str(error)) from None
     has_figures = sum(kind_of(name) == FIGURE for name in table.header) > 0.3 * len(table.header)
-    if has_figures or (grid.delimiter in (" ", "\t") and not _is_aligned(table)):
+    is_last_of_a_listing = len(table.header) == len(table) == 1 and table.header_row > 1
+    if has_figures or is_last_of_a_listing or (grid.delimiter in (" ", "\t") and not _is_aligned(table)):
         raise OtherForm(f"{file.name} has no plain header")
     return table
 

@@ -13,7 +13,18 @@ from queuecalc.files.runs import groups
 from queuecalc.files.runs.names import find
 from queuecalc.files.runs.nodes import spelled
 from queuecalc.files.runs.observed import Columns, Observed, OtherForm, Unclear
-from queuecalc.files.runs.summary_names import LOOSE, MEASURES, PARAMETERS, is_averaged, name_of
+from queuecalc.files.runs.summary_names import (
+    LOOSE,
+    MEASURES,
+    NAMES,
+    PARAMETERS,
+    is_averaged,
+    name_of,
+    speaks_of_the_queue,
+)
+from queuecalc.files.runs.sweeps import swept_column
+from queuecalc.files.runs.times import is_whole
+from queuecalc.files.tables.names import Column
 from queuecalc.files.tables.table import Table
 
 TIMES = ("mean_wait", "mean_response_time", "run_time", "warmup", "mean_gap", "mean_service", "patience")
@@ -23,23 +34,40 @@ _SURELY_PERCENT = 5  # a share a little past 1 is more likely a fault
 
 
 def has_averages(table: Table) -> bool:
-    return any(map(is_averaged, table.header))
+    return any(map(is_averaged, table.header)) or any(name in MEASURES for name in table.options.columns)
 
 
 def read_summaries(table: Table, *, keeps_nodes: bool) -> list[Observed]:
     """A reading for each meaning of the names that have two."""
-    found: dict[str, int] = {}
-    for index, header in enumerate(table.header):
-        name = name_of(header)
-        if name is not None and any(re.search(r"\d", str(cell)) for cell in table.sample(index, 5)):
-            found.setdefault(name, index)
-            if name == "mean_wait" and "q" not in table.header[found[name]].lower() and "q" in header.lower():
-                found[name] = index  # beside a wait in the queue, a plain wait is some other one
+    found = _named_columns(table)
     nodes = find(table, "node").get("node") if keeps_nodes else None
     readings = [_read(table, columns, nodes) for columns in _meanings(found)]
     if not readings:
         raise OtherForm(f"{table.name} has no figure that is known by its name")
     return readings
+
+
+def _named_columns(table: Table) -> dict[str, int]:
+    """By the user's choice, or else by their headers."""
+    chosen: dict[str, int] = {}
+    for quantity in table.options.columns:
+        if quantity in (*NAMES, "replication") and (index := table.find(Column(quantity))) is not None:
+            chosen[quantity] = index
+    found: dict[str, int] = {}
+    for index, header in enumerate(table.header):
+        name = None if index in chosen.values() else name_of(header)
+        if name is not None and any(re.search(r"\d", str(cell)) for cell in table.sample(index, 5)):
+            found.setdefault(name, index)
+            if name == "mean_wait" and speaks_of_the_queue(header) > speaks_of_the_queue(table.header[found[name]]):
+                found[name] = index  # beside a wait in the queue, a plain wait is some other one
+    has_two_times = set(found) & {"mean_wait", "delay", "w", "mean_response_time"} == {"mean_wait", "delay"}
+    if has_two_times and not speaks_of_the_queue(table.header[found["mean_wait"]]):
+        found["w"] = found.pop("mean_wait")  # to some books the delay is in the queue, and the wait is the stay
+    has_losses = {"reneged", "renege_probability", "blocked", "blocking"} & set(found)
+    if "patience" in found and "max" in table.header[found["patience"]].lower() and not has_losses:
+        del found["patience"]  # it is the longest wait that the run had
+    chosen.pop("replication", None)
+    return found | chosen
 
 
 def parameters_of(case: Columns, servers: float | None) -> dict[str, float]:
@@ -105,6 +133,8 @@ def _read(table: Table, columns: Mapping[str, int], nodes: int | None) -> Observ
     if "rho" in rows and not {"service_rate", "mean_service"} & set(arrays) and np.ptp(rows["rho"]) > 0:
         raise InputError(f"{table.name} has cases of several loads; give each row its arrival rate, in a column lambda")
     cases = [_without_progress(case, notes) for case in groups.parted(rows, _case_numbers(rows, PARAMETERS))]
+    if (swept := swept_column(table, cases)) is not None:
+        cases = [case.where(slice(row, row + 1)) for case in cases for row in range(len(case["line"]))]
     cases = [part for case in cases for part in groups.parted(case, _case_numbers(case, {}, by_length=True))]
     if any(map(_is_of_single_customers, cases)):
         raise Unclear(f"{table.name} has the waits of single customers, but not when they arrived")
@@ -115,6 +145,7 @@ def _read(table: Table, columns: Mapping[str, int], nodes: int | None) -> Observ
         notes=[table.describe_columns(), *table.notes, *notes],
         rounding=rounding,
         labels=labels,
+        unknown_parameter=swept,
     )
 
 
@@ -150,7 +181,13 @@ def _sort_out_parameters(arrays: dict[str, np.ndarray]) -> None:
         is_scattered = len(np.unique(values)) == len(values) > 1 and values.max() < 1.5 * values.min()
         if name == "rho" and not is_round:
             arrays.setdefault("occupancy", arrays["rho"])
-        if not len(values) or values.min() <= 0 or (not is_round and (is_scattered or name in ("rho", "patience"))):
+        is_no_count = name in ("servers", "capacity") and not is_whole(values)
+        if (
+            not len(values)
+            or values.min() <= 0
+            or is_no_count
+            or (not is_round and (is_scattered or name in ("rho", "patience")))
+        ):
             del arrays[name]
     for rate, mean in (("arrival_rate", "mean_gap"), ("service_rate", "mean_service"), ("arrival_rate", "rho")):
         if rate in arrays:

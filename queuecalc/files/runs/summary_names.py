@@ -5,6 +5,7 @@ word that is left must be known. That keeps out maxima, deviations, theoretical 
 """
 
 import re
+from difflib import get_close_matches
 from functools import cache
 
 from queuecalc.files.quantities import SECONDS
@@ -14,12 +15,33 @@ MEASURES = {
     "mean_wait": ["wq", "wait", "wait queue", "time queue", "delay queue", "queueing", "queueing delay"],
     "mean_response_time": [
         *["ws", "response", "sojourn", "turnaround", "latency", "time system", "wait system"],
-        *["delay system", "total time system", "total delay", "end to delay", "residence"],
+        *["delay system", "total wait system", "stay", "total time system", "total delay", "end to delay", "residence"],
     ],
     "mean_in_queue": ["lq", "nq", "number queue", "customers queue", "number wait", "customers wait"],
     "mean_in_system": ["l", "ls", "number system", "customers system", "system", "mean n", "mean number customers"],
-    "occupancy": ["utilization", "server utilization", "system utilization", "share busy", "share server busy"],
-    "throughput": ["throughput", "effective arrival", "effective arrival rate", "effective lambda", "departure rate"],
+    "occupancy": [
+        "utilization",
+        "server utilization",
+        "system utilization",
+        "share busy",
+        "share server busy",
+        "servers utilization",
+        "utilization rate",
+        "utilization factor",
+        "server utilization rate",
+        "share utilization",
+        "share time busy",
+        "share time server busy",
+    ],
+    "throughput": [
+        "throughput",
+        "throughput rate",
+        "system throughput",
+        "effective arrival",
+        "effective arrival rate",
+        "effective lambda",
+        "departure rate",
+    ],
     "blocking": ["share blocked", "blocked rate", "pb", "pblock"],
     "renege_probability": ["share reneged", "reneged rate"],
     "all_busy_probability": ["share wait", "share delay", "pw", "pwait"],
@@ -39,7 +61,15 @@ TALLIES = {
     "run_time": [
         *["simulation time", "total simulation time", "time simulation ended", "simulation ended"],
         *["simulation duration", "simulation length", "horizon", "simulation time limit"],
-        *["clock", "simulation clock", "end time", "simulation end time", "elapsed simulation time"],
+        *[
+            "simulation run time",
+            "simulation run length",
+            "clock",
+            "simulation clock",
+            "end time",
+            "simulation end time",
+            "elapsed simulation time",
+        ],
     ],
     "warmup": ["warmup", "warm up", "warmup period", "warm up period"],
 }
@@ -53,38 +83,82 @@ PARAMETERS = {
     "patience": ["patience", "max wait"],
     "rho": ["rho", "traffic intensity"],
 }
+NAMES = [*MEASURES, *TALLIES, *PARAMETERS]
 _ALIKE = {
-    "mean": ["avg", "average", "averaged", "timeavg", "e"],
+    "mean": ["avg", "ave", "average", "averaged", "timeavg", "e"],
     "number": ["num", "no", "nb", "n", "count", "length", "len", "size"],
     "customers": [
         *["customer", "job", "jobs", "packet", "packets", "call", "calls", "client", "clients", "request"],
         *["requests", "patient", "patients", "users", "entities", "people", "callers", "cust", "custs"],
     ],
-    "servers": ["agents", "tellers", "channels", "counters", "cashiers", "trunks"],
+    "servers": [
+        "agents",
+        "tellers",
+        "channels",
+        "counters",
+        "cashiers",
+        "operators",
+        "doctors",
+        "employees",
+        "clerks",
+        "trunks",
+    ],
     "share": ["p", "pr", "prob", "probability", "fraction", "proportion", "ratio", "percentage"],
     "wait": ["waiting", "waits", "waited"],
     "queue": ["q", "line"],
     "queueing": ["queuing"],
-    "system": ["sys"],
+    "system": ["sys", "node"],
     "time": ["times"],
     "simulation": ["sim"],
     "utilization": ["utilisation", "util", "occupancy"],
     "effective": ["eff"],
     "arrived": ["arrivals", "generated", "offered"],
-    "served": ["completed", "departures", "departed", "processed", "serviced", "answered"],
+    "served": [
+        "completed",
+        "departures",
+        "departed",
+        "processed",
+        "serviced",
+        "answered",
+        "finished",
+        "handled",
+        "completions",
+    ],
     "blocked": ["blocking", "block", "loss", "lost", "drop", "dropped", "rejected", "rejection", "refused"],
     "reneged": ["abandoned", "abandon", "abandonment", "reneging", "renege"],
     "lambda": ["\N{GREEK SMALL LETTER LAMDA}", "lam", "lamda", "lmbda"],
     "mu": ["\N{GREEK SMALL LETTER MU}"],
     "rho": ["\N{GREEK SMALL LETTER RHO}"],
 }
-_PLAIN = {word: plain for plain, words in _ALIKE.items() for word in words}
+_TRANSLATED = {  # Spanish, Portuguese and French, without their accents
+    "mean": ["promedio", "medio", "media", "moyen", "moyenne"],
+    "number": ["numero", "cantidad", "longitud", "tamano", "tamanho", "nombre", "longueur"],
+    "customers": ["cliente", "clientes"],
+    "server": ["servidor", "serveur"],
+    "servers": ["servidores", "serveurs"],
+    "share": ["probabilidad", "probabilidade", "probabilite"],
+    "wait": ["espera", "attente"],
+    "delay": ["demora", "atraso"],
+    "queue": ["cola", "fila", "file"],
+    "system": ["sistema", "systeme"],
+    "response": ["respuesta", "resposta", "reponse", "sejour", "permanencia"],
+    "time": ["tiempo", "tempo", "temps"],
+    "rate": ["tasa", "taxa", "taux"],
+    "simulation": ["simulacion", "simulacao"],
+    "utilization": ["utilizacion", "utilizacao", "ocupacion", "ocupacao", "occupation"],
+    "arrival": ["llegada", "llegadas", "chegada", "chegadas", "arrivee"],
+    "service": ["servicio", "servico", "atendimento"],
+    "served": ["atendidos", "servis"],
+}
+_PLAIN = {word: plain for each in (_ALIKE, _TRANSLATED) for plain, words in each.items() for word in words}
 _FILLERS = {
     *["of", "in", "the", "a", "per", "is", "was", "that", "spent", "spends", "spend", "value", "overall", "%"],
     *["simulated", "empirical", "emp", "observed", "measured", "estimated", "est", "actual", "hat", "percent", "pct"],
+    *["experimental", "an", "each", "by", "for", "at", "weighted"],
+    *["de", "del", "en", "el", "la", "los", "por", "da", "do", "na", "em", "d", "du", "dans", "le", "simulado"],
 }
 _MAY_BE_LEFT_OUT = ("mean", "simulation", "customers", "time")  # tried in this order
-_NOT_SIMULATED = re.compile(r"theor?|analy|expect|exact|formula|predict", re.I)
+_NOT_SIMULATED = re.compile(r"th[eé]o|te[oó]ric|analy|anal[ií]tic|expect|exact|formula|predict", re.I)
 _SYMBOL_AFTER = re.compile(r"(?<=\w{4})[_ ,]+(?:[LW][qs]?|P[bBL]|rho|lambda|mu)\s*$")
 _NOT_A_MEAN = re.compile(r"\b(max|min(?!\))|std|dev|var|err|ci\b|conf|half|median|percentile)", re.I)
 
@@ -107,9 +181,16 @@ def _parted(word: str) -> tuple[str, ...] | None:
     return None
 
 
+@cache
+def _respelled(word: str) -> str:
+    """A long word that is one letter from a known one is taken for it."""
+    return next(iter(get_close_matches(word, _vocabulary(), 1, 0.9)), word) if 7 < len(word) < 20 else word
+
+
 def _plain_words(text: str) -> frozenset[str]:
+    text = text.replace("#", " number ")
     words = words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text) if len(text) > 3 else text)
-    words = [part for word in words for part in (_parted(word) if 3 < len(word) < 40 else None) or [word]]
+    words = [part for word in words for part in (_parted(word) if 3 < len(word) < 40 else None) or [_respelled(word)]]
     if len(words) > 1 and words[-1] in SECONDS and len(words[-1]) > 1 and words[-1] != "time":
         words = words[:-1]
     if len(words) == 2 and words[0] in ("w", "l", "n", "t") and words[1] in ("q", "s"):
@@ -129,6 +210,16 @@ def _known() -> dict[frozenset[str], str]:
 
 def is_theoretical(text: str) -> bool:
     return _NOT_SIMULATED.search(text) is not None
+
+
+def speaks_of_the_queue(text: str) -> bool:
+    return "q" in text.lower() or "queue" in _plain_words(text)
+
+
+def is_a_statistic(text: str) -> bool:
+    """Whether the name is of something that was measured or worked out, known or not."""
+    is_a_spread = _NOT_A_MEAN.search(" ".join(words_of(text))) is not None
+    return is_a_spread or is_theoretical(text) or bool({"mean", "total"} & _plain_words(text))
 
 
 def is_averaged(text: str) -> bool:

@@ -1,5 +1,6 @@
 """A file of averages: the figures of each case, beside the model with that case's parameters."""
 
+import shlex
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from queuecalc.errors import InputError
 from queuecalc.files.runs.observed import Columns, Observed
 from queuecalc.files.runs.summaries import RATES, TIMES, parameters_of
-from queuecalc.files.runs.summary_names import MEASURES
+from queuecalc.files.runs.summary_names import MEASURES, PARAMETERS
 from queuecalc.modelling.base import Model, allowing_overload
 from queuecalc.modelling.distributions import Distribution
 from queuecalc.modelling.system import UNLIMITED
@@ -36,6 +37,11 @@ class Summary(Evidence):
 def of_file(observed: Observed, subject: Subject, length: Length, scale: float) -> Summary:
     if subject.model is not None and not isinstance(subject.model, Model):
         raise InputError("a chain's averages are its rewards; give them with --reported")
+    if subject.model is not None and (header := observed.unknown_parameter) is not None:
+        raise InputError(
+            f"the figures follow the column {header!r}, so the rows seem to be of different models; say what it is, as "
+            f"in --column {shlex.quote(f'servers={header}')}; choose from {', '.join(PARAMETERS)} and replication"
+        )
     factors = dict.fromkeys(TIMES, scale) | dict.fromkeys(RATES, 1 / scale)
     rounding = {name: value * factors.get(name, 1) for name, value in observed.rounding.items()}
     cases = [
