@@ -195,3 +195,11 @@ def test_a_model_without_units_is_in_seconds_or_in_the_unit_of_the_headers(secon
 def test_what_is_no_run_is_refused(shell, text, message):
     Path("run.txt").write_text(text)
     assert message in shell.error("verify run.txt")
+
+
+def test_a_plainly_named_end_that_fits_nothing_is_a_finding():
+    times = times_of(other.plain(50, 1, arrival_rate=0.7, servers=1))
+    columns = {name: times[name] for name in ("arrival", "start", "wait", "service", "stay")}
+    qc.assert_consistent(data=columns | {"end": times["end"]})
+    report = qc.verify(data=columns | {"end": np.r_[0, times["end"][:-1]]})  # each row has the end of the one before
+    assert report.verdict == "inconsistent"

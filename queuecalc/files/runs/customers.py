@@ -49,10 +49,19 @@ def layouts(table: Table, opening: Mapping[int, np.ndarray]) -> list[Layout]:
         if has_clock or set(defining) == {"arrival", "start", "end"}:
             return by_names
     fits = search.best()[:_MOST_READINGS]
+    if {"arrival", "end"} <= set(defining) and _grows(opening[defining["end"]]):
+        # A reading that has no use for a clock so plainly named would hide that column's fault.
+        fits = [fit for fit in fits if defining["end"] in (*fit.defining.values(), *fit.explained.values())]
     if defining and not any(_is_better(fit, search.fit(defining), len(defining)) for fit in fits):
         return by_names
     found = [_layout_of(fit, table, opening, hints) for fit in fits]
     return [layout for place, layout in enumerate(found) if all(layout.defining != x.defining for x in found[:place])]
+
+
+def _grows(values: np.ndarray) -> bool:
+    """Roughly, as even a faulty clock does."""
+    first, second = (half[np.isfinite(half)] for half in np.array_split(values, 2))
+    return bool(len(first) and len(second) > 2 and np.median(second) > np.quantile(first, 0.9))
 
 
 def _is_better(fit: Fit, by_names: Fit | None, named: int) -> bool:
