@@ -194,3 +194,24 @@ def test_a_trace_of_arrivals_only_is_refused():
     is_arrival = np.diff(present, prepend=0) > 0
     with pytest.raises(qc.InputError, match="only at arrivals"):
         qc.verify(QUEUE, {"time": times[is_arrival], "in_system": present[is_arrival]})
+
+
+def test_the_time_stands_on_a_line_of_its_own(tmp_path):
+    words = {"arrival": "arrives", "start": "goes to a teller", "end": "is done"}
+
+    def path_of(run):
+        lines = [f"-- Clock: {time:.4f} --\n  Customer {who} {words[kind]}" for time, kind, who in events_of(run)]
+        return written(tmp_path, lines)
+
+    assert_read_rightly(path_of)
+
+
+@pytest.mark.parametrize("notice", ["next departure at {:.5f}", "server taken, customer leaves at {:.5f}"])
+def test_an_event_that_is_announced_counts_once(tmp_path, notice):
+    lines = [
+        notice.format(RUN["end"][who - 1])
+        if kind == "start"
+        else f"{time:.5f}: {'ARR' if kind == 'arrival' else 'DEP'}"
+        for time, kind, who in events_of(RUN)
+    ]
+    qc.assert_consistent(QUEUE, written(tmp_path, lines))

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from enum import Enum
+from itertools import permutations
 
 import numpy as np
 
 from queuecalc.errors import InputError
 from queuecalc.files.runs.names import has_stem
+from queuecalc.files.runs.times import is_whole
 from queuecalc.files.tables.names import squeezed, words_of
 
 
@@ -41,6 +43,7 @@ _GIVING_UP = (
 _ARRIVING = ("arriv", "generat", "creat", "enqueu", "llega", "chega")
 _STARTING = ("start", "begin", "began", "seiz", "acquir", "dequeu", "waited")
 _ENDING = ("depart", "finish", "complet", "done", "exit", "leav", "left", "releas")
+_FORETELLING = {"next", "will", "scheduled", "scheduling"}
 _QUEUE = ("queue", "wait", "line")
 _MOSTLY = 0.8
 
@@ -57,15 +60,18 @@ def kind_by_words(label: str, meanings: Mapping[str, str]) -> Kind | None:
         return Kind.LOSS
     # A sentence may go on to tell of the queue or the wait, so its first verb counts.
     for place, word in enumerate(words):
+        is_foretold = bool(_FORETELLING & set(words[:place])) or "scheduled" in words[place : place + 2]
+        if is_foretold and word.startswith((*_ARRIVING, *_ENDING)):
+            return Kind.OTHER
         is_of_the_queue = has_stem(words[max(place - 1, 0) : place], _QUEUE) or _is_followed_by_queue(words, place)
-        if word.startswith(_ARRIVING) or words == ["a"]:
+        if word.startswith(_ARRIVING) or words in (["a"], ["arr"]):
             is_served_at_once = has_stem(words[place:], _STARTING[:3]) and not has_stem(words[place:], _QUEUE[1:])
             return Kind.ARRIVAL_AND_START if is_served_at_once else Kind.ARRIVAL
         if word.startswith(_STARTING):
             if word == "waited":  # said as the service begins, or in looking back at its end
                 return None
             return Kind.ARRIVAL if is_of_the_queue else Kind.START
-        if word.startswith(_ENDING) or word in ("end", "ends", "ended") or words == ["d"]:
+        if word.startswith(_ENDING) or word in ("end", "ends", "ended") or words in (["d"], ["dep"]):
             return Kind.START if is_of_the_queue else Kind.END
         if word.startswith(("join", "enter")) and is_of_the_queue:
             return Kind.ARRIVAL
@@ -77,6 +83,19 @@ def _is_followed_by_queue(words: Sequence[str], place: int) -> bool:
     rest = [word for word in words[place + 1 :] if word not in ("the", "from", "of", "to", "at", "time")]
     is_a_figure = has_stem(rest[1:2], ("len", "size", "is", "was", "now", "for"))
     return rest[:1] in (["queue"], ["waiting"], ["line"]) and not is_a_figure
+
+
+def without_echoes(kinds: Sequence[Kind], labels: np.ndarray, clock: np.ndarray) -> list[Kind]:
+    """Two kinds of line may tell of the same events. The one that tells of them beforehand is ignored."""
+    kept = list(kinds)
+    times = [clock[labels == label] for label in range(len(kinds))]
+    early = np.bincount(labels[:-1][np.diff(clock) < 0], minlength=len(kinds))
+    for one, other in permutations(range(len(kinds)), 2):
+        if kept[one] is kept[other] is not Kind.OTHER and np.isin(times[one], times[other]).all():
+            may_be_ties = is_whole(times[one]) and (len(times[one]) < 3 or len(times[other]) > len(times[one]) + 1)
+            if not may_be_ties:
+                kept[other if early[other] > early[one] + 1 else one] = Kind.OTHER
+    return kept
 
 
 def kinds_by_order(known: Sequence[Kind | None], labels: np.ndarray, customers: np.ndarray) -> list[Kind]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from queuecalc.errors import InputError
 from queuecalc.files.runs import groups, states
-from queuecalc.files.runs.event_kinds import Kind, kind_by_words, kinds_by_order
+from queuecalc.files.runs.event_kinds import Kind, kind_by_words, kinds_by_order, without_echoes
 from queuecalc.files.runs.names import COLUMNS, find
 from queuecalc.files.runs.nodes import network_columns
 from queuecalc.files.runs.observed import Columns, Observed, OtherForm, Request, Unclear
@@ -106,7 +106,7 @@ class EventLog:
 
     def as_trace(self) -> Observed:
         """Of a system that is taken to start empty."""
-        kinds = [kind or Kind.OTHER for kind in self._kinds_by_words()]
+        kinds = without_echoes([kind or Kind.OTHER for kind in self._kinds_by_words()], self.labels, self.clock)
         note = self._describe(kinds)
         steps = {Kind.ARRIVAL: 1, Kind.ARRIVAL_AND_START: 1, Kind.END: -1, Kind.LOSS: -1}
         moves = np.array([steps.get(kind, 0) for kind in kinds])[self.labels]

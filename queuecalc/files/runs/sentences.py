@@ -7,6 +7,7 @@ of one shape has a line for each customer or each change, and all its numbers be
 
 import datetime as dt
 import re
+from bisect import bisect
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -95,6 +96,10 @@ class _Shape:
         """The first values of each of its numbers."""
         return list(np.array([[_value(str(cell)) for cell in cells] for _, cells in self.rows[:_SAMPLE]]).T)
 
+    @property
+    def kind(self) -> Kind | None:
+        return kind_by_words(" ".join(self.texts), {})
+
     def word_before(self, slot: int) -> str:
         return "".join(words_of(self.texts[slot])[-1:])
 
@@ -137,10 +142,11 @@ def table_of_sentences(text: str, name: str, options: ReadOptions) -> Table:
     split = re.compile(f"({_figure_pattern(text, options)})").split
     by_texts: dict[tuple[str, ...], _Shape] = {}
     for number, line in _numbered_lines(text):
-        if len(parts := split(line)) > 1:
-            texts = tuple(" ".join(part.split()) for part in parts[::2])
-            by_texts.setdefault(texts, _Shape(texts)).rows.append((number, list(parts[1::2])))
-    shapes = sorted(by_texts.values(), key=lambda shape: -len(shape.rows))
+        parts = split(line)
+        texts = tuple(" ".join(part.split()) for part in parts[::2])
+        by_texts.setdefault(texts, _Shape(texts)).rows.append((number, list(parts[1::2])))
+    shapes = [shape for shape in _with_times_from_above(list(by_texts.values())) if len(shape.texts) > 1]
+    shapes.sort(key=lambda shape: -len(shape.rows))
     if not shapes or len(shapes[0].rows) < 3:
         raise OtherForm(f"{name} has no lines that repeat with other numbers")
     main = shapes[0]
@@ -152,18 +158,38 @@ def table_of_sentences(text: str, name: str, options: ReadOptions) -> Table:
     return _table_of_events(shapes, name, text, options)
 
 
+def _with_times_from_above(shapes: Sequence[_Shape]) -> Sequence[_Shape]:
+    """A log may give the time on a line of its own, and what happens then on the lines below."""
+    slots = [shape.time_slot() if len(shape.texts) > 1 else None for shape in shapes]
+    timed = [(shape, slot) for shape, slot in zip(shapes, slots) if slot is not None]
+    untimed = [shape for shape, slot in zip(shapes, slots) if slot is None]
+    arrivals = (Kind.ARRIVAL, Kind.ARRIVAL_AND_START)
+    if not timed or any(shape.kind in arrivals for shape, _ in timed if len(shape.rows) > 2):
+        return shapes
+    clock, slot = max(timed, key=lambda each: len(each[0].rows))
+    if len(clock.rows) < 3 or not any(shape.kind in arrivals and len(shape.rows) > 2 for shape in untimed):
+        return shapes
+    lines = [line for line, _ in clock.rows]
+    dated = [
+        _Shape(
+            ("time", *shape.texts),
+            [(n, [clock.rows[bisect(lines, n) - 1][1][slot], *cells]) for n, cells in shape.rows if n > lines[0]],
+        )
+        for shape in shapes
+        if shape is not clock
+    ]
+    return [shape for shape in dated if shape.rows]
+
+
 def _table_of_events(shapes: Sequence[_Shape], name: str, text: str, options: ReadOptions) -> Table:
     timed = [(shape, slot) for shape in shapes if (slot := shape.time_slot()) is not None]
     if len(timed) < 2:
         raise OtherForm(f"{name} has no lines with a time")
     ids = _id_slots(timed)
-    ends = [
-        place
-        for place, (shape, _) in enumerate(timed)
-        if len(shape.rows) > 3 and kind_by_words(" ".join(shape.texts), {}) is Kind.END
-    ]
-    if ends and not set(ends) & set(ids):  # it says who came, but not who left
-        ids = {}
+    for kind in (Kind.ARRIVAL, Kind.END):
+        telling = {place for place, (shape, _) in enumerate(timed) if len(shape.rows) > 3 and shape.kind is kind}
+        if telling and not telling & set(ids):  # it says who came but not who left, or the reverse
+            ids = {}
     rows: list[Row] = []
     for place, (shape, time_slot) in enumerate(timed):
         event = " ".join(re.sub(r"[^\w']+", " ", " ".join(shape.texts)).split())
