@@ -78,7 +78,8 @@ class Judge:
         """`typed` is how a command would name the data."""
         notes = [*notes, *evidence.notes]
         if (doubt := evidence.subject.doubt) is not None:
-            what = "not judged" if evidence.shows_inputs else "compared with those of queuecalc's own simulator"
+            is_unjudged = evidence.shows_inputs or evidence.subject.is_overloaded
+            what = "not judged" if is_unjudged else "compared with those of queuecalc's own simulator"
             notes.append(f"the averages are {what}, because {doubt}")
         report = diagnose(evidence, compare(evidence), level=self.level, tolerance=self.tolerance, notes=notes)
         if self.subject.model is not None:

@@ -27,6 +27,9 @@ REPORTS = {
     "theory first": "Customers: {n}\nMean wait: theoretical = 1.0, simulated = {wq:.3f}",
     "under a heading": "Customers: {n}\nAverage wait\n  Analytical: 1.0\n  Simulated: {wq:.3f}",
     "on the next line": "Customers served:\n{n}\nAverage wait\n{wq:.3f}",
+    "other customers": "Number of trucks served: {n}\nAverage number of trucks in queue: {lq:.3f}",
+    "a count beside the mean": "count,mean wait\n{n},{wq:.3f}",
+    "a stray unit": "Total simulated time = {t:.0f} s\nServers = 1 s\nMean wait = {wq:.3f} s",
     "Spanish": "Clientes atendidos: {n}\nTiempo promedio de espera en la cola: {wq:.3f}",
 }
 
@@ -46,6 +49,7 @@ def test_figures_among_words(tmp_path, style):
         ("Tamanho médio da fila", "mean_in_queue"),
         ("Tiempo de espera teórico", None),
         ("Customers unserved", None),
+        ("Number of events", None),
     ],
 )
 def test_names_misspelled_or_translated(text, name):
@@ -118,3 +122,17 @@ def test_scenarios_with_different_numbers_of_servers(tmp_path, rest, verdict):
     report = qc.verify(data=written(tmp_path, lines))
     assert report.verdict == verdict
     assert ("with 3 servers" in report.diagnosis[0]) == bool(rest)
+
+
+def test_a_figure_that_is_said_twice_is_one_run_but_a_whole_report_is_two(tmp_path):
+    lines = ["Jobs: {n}\nWq: {wq:.6f}\nLq: {lq:.6f}".format(**figures())]
+    twice = qc.assert_consistent(SINGLE, written(tmp_path, [*lines, "Lq: {lq:.6f}".format(**figures())]))
+    assert "replications" not in " ".join(twice.notes)
+    assert "one seed" in " ".join(qc.verify(SINGLE, written(tmp_path, lines * 3)).diagnosis)
+
+
+@pytest.mark.parametrize("line", ["Dropped {} of 60000 packets", "{}/60000 (a few percent) jobs lost"])
+def test_losses_as_a_part_of_all(tmp_path, line):
+    queue = qc.queue("M/M/1/3", arrival_rate=1, service_rate=2)  # 1 in 15 finds it full
+    qc.assert_consistent(queue, written(tmp_path, ["Results", line.format(4010)]))
+    assert qc.verify(queue, written(tmp_path, ["Results", line.format(8570)])).verdict == "inconsistent"

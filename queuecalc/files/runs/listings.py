@@ -9,7 +9,15 @@ from collections.abc import Iterator
 
 from queuecalc.files.runs import groups
 from queuecalc.files.runs.observed import OtherForm, Request
-from queuecalc.files.runs.summary_names import PARAMETERS, TALLIES, is_a_statistic, is_averaged, is_theoretical, name_of
+from queuecalc.files.runs.summary_names import (
+    MEASURES,
+    PARAMETERS,
+    TALLIES,
+    is_a_statistic,
+    is_averaged,
+    is_theoretical,
+    name_of,
+)
 from queuecalc.files.tables.grid import RowGrid
 from queuecalc.files.tables.headers import Header
 from queuecalc.files.tables.names import words_of
@@ -22,6 +30,8 @@ _RATE_UNIT = r"(?: ?[a-z]*(?: per |/)(?:s|sec|second|min|minute|h|hr|hour|day)\b
 _BEFORE_A_VALUE = r"(?:(?<![^\s:=|,;\"])|(?<=[a-z]{3})(?=\d+\.\d))"  # a wide figure may touch its name
 _VALUE = re.compile(rf"{_BEFORE_A_VALUE}({_FIGURE})({_RATE_UNIT}|{_UNIT})(?![\w/]|\.\d)")
 _NOUN = re.compile(r" +([^\W\d]+)(?: (?:served|arrived|completed|processed))?\b(?! *[:=] *\d)")
+_PART = re.compile(r"(?<![\d.])(\d+) ?(?:/|out of|of) ?(\d+)(?![\d.])")  # as in "dropped 12 of 500"
+_COUNTS = ("capacity", "servers", "customers", "mean_in_queue", "mean_in_system")
 _BEFORE_A_TALLY = ("", "for", "with", "after", "total", "simulated", "simulating")
 _ONLY_SIMULATED = re.compile(r"(?:sim|simul\w+|empirical|observed|measured|experimental|actual)(?: value)?", re.I)
 _SIMULATED = re.compile(r"simul|empiric|observ|measured|result", re.I)
@@ -38,13 +48,20 @@ class _Rows:
         """The parameters stay as they were until they are given again."""
         earlier = self.rows[-1][1] if self.rows else {}
         self.rows.append((line, {name: value for name, value in earlier.items() if name_of(name) in PARAMETERS}))
-        self._given: set[str] = set()
+        self._given: list[str] = []
 
     def add(self, line: int, name: str, value: str) -> None:
+        if self.rows and self._is_said_again(name, value):
+            return
         if not self.rows or name in self._given:
             self.begin(line)
-        self._given.add(name)
+        self._given.append(name)
         self.rows[-1][1][name] = value
+
+    def _is_said_again(self, name: str, value: str) -> bool:
+        """Another run would begin with the first measure, even if its figures were the same."""
+        measures = (given for given in self._given if name_of(given) in MEASURES)
+        return self.rows[-1][1].get(name) == value and name_of(name) in MEASURES and name != next(measures, name)
 
     def table(self, file: str, request: Request) -> Table:
         header = list(dict.fromkeys(name for _, values in self.rows for name in values))
@@ -96,6 +113,9 @@ def _are_two_heads(line: str) -> bool:
 
 def _pairs(line: str) -> Iterator[tuple[str, str]]:
     """Each value with the words that name it. Those come before it, except in "for 500 jobs" or "with 2 agents"."""
+    if (part := _PART.search(line)) and name_of(words := _beside(part)) in ("served", "blocked", "reneged"):
+        yield from ((words, part[1]), ("arrived", part[2]))
+        return
     end = 0
     for match in _VALUE.finditer(line):
         name, end = _trimmed(line[end : match.start()]), match.end()
@@ -110,7 +130,13 @@ def _pairs(line: str) -> Iterator[tuple[str, str]]:
                 name = noun[0].strip()
         elif not is_known and not is_theoretical(name):
             name = _parameter_at_the_end(name) or name
-        yield name, match[1] + re.sub(r"^ ?[a-z]*( per |/)", "/", match[2])
+        is_a_count = name_of(name) in _COUNTS  # a unit beside it is a slip of the pen
+        yield name, match[1] + ("" if is_a_count else re.sub(r"^ ?[a-z]*( per |/)", "/", match[2]))
+
+
+def _beside(part: re.Match[str]) -> str:
+    """The words of the rest of the line, without what is in brackets."""
+    return _trimmed(re.sub(r"\(.*?\)", " ", part.string.replace(part[0], " ")))
 
 
 def _trimmed(text: str) -> str:

@@ -1,7 +1,7 @@
 """A table of averages: one row for each replication, perhaps of several cases whose parameters are in the rows."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
 from itertools import product
 
@@ -18,6 +18,7 @@ from queuecalc.files.runs.summary_names import (
     MEASURES,
     NAMES,
     PARAMETERS,
+    TALLIES,
     is_averaged,
     name_of,
     speaks_of_the_queue,
@@ -30,6 +31,7 @@ from queuecalc.files.tables.table import Table
 TIMES = ("mean_wait", "mean_response_time", "run_time", "warmup", "mean_gap", "mean_service", "patience")
 RATES = ("throughput", "arrival_rate", "service_rate")
 _SHARES = ("occupancy", "blocking", "renege_probability", "all_busy_probability", "empty_probability")
+_SAMPLE_SIZE = Column("samples", synonyms=("count", "sample size", "observations"))
 _SURELY_PERCENT = 5  # a share a little past 1 is more likely a fault
 
 
@@ -60,6 +62,8 @@ def _named_columns(table: Table) -> dict[str, int]:
             found.setdefault(name, index)
             if name == "mean_wait" and speaks_of_the_queue(header) > speaks_of_the_queue(table.header[found[name]]):
                 found[name] = index  # beside a wait in the queue, a plain wait is some other one
+    if not set(found) & set(TALLIES) and (count := table.candidates(_SAMPLE_SIZE)) and set(found) & set(MEASURES):
+        found["customers"] = count[0]
     has_two_times = set(found) & {"mean_wait", "delay", "w", "mean_response_time"} == {"mean_wait", "delay"}
     if has_two_times and not speaks_of_the_queue(table.header[found["mean_wait"]]):
         found["w"] = found.pop("mean_wait")  # to some books the delay is in the queue, and the wait is the stay
@@ -96,8 +100,14 @@ def _meanings(found: Mapping[str, int]) -> Iterator[dict[str, int]]:
     choices = [[meaning for meaning in LOOSE[name] if meaning not in sure] or [name] for name in loose]
     for meanings in product(*choices):
         columns = sure | {meaning: found[name] for name, meaning in zip(loose, meanings) if meaning in MEASURES}
-        if len(set(meanings)) == len(meanings) and set(columns) & set(MEASURES):
+        if len(set(meanings)) == len(meanings) and _judged(columns):
             yield columns
+
+
+def _judged(names: Collection[str]) -> list[str]:
+    """The measures, or else the tallies of losses that give a share."""
+    losses = [name for name in ("blocked", "reneged") if name in names and "arrived" in names]
+    return [name for name in names if name in MEASURES] or losses
 
 
 def _read(table: Table, columns: Mapping[str, int], nodes: int | None) -> Observed:
@@ -127,7 +137,7 @@ def _read(table: Table, columns: Mapping[str, int], nodes: int | None) -> Observ
         arrays = {name: values for name, values in arrays.items() if name in (*MEASURES, "run_time", "warmup")}
         arrays["node"], labels["node"] = named.places, [*map(spelled, named.values)]
     rows = Columns(arrays | {"line": table.lines})
-    rows = rows.where(np.any([np.isfinite(arrays[name]) for name in arrays if name in MEASURES], axis=0))
+    rows = rows.where(np.any([np.isfinite(arrays[name]) for name in _judged(arrays)], axis=0))
     if not len(rows["line"]):
         raise OtherForm(f"{table.name} has no figures under their names")
     if "rho" in rows and not {"service_rate", "mean_service"} & set(arrays) and np.ptp(rows["rho"]) > 0:

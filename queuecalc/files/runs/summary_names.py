@@ -6,7 +6,7 @@ word that is left must be known. That keeps out maxima, deviations, theoretical 
 
 import re
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, lru_cache
 
 from queuecalc.files.quantities import SECONDS
 from queuecalc.files.tables.names import words_of
@@ -20,27 +20,13 @@ MEASURES = {
     "mean_in_queue": ["lq", "nq", "number queue", "customers queue", "number wait", "customers wait"],
     "mean_in_system": ["l", "ls", "number system", "customers system", "system", "mean n", "mean number customers"],
     "occupancy": [
-        "utilization",
-        "server utilization",
-        "system utilization",
-        "share busy",
-        "share server busy",
-        "servers utilization",
-        "utilization rate",
-        "utilization factor",
-        "server utilization rate",
-        "share utilization",
-        "share time busy",
-        "share time server busy",
+        *["utilization", "server utilization", "servers utilization", "system utilization", "share utilization"],
+        *["utilization rate", "utilization factor", "server utilization rate"],
+        *["share busy", "share server busy", "share time busy", "share time server busy"],
     ],
     "throughput": [
-        "throughput",
-        "throughput rate",
-        "system throughput",
-        "effective arrival",
-        "effective arrival rate",
-        "effective lambda",
-        "departure rate",
+        *["throughput", "throughput rate", "system throughput", "departure rate"],
+        *["effective arrival", "effective arrival rate", "effective lambda"],
     ],
     "blocking": ["share blocked", "blocked rate", "pb", "pblock"],
     "renege_probability": ["share reneged", "reneged rate"],
@@ -61,15 +47,8 @@ TALLIES = {
     "run_time": [
         *["simulation time", "total simulation time", "time simulation ended", "simulation ended"],
         *["simulation duration", "simulation length", "horizon", "simulation time limit"],
-        *[
-            "simulation run time",
-            "simulation run length",
-            "clock",
-            "simulation clock",
-            "end time",
-            "simulation end time",
-            "elapsed simulation time",
-        ],
+        *["clock", "simulation clock", "end time", "simulation end time", "elapsed simulation time"],
+        *["total duration", "total duration system", "simulation run time", "simulation run length"],
     ],
     "warmup": ["warmup", "warm up", "warmup period", "warm up period"],
 }
@@ -77,7 +56,7 @@ PARAMETERS = {
     "arrival_rate": ["lambda", "arrival rate", "arrival rate lambda"],
     "service_rate": ["mu", "service rate", "service rate mu"],
     "mean_gap": ["interarrival", "inter arrival", "time between arrived"],
-    "mean_service": ["service time", "customers time", "handle time", "handling time", "aht"],
+    "mean_service": ["service time", "mean service", "customers time", "handle time", "handling time", "aht"],
     "servers": ["c", "servers", "number servers", "number server"],
     "capacity": ["k", "capacity", "system capacity"],
     "patience": ["patience", "max wait"],
@@ -92,16 +71,8 @@ _ALIKE = {
         *["requests", "patient", "patients", "users", "entities", "people", "callers", "cust", "custs"],
     ],
     "servers": [
-        "agents",
-        "tellers",
-        "channels",
-        "counters",
-        "cashiers",
-        "operators",
-        "doctors",
-        "employees",
-        "clerks",
-        "trunks",
+        *["agents", "tellers", "channels", "counters", "cashiers"],
+        *["operators", "doctors", "employees", "clerks", "trunks"],
     ],
     "share": ["p", "pr", "prob", "probability", "fraction", "proportion", "ratio", "percentage"],
     "wait": ["waiting", "waits", "waited"],
@@ -114,15 +85,8 @@ _ALIKE = {
     "effective": ["eff"],
     "arrived": ["arrivals", "generated", "offered"],
     "served": [
-        "completed",
-        "departures",
-        "departed",
-        "processed",
-        "serviced",
-        "answered",
-        "finished",
-        "handled",
-        "completions",
+        *["completed", "departures", "departed", "processed"],
+        *["serviced", "answered", "finished", "handled", "completions"],
     ],
     "blocked": ["blocking", "block", "loss", "lost", "drop", "dropped", "rejected", "rejection", "refused"],
     "reneged": ["abandoned", "abandon", "abandonment", "reneging", "renege"],
@@ -181,14 +145,14 @@ def _parted(word: str) -> tuple[str, ...] | None:
     return None
 
 
-@cache
+@lru_cache(maxsize=4096)
 def _respelled(word: str) -> str:
     """A long word that is one letter from a known one is taken for it."""
     return next(iter(get_close_matches(word, _vocabulary(), 1, 0.9)), word) if 7 < len(word) < 20 else word
 
 
 def _plain_words(text: str) -> frozenset[str]:
-    text = text.replace("#", " number ")
+    text = re.sub(r"(?i)simulated(?= time\W*$)", "simulation", text.replace("#", " number "))
     words = words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text) if len(text) > 3 else text)
     words = [part for word in words for part in (_parted(word) if 3 < len(word) < 40 else None) or [_respelled(word)]]
     if len(words) > 1 and words[-1] in SECONDS and len(words[-1]) > 1 and words[-1] != "time":
@@ -229,6 +193,7 @@ def is_averaged(text: str) -> bool:
     return (name in MEASURES or name in LOOSE) and (is_marked or not str(name).startswith(("mean", "delay")))
 
 
+@lru_cache(maxsize=4096)
 def name_of(text: str) -> str | None:
     """Our name for the figure. A symbol or a unit in brackets may stand beside its words."""
     if text in MEASURES:
@@ -245,8 +210,17 @@ def name_of(text: str) -> str | None:
     return found
 
 
+def _with_customers_named(words: frozenset[str]) -> frozenset[str]:
+    """Whatever is counted as served or in the queue is the customers, be it cars or processes."""
+    strange = words - _vocabulary()
+    is_counted = {"number", "total"} & words and {"served", "arrived", "blocked", "reneged", "queue", "system"} & words
+    if is_counted and len(strange) == 1 and min(strange).endswith("s") and len(min(strange)) > 3:
+        return words - strange | {"customers"}
+    return words
+
+
 def _by_words(text: str) -> str | None:
-    words = _plain_words(text)
+    words = _with_customers_named(_plain_words(text))
     if "blocking" in words_of(text) and words == {"blocked"}:
         return "blocking"
     for spare in (None, *_MAY_BE_LEFT_OUT):

@@ -129,15 +129,16 @@ def _of_stations(
 
 def _figures(rows: Columns, rounding: Mapping[str, float], subject: Subject) -> dict[Key, Figure]:
     columns = {name: rows[name] for name in MEASURES if name in rows}
-    arrived = next((rows[name] for name in ("arrived", "customers") if name in rows), None)
     for tally, share in (("blocked", "blocking"), ("reneged", "renege_probability")):
-        if "arrived" in rows and tally in rows and arrived is not None and (arrived > 0).all() and rows[tally].any():
-            columns.setdefault(share, rows[tally] / arrived)
+        if "arrived" in rows and tally in rows and (rows[tally].any() or not columns):
+            columns.setdefault(share, rows[tally] / np.where(rows["arrived"] > 0, rows["arrived"], np.nan))
     figures: dict[Key, Figure] = {
         name: Figure(values[np.isfinite(values)], rounding.get(name, 0))
         for name, values in columns.items()
         if np.isfinite(values).any()
     }
+    if not figures:
+        raise InputError(f"line {rows['line'][0]} has losses, but no arrivals")
     system = subject.system
     if system is not None and system.places == UNLIMITED and "blocking" in figures:  # "lost" says not how
         lost_as = "renege_probability" if system.loses_renegers else "balk_probability"
