@@ -215,3 +215,38 @@ def test_an_event_that_is_announced_counts_once(tmp_path, notice):
         for time, kind, who in events_of(RUN)
     ]
     qc.assert_consistent(QUEUE, written(tmp_path, lines))
+
+
+def test_without_ids_the_end_is_found_by_its_place_but_a_start_is_no_end(tmp_path):
+    def path_of(second):
+        words = {"arrival": "arrival", second: "ping"}
+        return written(tmp_path, [f"{time:.5f}: {words[kind]}" for time, kind, _ in events_of(RUN) if kind in words])
+
+    qc.assert_consistent(QUEUE, path_of("end"))
+    with pytest.raises(qc.InputError, match="--outcome WORD=end"):
+        qc.verify(QUEUE, path_of("start"))
+
+
+def test_without_ids_two_kinds_of_end_that_are_too_many_are_asked_about(tmp_path):
+    words = {"arrival": "arrival", "start": "done choosing", "end": "departure"}
+    path = written(tmp_path, [f"{time:.5f}: {words[kind]}" for time, kind, _ in events_of(RUN)])
+    with pytest.raises(qc.InputError, match="more ends than arrivals"):
+        qc.verify(QUEUE, path)
+    qc.assert_consistent(QUEUE, path, outcomes={"choosing": "ignore"})
+
+
+def test_a_list_of_the_customers_after_the_log_brings_no_new_arrivals(tmp_path):
+    def path_of(run):
+        times = enumerate(zip(run["arrival"], run["end"] - run["start"]), 1)
+        recap = [f"Car {who}: arrived at {arrival:.3f}, took {service:.3f}" for who, (arrival, service) in times]
+        return written(tmp_path, [*log_of(run, SENTENCES["time last"]), *recap])
+
+    assert_read_rightly(path_of)
+    assert "not finished" not in " ".join(qc.verify(QUEUE, path_of(RUN)).notes)
+
+
+def test_a_short_log_whose_times_are_mostly_ties(tmp_path):
+    run = {"arrival": np.zeros(4), "start": np.array([0.0, 0, 5, 5]), "end": np.array([5.0, 5, 10, 10])}
+    run = {name: np.r_[times, times + 20] for name, times in run.items()}
+    report = qc.assert_consistent(data=written(tmp_path, log_of(run, SENTENCES["time last"])))
+    assert "there are 2 servers" in report.diagnosis[1]

@@ -30,6 +30,9 @@ REPORTS = {
     "other customers": "Number of trucks served: {n}\nAverage number of trucks in queue: {lq:.3f}",
     "a count beside the mean": "count,mean wait\n{n},{wq:.3f}",
     "a stray unit": "Total simulated time = {t:.0f} s\nServers = 1 s\nMean wait = {wq:.3f} s",
+    "a symbol last": "mu=1, Time={t:.0f}\nHow long they were kept Wq (queue only):\n  Simulated: {wq:.3f}",
+    "a symbol first": "Running for {t:.0f} time units\nW_s: the long-run stay of anyone: {w:.3f}",
+    "a row for each figure": "Part,Item,Kind,Value\nShop,TimeInSystem,Average,{w:.3f}\nJobs,{n}",
     "Spanish": "Clientes atendidos: {n}\nTiempo promedio de espera en la cola: {wq:.3f}",
 }
 
@@ -50,6 +53,8 @@ def test_figures_among_words(tmp_path, style):
         ("Tiempo de espera teórico", None),
         ("Customers unserved", None),
         ("Number of events", None),
+        ("Relative error of Wq", None),
+        ("lambda * average W", None),
     ],
 )
 def test_names_misspelled_or_translated(text, name):

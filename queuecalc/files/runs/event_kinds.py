@@ -42,7 +42,7 @@ _GIVING_UP = (
 )
 _ARRIVING = ("arriv", "generat", "creat", "enqueu", "llega", "chega")
 _STARTING = ("start", "begin", "began", "seiz", "acquir", "dequeu", "waited")
-_ENDING = ("depart", "finish", "complet", "done", "exit", "leav", "left", "releas")
+_ENDING = ("depart", "finish", "complet", "done", "exit", "leav", "left", "releas", "salida", "saida")
 _FORETELLING = {"next", "will", "scheduled", "scheduling"}
 _QUEUE = ("queue", "wait", "line")
 _MOSTLY = 0.8
@@ -96,6 +96,21 @@ def without_echoes(kinds: Sequence[Kind], labels: np.ndarray, clock: np.ndarray)
             if not may_be_ties:
                 kept[other if early[other] > early[one] + 1 else one] = Kind.OTHER
     return kept
+
+
+def with_ends_found(kinds: Sequence[Kind | None], labels: np.ndarray, clock: np.ndarray) -> list[Kind]:
+    """Without ids, the end is the commonest unknown event, if it keeps behind the arrivals and is no start."""
+    found = [kind or Kind.OTHER for kind in kinds]
+    unknown = [label for label, kind in enumerate(kinds) if kind is None]
+    if Kind.END in kinds or not unknown:
+        return found
+    label = max(unknown, key=lambda label: np.count_nonzero(labels == label))
+    is_it, arrives = labels == label, np.array([kind is Kind.ARRIVAL for kind in kinds])[labels]
+    keeps_behind = (np.cumsum(arrives) >= np.cumsum(is_it)).all() and is_it.sum() > arrives.sum() / 2
+    could_be_a_start = clock[is_it][0] in clock[arrives]  # the first customer does not wait
+    if keeps_behind and not could_be_a_start:
+        found[label] = Kind.END
+    return found
 
 
 def kinds_by_order(known: Sequence[Kind | None], labels: np.ndarray, customers: np.ndarray) -> list[Kind]:

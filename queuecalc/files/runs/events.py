@@ -12,7 +12,7 @@ import numpy as np
 
 from queuecalc.errors import InputError
 from queuecalc.files.runs import groups, states
-from queuecalc.files.runs.event_kinds import Kind, kind_by_words, kinds_by_order, without_echoes
+from queuecalc.files.runs.event_kinds import Kind, kind_by_words, kinds_by_order, with_ends_found, without_echoes
 from queuecalc.files.runs.names import COLUMNS, find
 from queuecalc.files.runs.nodes import network_columns
 from queuecalc.files.runs.observed import Columns, Observed, OtherForm, Request, Unclear
@@ -106,7 +106,8 @@ class EventLog:
 
     def as_trace(self) -> Observed:
         """Of a system that is taken to start empty."""
-        kinds = without_echoes([kind or Kind.OTHER for kind in self._kinds_by_words()], self.labels, self.clock)
+        kinds = with_ends_found(self._kinds_by_words(), self.labels, self.clock)
+        kinds = without_echoes(kinds, self.labels, self.clock)
         note = self._describe(kinds)
         steps = {Kind.ARRIVAL: 1, Kind.ARRIVAL_AND_START: 1, Kind.END: -1, Kind.LOSS: -1}
         moves = np.array([steps.get(kind, 0) for kind in kinds])[self.labels]
@@ -118,6 +119,12 @@ class EventLog:
         rows = Columns({"time": self.clock, "move": moves, "line": self.table.lines}).where(kept)
         parts = [part.where(np.argsort(part["time"], kind="stable")) for part in groups.parted(rows, self.runs[kept])]
         traces = [Columns(part.arrays | {"in_system": np.cumsum(part["move"]).astype(float)}) for part in parts]
+        ends = [name for name, kind in zip(self.names, kinds) if kind is Kind.END]
+        if len(ends) > 1 and not self.request.outcomes and any((trace["in_system"] < 0).any() for trace in traces):
+            raise InputError(
+                f"{self.table.name} has more ends than arrivals if all of {', '.join(map(repr, ends[:8]))} are ends; "
+                "say which is not with --outcome WORD=ignore, or that they are with --outcome WORD=end"
+            )
         notes = [note, "the events name no customers, so they were counted, from an empty system"]
         return self._finish(Observed(form="trace", replications=traces, written={"time": self.clock}, notes=notes))
 

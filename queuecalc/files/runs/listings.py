@@ -32,6 +32,7 @@ _VALUE = re.compile(rf"{_BEFORE_A_VALUE}({_FIGURE})({_RATE_UNIT}|{_UNIT})(?![\w/
 _NOUN = re.compile(r" +([^\W\d]+)(?: (?:served|arrived|completed|processed))?\b(?! *[:=] *\d)")
 _PART = re.compile(r"(?<![\d.])(\d+) ?(?:/|out of|of) ?(\d+)(?![\d.])")  # as in "dropped 12 of 500"
 _COUNTS = ("capacity", "servers", "customers", "mean_in_queue", "mean_in_system")
+_TIME_UNITS = re.compile(r" +(?:time units|units of time)")
 _BEFORE_A_TALLY = ("", "for", "with", "after", "total", "simulated", "simulating")
 _ONLY_SIMULATED = re.compile(r"(?:sim|simul\w+|empirical|observed|measured|experimental|actual)(?: value)?", re.I)
 _SIMULATED = re.compile(r"simul|empiric|observ|measured|result", re.I)
@@ -116,7 +117,7 @@ def _pairs(line: str) -> Iterator[tuple[str, str]]:
     if (part := _PART.search(line)) and name_of(words := _beside(part)) in ("served", "blocked", "reneged"):
         yield from ((words, part[1]), ("arrived", part[2]))
         return
-    end = 0
+    end, follows_a_parameter = 0, False
     for match in _VALUE.finditer(line):
         name, end = _trimmed(line[end : match.start()]), match.end()
         is_known, noun = name_of(name) is not None, _NOUN.match(line, end)
@@ -129,7 +130,11 @@ def _pairs(line: str) -> Iterator[tuple[str, str]]:
             if not is_known and follows_on and match[1].replace(",", "").isdigit():
                 name = noun[0].strip()
         elif not is_known and not is_theoretical(name):
-            name = _parameter_at_the_end(name) or name
+            name = _parameter_at_the_end(name) or _last_two_cells(name) or name
+            is_a_length = name.endswith(" for") and _TIME_UNITS.match(line, end)
+            if is_a_length or (name.lower() in ("t", "time") and follows_a_parameter):
+                name = "simulation time"
+        follows_a_parameter = name_of(name) in PARAMETERS
         is_a_count = name_of(name) in _COUNTS  # a unit beside it is a slip of the pen
         yield name, match[1] + ("" if is_a_count else re.sub(r"^ ?[a-z]*( per |/)", "/", match[2]))
 
@@ -141,6 +146,13 @@ def _beside(part: re.Match[str]) -> str:
 
 def _trimmed(text: str) -> str:
     return re.sub(r"^[^\w(\[#]+|[^\w)\]%]+$", "", text)
+
+
+def _last_two_cells(text: str) -> str | None:
+    """A table with a row for each figure goes from the general to the particular: "Shop,Till,TimeInSystem,Average"."""
+    cells = re.split(r"[,;\t]", text)
+    last = " ".join(cells[-2:])
+    return last if len(cells) > 2 and is_averaged(last) else None
 
 
 def _parameter_at_the_end(text: str) -> str | None:

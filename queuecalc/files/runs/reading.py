@@ -96,7 +96,8 @@ def _plain_table(file: Source, request: Request) -> Table:
         table = table_in(grid, _WANTED, options)
     except InputError as error:
         raise Unclear(str(error)) from None
-    has_figures = sum(kind_of(name) == FIGURE for name in table.header) > 0.3 * len(table.header)
+    figures = [name for name in table.header if kind_of(name) == FIGURE]
+    has_figures = len(figures) > 0.3 * len(table.header) or (table.header_row > 0 and "." in "".join(figures))
     is_last_of_a_listing = len(table.header) == len(table) == 1 and table.header_row > 1
     if has_figures or is_last_of_a_listing or (grid.delimiter in (" ", "\t") and not _is_aligned(table)):
         raise OtherForm(f"{file.name} has no plain header")

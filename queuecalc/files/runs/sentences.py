@@ -96,7 +96,7 @@ class _Shape:
         """The first values of each of its numbers."""
         return list(np.array([[_value(str(cell)) for cell in cells] for _, cells in self.rows[:_SAMPLE]]).T)
 
-    @property
+    @cached_property
     def kind(self) -> Kind | None:
         return kind_by_words(" ".join(self.texts), {})
 
@@ -109,7 +109,8 @@ class _Shape:
             cue = 2.0 if word in _TIME_WORDS or self.texts[slot].endswith("@") else 0
             if not word and not any(map(words_of, self.texts[:slot])):
                 cue = 1.5
-            if len(values) >= 4 and not is_rising(values):
+            never_falls = cue > 0 and np.ptp(values) > 0 and (np.diff(values) >= 0).all()  # however many are ties
+            if len(values) >= 4 and not (never_falls or is_rising(values)):
                 return 0
             if re.fullmatch(_STAMP, str(self.rows[0][1][slot])):  # more likely the wall clock, if there is another
                 return 0.5
@@ -183,6 +184,8 @@ def _with_times_from_above(shapes: Sequence[_Shape]) -> Sequence[_Shape]:
 
 def _table_of_events(shapes: Sequence[_Shape], name: str, text: str, options: ReadOptions) -> Table:
     timed = [(shape, slot) for shape in shapes if (slot := shape.time_slot()) is not None]
+    commonest = [shape for shape, _ in timed[:20]]
+    timed = [(shape, slot) for shape, slot in timed if not _is_a_recap(shape, commonest)]
     if len(timed) < 2:
         raise OtherForm(f"{name} has no lines with a time")
     ids = _id_slots(timed)
@@ -203,6 +206,13 @@ def _table_of_events(shapes: Sequence[_Shape], name: str, text: str, options: Re
         raise OtherForm(f"{name} has no lines with a time")
     rows.sort(key=lambda row: row[0])
     return _table(name, ["time", "event", "id"] if ids else ["time", "event"], rows, text, options)
+
+
+def _is_a_recap(shape: _Shape, shapes: Sequence[_Shape]) -> bool:
+    """After the log, a program may list each customer's times once more."""
+    log = [other for other in shapes if other is not shape and other.kind is not None and len(other.rows) > 2]
+    is_whole_log = {Kind.ARRIVAL, Kind.END} <= {other.kind for other in log}
+    return is_whole_log and len(shape.columns) > 2 and shape.rows[0][0] > max(other.rows[-1][0] for other in log)
 
 
 def _id_slots(timed: Sequence[tuple[_Shape, int]]) -> dict[int, int]:

@@ -124,6 +124,9 @@ _FILLERS = {
 _MAY_BE_LEFT_OUT = ("mean", "simulation", "customers", "time")  # tried in this order
 _NOT_SIMULATED = re.compile(r"th[eé]o|te[oó]ric|analy|anal[ií]tic|expect|exact|formula|predict", re.I)
 _SYMBOL_AFTER = re.compile(r"(?<=\w{4})[_ ,]+(?:[LW][qs]?|P[bBL]|rho|lambda|mu)\s*$")
+_SYMBOL_AT_AN_END = re.compile(r"^(?:[LW]_?[qs]|P_?0|[LW]|[Rr]ho)(?= ?:)|(?<=[a-z]{4} )(?:[LW]_?[qs]|W|L)$")
+_WORKED_OUT = re.compile(r"[/+%]|diff|ratio|little|comput|calcul|law|check|\b(?:of|for|on|to) [LW]_?[qs]?$", re.I)
+_PRODUCT = re.compile(r"\w ?[*\N{MULTIPLICATION SIGN}] ?\w")
 _NOT_A_MEAN = re.compile(r"\b(max|min(?!\))|std|dev|var|err|ci\b|conf|half|median|percentile)", re.I)
 
 
@@ -189,7 +192,8 @@ def is_a_statistic(text: str) -> bool:
 def is_averaged(text: str) -> bool:
     """Whether the name could not be that of one customer's time, or of the count at one moment."""
     name = name_of(text)
-    is_marked = "mean" in _plain_words(text) or len("".join(words_of(text))) <= 2
+    words = _plain_words(text)
+    is_marked = "mean" in words or len("".join(words_of(text))) <= 2 or words <= {"wq", "ws", "lq", "ls", "simulation"}
     return (name in MEASURES or name in LOOSE) and (is_marked or not str(name).startswith(("mean", "delay")))
 
 
@@ -198,16 +202,26 @@ def name_of(text: str) -> str | None:
     """Our name for the figure. A symbol or a unit in brackets may stand beside its words."""
     if text in MEASURES:
         return text
-    if is_theoretical(text):
+    if is_theoretical(text) or _PRODUCT.search(text):
         return None
     outside = re.sub(r"[(\[][^()]*[)\]]", " ", text)
     inside = re.findall(r"\(([^()]*)\)", text)
     found = _by_words(text) or _by_words(outside) or _by_words(_SYMBOL_AFTER.sub("", outside))
     if found is None and not _NOT_A_MEAN.search(outside.replace("_", " ")):
         found = next(filter(None, map(_by_words, inside)), None)
+        found = found or _by_symbol(outside)
     if any(_NOT_A_MEAN.search(f"{part})") for part in inside):
         return None
     return found
+
+
+def _by_symbol(text: str) -> str | None:
+    """Words that are not all known may have a symbol at either end, or before a formula: "Total time W = Wq + S"."""
+    subject = text.partition("=")[0].strip(" :")
+    symbol = _SYMBOL_AT_AN_END.search(subject)
+    if symbol is None or _WORKED_OUT.search(subject):
+        return None
+    return _by_words(subject.replace(symbol[0], " ")) or _by_words(symbol[0])
 
 
 def _with_customers_named(words: frozenset[str]) -> frozenset[str]:
