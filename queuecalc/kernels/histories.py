@@ -31,6 +31,41 @@ def count_up_to(ordered: cython.double[::1], times: cython.double[::1], shift: f
             i, j = i + 1 - is_below, j + is_below
 
 
+def mark_needless_waits(
+    arrival: cython.double[::1],
+    leaves_queue: cython.double[::1],
+    fills: cython.double[::1],
+    frees: cython.double[::1],
+    slack: float,
+    is_needless: cython.uchar[::1],
+) -> None:
+    """Every server is busy from `fills[k]` to `frees[k]`, and such spans join into spells. A wait must lie in one."""
+    i: cython.Py_ssize_t
+    k: cython.Py_ssize_t = 0
+    with cython.nogil:
+        for i in range(arrival.shape[0]):
+            while k + 1 < fills.shape[0] and fills[k + 1] <= max(frees[k], arrival[i]) + slack:
+                k += 1
+            is_outside: cython.int = (leaves_queue[i] > frees[k] + slack) | (arrival[i] < fills[0] - slack)
+            is_needless[i] = is_outside & (leaves_queue[i] - arrival[i] > slack)
+
+
+def sum_areas(
+    times: cython.double[::1], present: cython.int[::1], less: int, block: int, areas: cython.double[::1]
+) -> None:
+    """The time that customers beyond the first `less` spent in each block of so many spans."""
+    i: cython.Py_ssize_t
+    k: cython.Py_ssize_t
+    hidden: cython.int = less
+    size: cython.Py_ssize_t = block
+    with cython.nogil:
+        for k in range(areas.shape[0]):
+            area = 0.0
+            for i in range(k * size, min((k + 1) * size, times.shape[0] - 1)):
+                area += (times[i + 1] - times[i]) * (present[i] - hidden)
+            areas[k] = area
+
+
 def merge_events(
     arrivals: cython.double[::1],
     entering: cython.int[::1],

@@ -6,6 +6,7 @@ martingale plus h(start) - h(end). This gives its variance, its skewness and the
 """
 
 from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -181,15 +182,21 @@ class Dynamics:
     def _per_state(self, at_event: np.ndarray | float) -> np.ndarray:
         return np.bincount(self.sources, self.event_rates * at_event, len(self.law))
 
+    @cached_property
+    def _without_the_likeliest(self) -> tuple[np.ndarray, FloatRates, np.ndarray]:
+        """The other states, the rates among them, and the rate at which each leaves them."""
+        others = np.flatnonzero((self.law > 0) & (np.arange(len(self.law)) != self.law.argmax()))
+        is_outside = np.ones(len(self.law))
+        is_outside[others] = 0
+        return others, self.rates.among(others), self.rates.outflow(is_outside)[others]
+
     def _poisson(self, excess: np.ndarray) -> np.ndarray:
         """The h with -Q h = excess that is 0 at the likeliest state."""
-        others = np.flatnonzero((self.law > 0) & (np.arange(len(self.law)) != self.law.argmax()))
         h = np.zeros(len(self.law))
-        if len(others):
-            is_outside = np.ones(len(h))
-            is_outside[others] = 0
+        if np.count_nonzero(self.law) > 1:
+            others, rates, exits = self._without_the_likeliest
             parts = np.stack([np.maximum(excess, 0), np.maximum(-excess, 0)], axis=1)[others]
-            gains = self.rates.among(others).solve(self.rates.outflow(is_outside)[others], parts, left=False)
+            gains = rates.solve(exits, parts, left=False)
             h[others] = gains[:, 0] - gains[:, 1]
         return h
 

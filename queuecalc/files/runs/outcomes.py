@@ -72,7 +72,7 @@ def settle(moments: Moments, stated: np.ndarray | None, *, lists_the_unfinished:
     """
     arrival, start, end = moments
     outcome = np.full(len(arrival), UNSAID, np.int8) if stated is None else stated
-    if np.isin(outcome, (SERVED, UNSAID)).all() and not np.isnan(start.sum() + end.sum()):
+    if ((outcome == SERVED) | (outcome == UNSAID)).all() and not np.isnan(start.sum() + end.sum()):
         return {**moments._asdict(), "outcome": np.full(len(arrival), SERVED, np.int8)}
     has_start, has_end = ~np.isnan(start), ~np.isnan(end)
     outcome = np.where(outcome == UNSAID, np.where(has_start, SERVED, LOST), outcome)

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuecalc.kernels.histories import expose
+from queuecalc.kernels.histories import expose, sum_areas
 from queuecalc.modelling.system import System
 from queuecalc.verification.admission import attempt_rates, join_chances
 
 _NO_SPANS = np.zeros(0)
+_ENOUGH_STRETCHES = 50_000
 
 
 class Exposure(NamedTuple):
@@ -49,9 +50,17 @@ def joined(parts: Sequence[np.ndarray]) -> np.ndarray:
 
 
 def time_average_terms(paths: Sequence[Path], less: int = 0) -> tuple[np.ndarray, np.ndarray]:
-    """For each span, the time that customers beyond the first `less` spent in it, and its length."""
-    spans = joined([np.diff(path.times) for path in paths])
-    return spans * (joined([path.present[:-1] for path in paths]) - less), spans
+    """For each stretch, the time that customers beyond the first `less` spent in it, and its length.
+
+    A stretch is one span, or in a long run a block of them.
+    """
+    areas, lengths = [], []
+    for path in paths:
+        block = max(1, len(path.times) // _ENOUGH_STRETCHES)
+        lengths.append(np.diff(path.times[:-1:block], append=path.times[-1]))
+        areas.append(np.empty(len(lengths[-1])))
+        sum_areas(path.times, path.present, less, block, areas[-1])
+    return joined(areas), joined(lengths)
 
 
 def _intensities(system: System, path: Path, size: int, *, entries_only: bool) -> tuple[np.ndarray, np.ndarray]:

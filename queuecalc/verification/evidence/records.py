@@ -169,7 +169,9 @@ class Records(History):
         is_joined = rows["outcome"] != TURNED_AWAY
         outputs = {"mean_in_system": Ratio(*time_average_terms(self.paths))}
         if system.has_queue or system.has_orbit:
-            outputs["mean_wait"] = Ratio(np.fmin(rows["start"], rows["end"]) - rows["arrival"], is_joined)
+            waits = np.fmin(rows["start"], rows["end"])
+            waits -= rows["arrival"]
+            outputs["mean_wait"] = Ratio(waits, is_joined)
         if self.entries_only:
             return outputs
         if system.loses_renegers:

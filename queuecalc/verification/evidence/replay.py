@@ -109,18 +109,14 @@ class Replay:
 
     def waited_beside_an_idle_server(self, servers: int) -> np.ndarray:
         """All servers fill at a start and free at an end. Whoever waits must do so within one such full spell."""
-        busy, margin, is_breach = self.busy, self.margin, self.waited()
-        waited = np.flatnonzero(is_breach)
-        begins, spare = self.rows["arrival"][waited], max(len(busy.starts) - servers + 1, 0)
+        spare = max(len(self.busy.starts) - servers + 1, 0)
         if not (servers and spare):
-            return is_breach & (servers > 0)
+            return self.waited() & (servers > 0)
         # With the spans in order, every server is busy from the start of span k + servers - 1 to the end of span k.
-        fills, frees = busy.starts[servers - 1 :], busy.ends[:spare]
-        last_of_spell = np.flatnonzero(np.append(fills[1:] - frees[:-1] > 2 * margin, True))
-        spell = count_up_to(fills[last_of_spell[:-1] + 1], begins, 2 * margin)
-        is_late = self.leaves_queue[waited] > frees[last_of_spell[spell]] + 2 * margin
-        is_breach[waited] = is_late | (begins < fills[0] - 2 * margin)
-        return is_breach
+        fills, frees = self.busy.starts[servers - 1 :], self.busy.ends[:spare]
+        is_breach = np.empty(len(self.leaves_queue), np.uint8)
+        histories.mark_needless_waits(self.rows["arrival"], self.leaves_queue, fills, frees, 2 * self.margin, is_breach)
+        return is_breach.view(bool)
 
     def overtaken(self) -> np.ndarray:
         """Who was still waiting when someone who came later began."""
