@@ -26,6 +26,7 @@ REPORTS = {
     "tags": "[theory] Mean wait 1.000\n[run] Mean wait {wq:.3f}\nSimulation time{t:.2f}",
     "theory first": "Customers: {n}\nMean wait: theoretical = 1.0, simulated = {wq:.3f}",
     "under a heading": "Customers: {n}\nAverage wait\n  Analytical: 1.0\n  Simulated: {wq:.3f}",
+    "differences between": "Jobs: {n}\nWait: {wq:.3f}\nDifference: 0.01\nSojourn: {w:.3f}\nDifference: 0.02",
     "on the next line": "Customers served:\n{n}\nAverage wait\n{wq:.3f}",
     "other customers": "Number of trucks served: {n}\nAverage number of trucks in queue: {lq:.3f}",
     "a count beside the mean": "count,mean wait\n{n},{wq:.3f}",

@@ -13,6 +13,7 @@ from queuecalc.files.runs.summary_names import (
     MEASURES,
     PARAMETERS,
     TALLIES,
+    is_a_spread,
     is_a_statistic,
     is_averaged,
     is_theoretical,
@@ -97,7 +98,7 @@ def table_of_lines(text: str, file: str, request: Request) -> Table:
             elif is_theoretical(name):  # as in "Wq: theory 1.0, simulated 0.98"
                 heading = " ".join(word for word in name.split() if not is_theoretical(word)) or heading
                 continue
-            if name:
+            if name and (name_of(name) or not is_a_spread(name)):  # one beside each figure would seem to begin a run
                 rows.add(number, name, value)
     return rows.table(file, request)
 

@@ -127,7 +127,7 @@ _SYMBOL_AFTER = re.compile(r"(?<=\w{4})[_ ,]+(?:[LW][qs]?|P[bBL]|rho|lambda|mu)\
 _SYMBOL_AT_AN_END = re.compile(r"^(?:[LW]_?[qs]|P_?0|[LW]|[Rr]ho)(?= ?:)|(?<=[a-z]{4} )(?:[LW]_?[qs]|W|L)$")
 _WORKED_OUT = re.compile(r"[/+%]|diff|ratio|little|comput|calcul|law|check|\b(?:of|for|on|to) [LW]_?[qs]?$", re.I)
 _PRODUCT = re.compile(r"\w ?[*\N{MULTIPLICATION SIGN}] ?\w")
-_NOT_A_MEAN = re.compile(r"\b(max|min(?!\))|std|dev|var|err|ci\b|conf|half|median|percentile)", re.I)
+_NOT_A_MEAN = re.compile(r"\b(max|min(?!\))|std|dev|var|err|diff|ci\b|conf|half|median|percentile)", re.I)
 
 
 @cache
@@ -183,10 +183,14 @@ def speaks_of_the_queue(text: str) -> bool:
     return "q" in text.lower() or "queue" in _plain_words(text)
 
 
+def is_a_spread(text: str) -> bool:
+    """Whether the name is of an extreme, a deviation or an error."""
+    return _NOT_A_MEAN.search(" ".join(words_of(text))) is not None
+
+
 def is_a_statistic(text: str) -> bool:
     """Whether the name is of something that was measured or worked out, known or not."""
-    is_a_spread = _NOT_A_MEAN.search(" ".join(words_of(text))) is not None
-    return is_a_spread or is_theoretical(text) or bool({"mean", "total"} & _plain_words(text))
+    return is_a_spread(text) or is_theoretical(text) or bool({"mean", "total"} & _plain_words(text))
 
 
 def is_averaged(text: str) -> bool:
