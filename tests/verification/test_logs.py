@@ -31,6 +31,7 @@ SENTENCES = {
         "2024-05-01 10:00:00,{k}00 INFO now={t:.4f} serve id={n}",
         "2024-05-01 10:00:00,{k}00 INFO now={t:.4f} done id={n}",
     ],
+    "exponents and a unit": ["t={t:.6E}s: job {n} came", "t={t:.6E}s: job {n} began", "t={t:.6E}s: job {n} left"],
     "bare": ["{t:.5f} A {n}", "{t:.5f} S {n}", "{t:.5f} D {n}"],
     "commas": ["{n},arrival,{t:.5f}", "{n},start,{t:.5f}", "{n},departure,{t:.5f}"],
 }

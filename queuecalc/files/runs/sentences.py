@@ -29,7 +29,7 @@ from queuecalc.files.tables.values import Row
 
 _STAMP = r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?:[.,]\d+)?"
 _CLOCK = r"\d+:\d\d:\d\d(?:\.\d+)?|\d\d?:\d\d(?![\d.])"
-_NUMBER = r"(?:(?<![\w-])-)?\d+(?:{mark}\d+)?(?:[eE][-+]?\d{{1,3}}(?!\w))?"
+_NUMBER = r"(?:(?<![\w-])-)?\d+(?:{mark}\d+)?(?:[eE][-+]\d{{1,3}}(?!\d)|[eE]\d{{1,3}}(?!\w))?"
 _TIME_WORDS = {"t", "time", "at", "clock", "now", "tiempo", "tempo", "temps", "zeit", "minute", "tick"}
 _LONGEST_LINE = 2000
 _SAMPLE = 200
