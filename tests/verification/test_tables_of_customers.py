@@ -203,3 +203,15 @@ def test_a_plainly_named_end_that_fits_nothing_is_a_finding():
     qc.assert_consistent(data=columns | {"end": times["end"]})
     report = qc.verify(data=columns | {"end": np.r_[0, times["end"][:-1]]})  # each row has the end of the one before
     assert report.verdict == "inconsistent"
+
+
+def test_a_frame_printed_with_long_names_and_a_row_of_totals(tmp_path):
+    names = {"arrival": "Time of their arrival", "wait": "Time spent waiting", "service": "Time spent in service"}
+
+    def path_of(run):
+        frame = pd.DataFrame(rows_of(run, names), columns=list(names.values()))
+        frame.loc[len(frame)] = ["Totals", "1093.2", "881.5"]
+        return written(tmp_path, [frame.to_string()])
+
+    assert_read_rightly(path_of)
+    assert "wait from 'Time spent waiting'" in qc.verify(QUEUE, path_of(RUN)).notes[0]

@@ -7,6 +7,7 @@ header is the line or lines just above them. Of several such tables, the longest
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from queuecalc.errors import InputError
@@ -18,6 +19,7 @@ _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _BARS = str.maketrans(dict.fromkeys("│┃║┆┊¦", "|"))
 _RULE = re.compile(r"[-=+_|~*:\s\u2500-\u257f]*")
 _FIGURE = re.compile(r"[-+]?[.,]?\d(?:[\d.,:/eE+T-]|(?<=-\d\d) )*(?<!,)(?:%| ?[A-Za-z]{1,3})?")
+_OF_ALL_ROWS = re.compile(r"(?:totals?|sums?|averages?|avg|means?)\W*", re.I)
 _SAMPLE = 400  # lines from each end
 _MOST_HEADER_LINES = 3
 _LEAST_ROWS = 2
@@ -87,6 +89,8 @@ def find_printed(text: str, name: str) -> tuple[Header, RowGrid] | None:
         return None
     lines = [_Line(number, line, split(line)) for number, line in numbered]
     names, places = max(_blocks(lines, split, width).items(), key=lambda block: len(block[1]))
+    while len(places) > 1 and any(map(_OF_ALL_ROWS.fullmatch, lines[places[-1]].cells[:2])):
+        places = places[:-1]
     rows = _rows(lines, places, split, name)
     grid = RowGrid(name, rows)
     if others := len(lines) - len(rows) - any(names):
@@ -128,9 +132,17 @@ def _names(line: _Line, row: _Line, *, may_go_by_position: bool) -> list[str] | 
         return ["", *words]
     is_as_wide = abs(len(line.text.rstrip()) - len(row.text.rstrip())) < len(row.text) / width + 8
     if may_go_by_position and is_as_wide and len(words) >= width and "\t" not in line.text + row.text:
-        names = _by_position(line.text, row)
+        names = _by_right_edges(line.text, row) or _by_position(line.text, row)
         return [" ".join(words) for words in names] if names and all(names[1:]) else None
     return None
+
+
+def _by_right_edges(text: str, row: _Line) -> list[list[str]] | None:
+    """The words of each name, if the names end just where the cells do. The first may be missing."""
+    edges = [match.end() for match in re.finditer(r"\S+", row.text)]
+    if len(edges) != len(row.cells) or not set(edges[1:]) <= {match.end() for match in re.finditer(r"\S+", text)}:
+        return None
+    return [text[start:end].split() for start, end in pairwise([0, *edges])]
 
 
 def _by_position(text: str, row: _Line) -> list[list[str]] | None:
