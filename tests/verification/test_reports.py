@@ -54,6 +54,8 @@ def test_figures_among_words(tmp_path, style):
         ("Tiempo de espera teórico", None),
         ("Customers unserved", None),
         ("Number of events", None),
+        ("Mean wait (minutes)", "mean_wait"),
+        ("Min wait (mins)", None),
         ("Relative error of Wq", None),
         ("lambda * average W", None),
     ],

@@ -9,7 +9,7 @@ from queuecalc.files.tables.table import Table
 
 NEEDED = (
     "records need arrival, start (or wait) and end (or service); a trace needs time and state, in_system or in_queue; "
-    "a log needs time and event; a histogram needs state and count"
+    "a log needs time and event; a histogram needs state and count; a summary needs a figure such as mean_wait"
 )
 
 

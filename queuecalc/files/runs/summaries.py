@@ -66,7 +66,9 @@ def _named_columns(table: Table) -> dict[str, int]:
         found["customers"] = count[0]
     has_two_times = set(found) & {"mean_wait", "delay", "w", "mean_response_time"} == {"mean_wait", "delay"}
     if has_two_times and not speaks_of_the_queue(table.header[found["mean_wait"]]):
-        found["w"] = found.pop("mean_wait")  # to some books the delay is in the queue, and the wait is the stay
+        wait, delay = (np.nansum(table.numbers(found[name], "time").values) for name in ("mean_wait", "delay"))
+        if wait > delay:  # to some books the delay is in the queue, and the wait is the stay
+            found["mean_response_time"], found["mean_wait"] = found["mean_wait"], found.pop("delay")
     has_losses = {"reneged", "renege_probability", "blocked", "blocking"} & set(found)
     if "patience" in found and "max" in table.header[found["patience"]].lower() and not has_losses:
         del found["patience"]  # it is the longest wait that the run had

@@ -127,7 +127,7 @@ _SYMBOL_AFTER = re.compile(r"(?<=\w{4})[_ ,]+(?:[LW][qs]?|P[bBL]|rho|lambda|mu)\
 _SYMBOL_AT_AN_END = re.compile(r"^(?:[LW]_?[qs]|P_?0|[LW]|[Rr]ho)(?= ?:)|(?<=[a-z]{4} )(?:[LW]_?[qs]|W|L)$")
 _WORKED_OUT = re.compile(r"[/+%]|diff|ratio|little|comput|calcul|law|check|\b(?:of|for|on|to) [LW]_?[qs]?$", re.I)
 _PRODUCT = re.compile(r"\w ?[*\N{MULTIPLICATION SIGN}] ?\w")
-_NOT_A_MEAN = re.compile(r"\b(max|min(?!\))|std|dev|var|err|diff|ci\b|conf|half|median|percentile)", re.I)
+_NOT_A_MEAN = re.compile(r"\b(max|min(?!s?\)|ute)|std|dev|var|err|diff|ci\b|conf|half|median|percentile)", re.I)
 
 
 @cache
