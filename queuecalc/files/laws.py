@@ -78,6 +78,8 @@ def _by_name(items: list[str], unnamed: list[str]) -> dict[str, str] | None:
 
 
 def _argument(name: str, text: str, read_numbers: ReadNumbers) -> object:
+    if name == "values" and (ends := re.fullmatch(r"\[?(\d+:\d+)]?", text)):
+        text = f"{ends[1]}:1"  # 1:10 alone is a range, and not one value of 70 seconds
     values = _values(text, _UNITS.get(name, "number"), read_numbers)
     if name in _LISTS and not text.startswith("["):
         return values

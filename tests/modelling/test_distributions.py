@@ -100,6 +100,11 @@ def test_a_law_is_typed(shell, text, second_moment):
     assert shell.rows(f"mg1 --arrival-rate 0.5 --service '{text}'")[0]["mean_wait"] == close(second_moment / 2)
 
 
+@pytest.mark.parametrize("text", ["discrete(1:10)", "discrete(values=[1:10])"])
+def test_a_range_of_values_is_no_clock_time(shell, text):
+    assert shell.rows(f"mg-infinity --arrival-rate 1 --service '{text}'")[0]["mean_in_system"] == close(5.5)
+
+
 def test_a_typed_law_has_units_and_clear_errors(shell):
     assert shell.rows("mg1 --arrival-rate 30/h --service 'gamma(1min,sd=30s)'")[0]["mean_wait"] == close(37.5)
     assert "has a unit" in shell.error("mg1 --arrival-rate 30/h --service 'uniform(1,2)'")
