@@ -80,6 +80,8 @@ def _slips_that_fit(evidence: Figures | Histogram, level: float) -> list[str]:
 def _common_to_the_cases(summary: Summary, failed: Sequence[Comparison], level: float) -> list[str]:
     """What explains the first case that failed and the last. Any one alone might fit by chance."""
     cases = [case for case in summary.cases if any(each.case == case.case for each in failed)]
+    if not cases:  # only their mean failed
+        return []
     first, *last = (
         explain(case, [each for each in failed if each.case == case.case], level)
         for case in [cases[0], *cases[1:][-1:]]

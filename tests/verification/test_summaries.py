@@ -137,3 +137,21 @@ def test_omnet_scalars(tmp_path):
     report = qc.assert_consistent(SINGLE, written(tmp_path, lines))
     assert {"mean_in_queue", "mean_response_time"} <= {check.name for check in report.checks}
     assert qc.verify(SINGLE.replace(service_rate=1.2), written(tmp_path, lines)).verdict == "inconsistent"
+
+
+def sweep():
+    rates = [0.2, 0.3, 0.4, 0.5, 0.6, 0.7]
+    return {"lambda": rates, "Wq": [averages(rate, seed)["Wq"] for seed, rate in enumerate(rates)]}
+
+
+def test_a_sweep_without_a_length_is_judged_by_its_scatter():
+    assert qc.verify(SINGLE, sweep()).verdict == "consistent"
+    right = sweep()
+    report = qc.verify(SINGLE, right | {"Wq": [1.3 * wait for wait in right["Wq"]]})
+    assert report.verdict == "inconsistent" and "higher than the model's, on average over 6" in report.diagnosis[0]
+
+
+def test_a_sweep_that_is_too_low_may_be_of_short_runs():
+    right = sweep()
+    report = qc.verify(SINGLE, right | {"Wq": [0.7 * wait for wait in right["Wq"]]})
+    assert report.verdict == "inconclusive" and "give their length" in report.diagnosis[0]

@@ -14,7 +14,7 @@ from queuecalc.verification.evidence.figures import Figure, Figures
 from queuecalc.verification.references import Simulator
 from queuecalc.verification.subjects import Key
 
-_OF_CONGESTION = ("mean_wait", "mean_response_time", "mean_in_queue", "mean_in_system")
+OF_CONGESTION = ("mean_wait", "mean_response_time", "mean_in_queue", "mean_in_system")
 
 
 @check(Figures)
@@ -33,7 +33,7 @@ def against_the_model(run: Figures) -> Iterator[Comparison]:
                 yield left_out(str(key), str(error))
                 continue
             comparison = averages.only_shown(str(key), run.subject.value(key), figure.mean, str(error))
-        if run.is_from_file and key not in _OF_CONGESTION and set(_OF_CONGESTION) & set(run.figures):
+        if run.is_from_file and key not in OF_CONGESTION and set(OF_CONGESTION) & set(run.figures):
             comparison.spread = None  # a right utilization would say little of the queue
         yield comparison.following(possible) if _impossible(run, key, figure).any() else comparison
         if len(figure.values) >= 3:

@@ -18,6 +18,7 @@ from queuecalc.verification.checks import (
     patience,
     seeds,
     service,
+    sweeps,
 )
 from queuecalc.verification.checks.registry import run_checks
 from queuecalc.verification.comparisons import Comparison
@@ -36,6 +37,7 @@ _SUBJECTS = (
     moves,
     seeds,
     outputs,
+    sweeps,
     figures,
     balances,
     histograms,

@@ -14,7 +14,7 @@ from queuecalc.modelling.distributions import Distribution
 from queuecalc.modelling.system import UNLIMITED
 from queuecalc.networks.network import Network
 from queuecalc.networks.solution import StationSolution
-from queuecalc.verification.evidence.base import Evidence, Length
+from queuecalc.verification.evidence.base import Amount, Evidence, Length
 from queuecalc.verification.evidence.figures import Figure, Figures, Setting, Tallies
 from queuecalc.verification.evidence.networks import matched
 from queuecalc.verification.subjects import Key, Subject
@@ -24,14 +24,15 @@ class Summary(Evidence):
     """It is as strong as its best-measured average, since a file holds figures that no one chose for a test."""
 
     def __init__(self, cases: Sequence[Figures]) -> None:
-        self.cases, self.subject, self.amount, self.about = cases, cases[0].subject, cases[0].amount, cases[0].about
+        self.cases, self.subject, self.about = cases, cases[0].subject, cases[0].about
+        self.amount = Amount(len(cases), "cases") if cases[1:] else cases[0].amount
         self.notes = [f"the rows are {len(cases):,} cases, each with its own parameters or length"] if cases[1:] else []
         if not cases[1:] and (runs := max(len(figure.values) for figure in cases[0].figures.values())) > 1:
             self.notes = [f"the {runs:,} rows were taken as replications of one model"]
         self.rests_on_the_strongest = True
 
     def parts(self) -> Sequence[Evidence]:
-        return self.cases
+        return [self, *self.cases] if self.cases[1:] else self.cases
 
 
 def of_file(observed: Observed, subject: Subject, length: Length, scale: float) -> Summary:
