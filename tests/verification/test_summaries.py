@@ -155,3 +155,44 @@ def test_a_sweep_that_is_too_low_may_be_of_short_runs():
     right = sweep()
     report = qc.verify(SINGLE, right | {"Wq": [0.7 * wait for wait in right["Wq"]]})
     assert report.verdict == "inconclusive" and "give their length" in report.diagnosis[0]
+
+
+def test_running_averages_are_judged_by_the_last(tmp_path):
+    run = other.plain(20_000, 1, arrival_rate=0.5, servers=1)
+    waits = np.cumsum(run["start"] - run["arrival"]) / np.arange(1, 20_001)
+    rows = [f"{run['arrival'][n]:.1f},{waits[n]:.5f}" for n in range(199, 20_000, 200)]
+    report = qc.assert_consistent(SINGLE, written(tmp_path, ["Tempo,avg_wait", *rows]))
+    assert "only the last was judged" in " ".join(report.notes)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["variant,replication,avg_wait", "A,1,1.1", "A,2,0.9", "B,1,2.2", "B,2,1.9"],
+        ["scenario,avg_wait", "quiet,0.4", "usual,1.0", "busy,0.7"],
+        ["load,avg_wait,arrivals", *(f"0.{n},{n / (10 - n):.3f},{n}0000" for n in range(1, 8))],
+    ],
+)
+def test_rows_of_several_scenarios_are_not_pooled(tmp_path, lines):
+    with pytest.raises(qc.InputError, match=f"follow the column '{lines[0].split(',')[0]}'"):
+        qc.verify(SINGLE, written(tmp_path, lines))
+
+
+def test_inf_stands_for_no_limit_and_for_no_average(tmp_path):
+    lines = ["lambda,capacity,Wq,customers", "0.5,inf,1.01,100000", "1.5,inf,inf,100000", "0.5,1,0.0,100000"]
+    report = qc.verify(data=written(tmp_path, lines))
+    assert "the rows are 2 cases" in " ".join(report.notes)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Среднее время ожидания,Число заявок", "{},100000"],
+        ["Mittlere Wartezeit;Anzahl Kunden", "{};100000"],
+        ["顾客总数SimTotal=100000", "理论平均排队时间t_avg=1.0", "仿真平均排队时间t_avg={}"],
+        ["100000 [customers served]", "{} [average wait]", "1.0 [expected wait]"],
+    ],
+)
+def test_figures_under_other_names(tmp_path, lines):
+    for wait, verdict in (("1.01", "consistent"), ("1.41", "inconsistent")):
+        assert qc.verify(SINGLE, written(tmp_path, [line.format(wait) for line in lines])).verdict == verdict

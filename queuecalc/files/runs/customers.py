@@ -10,10 +10,10 @@ import numpy as np
 
 from queuecalc.files.runs import groups, outcomes
 from queuecalc.files.runs.identities import Fit, Moments, Roles, Search, moments_from
-from queuecalc.files.runs.names import COLUMNS, find, promises, role_hinted_by
+from queuecalc.files.runs.names import COLUMNS, find, is_a_count, is_no_time, promises, role_hinted_by
 from queuecalc.files.runs.nodes import network_columns
 from queuecalc.files.runs.observed import DURATIONS, RENEGED, SERVED, UNFINISHED, Columns, Observed, Request
-from queuecalc.files.runs.times import is_serial, read_times
+from queuecalc.files.runs.times import is_serial, is_whole, read_times
 from queuecalc.files.tables.names import SYNONYM
 from queuecalc.files.tables.table import Table
 
@@ -39,7 +39,10 @@ def layouts(table: Table, opening: Mapping[int, np.ndarray]) -> list[Layout]:
     chosen = {role: index for role, index in named.items() if role in table.options.columns}
     hints = {index: role for index, header in enumerate(table.header) if (role := role_hinted_by(header))}
     hints |= {index: role for role, index in named.items()}
-    labels = {index for name in _LABELS for index in table.candidates(COLUMNS[name])} - set(hints)
+    labels = {index for name in _LABELS for index in table.candidates(COLUMNS[name])}
+    labels |= {index for index in opening if is_no_time(table.header[index])}
+    labels |= {index for index, values in opening.items() if is_a_count(table.header[index]) and is_whole(values)}
+    labels -= set(hints)
     search = Search({index: values for index, values in opening.items() if index not in labels}, hints, chosen)
     by_names = [Layout(defining, _promised(table, opening, hints, defining))] if defining else []
     if any(index not in search.columns for index in (*defining.values(), *chosen.values())):

@@ -7,6 +7,7 @@ from itertools import permutations
 import numpy as np
 
 from queuecalc.errors import InputError
+from queuecalc.files.runs.glossary import in_english
 from queuecalc.files.runs.names import has_stem
 from queuecalc.files.runs.times import is_whole
 from queuecalc.files.tables.names import squeezed, words_of
@@ -55,7 +56,7 @@ def kind_by_words(label: str, meanings: Mapping[str, str]) -> Kind | None:
         wanted = words_of(str(text))
         if str(text) == label or (wanted and f" {' '.join(wanted)} " in f" {' '.join(words_of(label))} "):
             return _MEANINGS[squeezed(meaning)]
-    words = words_of(label)
+    words = in_english(label)
     if has_stem(words, _LOSING) or any(phrase in "".join(words) for phrase in _GIVING_UP):
         return Kind.LOSS
     # A sentence may go on to tell of the queue or the wait, so its first verb counts.
@@ -67,6 +68,8 @@ def kind_by_words(label: str, meanings: Mapping[str, str]) -> Kind | None:
         if word.startswith(_ARRIVING) or words in (["a"], ["arr"]):
             is_served_at_once = has_stem(words[place:], _STARTING[:3]) and not has_stem(words[place:], _QUEUE[1:])
             return Kind.ARRIVAL_AND_START if is_served_at_once else Kind.ARRIVAL
+        if word.startswith("assign"):  # to a server now, or to its queue
+            return None
         if word.startswith(_STARTING):
             if word == "waited":  # said as the service begins, or in looking back at its end
                 return None

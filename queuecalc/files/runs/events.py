@@ -56,7 +56,9 @@ class EventLog:
         """A number for each row's customer, or -1: from a column, or from within the events' own words."""
         table = self.table
         taken = set(table.used.values())
-        fitting = table.candidates(COLUMNS["id"]) or [i for i, x in self.opening.items() if _could_be_ids(x)]
+        fitting = table.candidates(COLUMNS["id"]) or [
+            i for i, x in self.opening.items() if _could_be_ids(x) and squeezed(table.header[i]) != "eventid"
+        ]
         for index in (index for index in fitting if index not in taken):
             labels = table.labels(index)
             if len(labels.values) < len(table):  # else it numbers the events

@@ -1,6 +1,7 @@
 """What a table holds. The forms are tried from the one that is surest of itself to the one that guesses most."""
 
 from queuecalc.files.runs import customers, states, summaries
+from queuecalc.files.runs.counts import counts_by_moves
 from queuecalc.files.runs.events import EventLog
 from queuecalc.files.runs.names import COLUMNS, find, with_known_tools
 from queuecalc.files.runs.observed import Observed, OtherForm, Request, Unclear
@@ -48,9 +49,11 @@ class _Forms:
         self.has_averages = summaries.has_averages(table) and not request.named_states
 
     def named_customers(self) -> list[Observed]:
-        """Beside averages, a column "arrivals" is a tally, unless it runs like a clock."""
+        """Beside averages or the ticks of a clock, a column "arrivals" is a tally, unless it runs like a clock."""
         named, opening = self.table.candidates(COLUMNS["arrival"]), self.opening
         arrivals = named or customers.hinted_arrivals(self.table, opening)
+        if states.is_ticking(self.table, opening) and not any(is_rising(opening[i]) for i in arrivals if i in opening):
+            return []
         if self.has_averages:
             clocks = [opening[index] for index in arrivals if index in opening and is_rising(opening[index])]
             if not any(len(x) > 50 or (named and not is_whole(x)) for x in clocks):
@@ -58,7 +61,11 @@ class _Forms:
         return self.customers() if arrivals else []
 
     def customers(self) -> list[Observed]:
+        """In a table of events some columns may add up by chance, as those waiting and served do to those present."""
         layouts = customers.layouts(self.table, self.opening)
+        is_guessed = any(layout.is_by_arithmetic for layout in layouts) and "arrival" not in self.table.options.columns
+        if is_guessed and counts_by_moves(self.table, self.opening):
+            return []
         return [customers.read_customers(self.table, layout, self.opening, self.request) for layout in layouts]
 
     def events(self) -> list[Observed]:
@@ -72,7 +79,8 @@ class _Forms:
     def named_states(self) -> list[Observed]:
         table, opening = self.table, self.opening
         count = states.named_count(table, opening)
-        if not count or not (states.named_clock(table) or find(table, "count") or self.request.named_states):
+        has_clock = states.named_clock(table) or states.is_ticking(table, opening)
+        if not count or not (has_clock or find(table, "count") or self.request.named_states):
             return []
         if self.has_averages and not all(index in opening and is_whole(opening[index]) for index in count.values()):
             return []

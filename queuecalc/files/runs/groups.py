@@ -11,6 +11,8 @@ from queuecalc.files.runs.observed import Columns
 from queuecalc.files.tables.names import squeezed, words_of
 from queuecalc.files.tables.table import Table
 
+_WITHIN_A_RUN = ("node", "class", "server", "port", "outcome", "event")
+
 
 def choose_node(file: str, names: Sequence[object], node: object) -> int:
     """The place of the node among the names. Part of a name will do, if only one has it."""
@@ -47,7 +49,22 @@ def stated_replications(table: Table) -> np.ndarray | None:
         return None
     index = table.used["replication"] = max(fitting, key=lambda index: len(table.labels(index).values))
     names, places = table.labels(index)
-    return places if len(names) > 1 else None
+    return _by_scenario(table, places) if len(names) > 1 else None
+
+
+def _by_scenario(table: Table, runs: np.ndarray) -> np.ndarray:
+    """Each scenario may number its runs afresh. A column that is constant within each run then tells them apart."""
+    firsts = np.flatnonzero(np.diff(runs, prepend=-1))
+    if len(firsts) == runs.max() + 1 or len(firsts) > len(runs) / 10:
+        return runs
+    stretches = np.searchsorted(firsts, np.arange(len(runs)), "right") - 1
+    of_one_run = {index for name in _WITHIN_A_RUN for index in table.candidates(COLUMNS[name])}
+    for index in set(range(len(table.header))) - of_one_run - set(table.used.values()):
+        scenarios = table.labels(index).places
+        is_constant = np.array_equal(scenarios, scenarios[firsts][stretches])
+        if is_constant and len(set(zip(scenarios[firsts], runs[firsts]))) == len(firsts):
+            return stretches
+    return runs
 
 
 def restarts(times: np.ndarray, may_restart: np.ndarray) -> np.ndarray | None:

@@ -124,10 +124,16 @@ class Search:
         adds_up = bool(explained and ({"start", "end"} & set(roles) or {"arrival", "gap"} <= set(roles) or is_crowded))
         are_moments = has_starts and set(defining) == {"arrival", "start", "end"}
         is_a_queue = is_crowded or are_moments or (as_in_a_queue >= 0.9 and handed_over >= 3)
-        is_a_queue &= bool(disorder < 0.02)
         gaps = np.diff(served.arrival)
-        is_an_index = len(gaps) > 10 and np.mean(gaps == np.median(gaps)) > 0.6 and as_in_a_queue < 0.9
-        return Fit(defining, explained, moments, points, is_named or ((adds_up or is_a_queue) and not is_an_index))
+        is_a_queue &= bool(disorder < 0.02)
+        is_an_index = len(gaps) > 4 and np.mean(np.isclose(gaps, np.median(gaps))) > 0.6 and as_in_a_queue < 0.9
+        # A wait ends when another's service does, so it is not always whole unless the arrivals are.
+        are_counts = not is_whole(arrival) and any(
+            is_whole(given[role]) and np.nanmax(given[role]) > np.nanmin(given[role])
+            for role in {"wait", "stay"} & set(given)
+        )
+        is_convincing = (adds_up or is_a_queue) and not (is_an_index or are_counts)
+        return Fit(defining, explained, moments, points, is_named or is_convincing)
 
     def _points_for(self, choice: tuple[str, int]) -> float:
         """By its header, and by whether it runs like a clock. Many head the gaps "arrival time"."""
@@ -220,6 +226,8 @@ class Search:
 
     def best(self) -> list[Fit]:
         """If any fit convinces: the one with the most points, and any with nearly as many whose moments differ."""
+        if _are_curves(list(self.columns.values())):
+            return []
         brief = Search({index: values[:_BRIEF] for index, values in self.columns.items()}, self.hints, self.chosen)
         fits = brief._ranked(brief._choices())
         if not any(fit.is_convincing for fit in fits):
@@ -236,6 +244,12 @@ class Search:
             return True
         differs = np.abs(np.array(one.moments) - np.array(other.moments)) > 3 * self.tolerance
         return bool(differs.any(axis=0).mean() < 0.05)
+
+
+def _are_curves(columns: list[np.ndarray]) -> bool:
+    """Whether all rise or fall steadily and some fall, as in a sweep. Among customers only the clocks are steady."""
+    falls = [len(values) > 6 and (np.diff(values) < 0).all() for values in columns]
+    return any(falls) and all(it_falls or (np.diff(values) > 0).all() for it_falls, values in zip(falls, columns))
 
 
 def _tolerance(columns: list[np.ndarray]) -> float:

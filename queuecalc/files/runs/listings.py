@@ -32,6 +32,7 @@ _BEFORE_A_VALUE = r"(?:(?<![^\s:=|,;\"])|(?<=[a-z]{3})(?=\d+\.\d))"  # a wide fi
 _VALUE = re.compile(rf"{_BEFORE_A_VALUE}({_FIGURE})({_RATE_UNIT}|{_UNIT})(?![\w/]|\.\d)")
 _NOUN = re.compile(r" +([^\W\d]+)(?: (?:served|arrived|completed|processed))?\b(?! *[:=] *\d)")
 _PART = re.compile(r"(?<![\d.])(\d+) ?(?:/|out of|of) ?(\d+)(?![\d.])")  # as in "dropped 12 of 500"
+_NAMED_AFTER = re.compile(rf"({_FIGURE}) +\[([^\W\d]+ [^\d\]]+)\]")  # as in "0.58 [average wait]"
 _COUNTS = ("capacity", "servers", "customers", "mean_in_queue", "mean_in_system")
 _TIME_UNITS = re.compile(r" +(?:time units|units of time)")
 _BEFORE_A_TALLY = ("", "for", "with", "after", "total", "simulated", "simulating")
@@ -118,6 +119,9 @@ def _pairs(line: str) -> Iterator[tuple[str, str]]:
     if (part := _PART.search(line)) and name_of(words := _beside(part)) in ("served", "blocked", "reneged"):
         yield from ((words, part[1]), ("arrived", part[2]))
         return
+    if named_after := _NAMED_AFTER.fullmatch(line.strip()):
+        yield named_after[2], named_after[1]
+        return
     end, follows_a_parameter = 0, False
     for match in _VALUE.finditer(line):
         name, end = _trimmed(line[end : match.start()]), match.end()
@@ -158,7 +162,7 @@ def _last_two_cells(text: str) -> str | None:
 
 def _parameter_at_the_end(text: str) -> str | None:
     """As in "Results for lambda = 0.5"."""
-    last = re.split(r"\b(?:for|with|when|at)\b|[(:,]", text)[-1].strip()
+    last = re.split(r"\b(?:for|with|when|at)\b|[(:]|, ", text)[-1].strip()
     return last if name_of(last) in PARAMETERS else None
 
 

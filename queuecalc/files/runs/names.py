@@ -6,6 +6,7 @@ A column's usual names are sure enough to go by. Any other header gives at most 
 import dataclasses
 from collections.abc import Iterable, Sequence
 
+from queuecalc.files.runs.glossary import in_english
 from queuecalc.files.tables.names import Column, split_header, words_of
 from queuecalc.files.tables.options import ReadOptions
 from queuecalc.files.tables.table import Table
@@ -74,7 +75,7 @@ def has_stem(words: Iterable[str], stems: tuple[str, ...]) -> bool:
 
 def role_hinted_by(header: str) -> str | None:
     """Which of a customer's times the header suggests."""
-    words = words_of(header)
+    words = in_english(header)
     is_a_length_of_time = "length" in words and has_stem(words, ("wait", "servic", "call"))
     if has_stem(words, _NO_TIME) or "id" in words or (has_stem(words, _COUNTING) and not is_a_length_of_time):
         return None
@@ -82,6 +83,18 @@ def role_hinted_by(header: str) -> str | None:
     if role in ("start", "end") and has_stem(words, _WAITING):  # of the wait, not of the service
         return "arrival" if role == "start" else "start"
     return None if "total" in words and role != "stay" else role
+
+
+def is_a_count(header: str) -> bool:
+    """Whether the header is plainly of how many are waiting or present."""
+    return count_hinted_by(header) is not None and has_stem(in_english(header), _COUNTING)
+
+
+def is_no_time(header: str) -> bool:
+    """Whether the header is plainly of a random number, of what is yet to happen, or of the state of the servers."""
+    words = in_english(header)
+    is_a_state = bool({"status", "state", "estado", "busy", "event"} & set(words)) and "time" not in words
+    return is_a_state or bool({"rnd", "rn", "random", "next"} & set(words)) and "service" not in words
 
 
 def promises(header: str, role: str) -> bool:
@@ -98,7 +111,7 @@ def promises(header: str, role: str) -> bool:
 
 def count_hinted_by(header: str) -> str | None:
     """Which count of a trace the header suggests."""
-    words = words_of(header)
+    words = in_english(header)
     if has_stem(words, (*_NO_TIME, "time", "area", "wait", "delay", "total", "cap", "limit")):
         return None
     if has_stem(words, ("sys", "sistema")) or words in (["n", "t"], ["l"], ["l", "t"], ["ls", "t"]):
@@ -112,11 +125,15 @@ def find(table: Table, *names: str) -> dict[str, int]:
 
 
 def with_known_tools(header: Sequence[str], options: ReadOptions) -> ReadOptions:
-    """simmer's start_time is the arrival, and salabim names a column after what it monitors."""
+    """simmer's start_time is the arrival, and salabim names a column after what it monitors. Some names are foreign."""
     names, known = {split_header(name)[0]: name for name in header}, {}
     if {"starttime", "endtime", "activitytime"} <= set(names) and not any(map(COLUMNS["arrival"].rank, header)):
         known = {"arrival": names["starttime"]}
     for key, name in names.items():
         if key.startswith(("lengthrequesters", "lengthclaimers")):
             known["in_queue" if "requesters" in key else "busy"] = name
+    for name in ("event", "replication"):
+        foreign = [title for title in header if in_english(title) == [name] != words_of(title)]
+        if len(foreign) == 1 and not any(map(COLUMNS[name].rank, header)):
+            known[name] = foreign[0]
     return dataclasses.replace(options, columns=known | dict(options.columns))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from queuecalc.errors import InputError
+from queuecalc.files.runs.glossary import in_english
 from queuecalc.files.runs.identities import Moments
 from queuecalc.files.runs.names import find
 from queuecalc.files.runs.observed import LEFT_AT_ONCE, RENEGED, SERVED, TURNED_AWAY, UNFINISHED
@@ -41,7 +42,9 @@ def stated_outcomes(table: Table, meanings: Mapping[str, str]) -> np.ndarray | N
         index = _column_with(table, {squeezed(str(word)) for word in meanings})
     if index is not None:
         words, places = table.labels(index)
-        codes = np.array([known.get(squeezed(str(word)), -1) for word in words], np.int8)
+        codes = np.array(
+            [known.get(squeezed(str(word)), known.get("".join(in_english(str(word))), -1)) for word in words], np.int8
+        )
         for unknown in np.flatnonzero(codes < 0)[:20]:
             problem = f"{words[unknown]!r} is not an outcome such as {_CHOICES}; say which with --outcome WORD=served"
             table.complain(places == unknown, index, problem)

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from queuecalc.errors import InputError
-from queuecalc.files.runs import listings, ns2, sentences, series
+from queuecalc.files.runs import documents, listings, ns2, sentences, series, turned
 from queuecalc.files.runs.forms import NEEDED, interpret
 from queuecalc.files.runs.names import COLUMNS
 from queuecalc.files.runs.observed import Observed, OtherForm, Request, Unclear
@@ -22,6 +22,7 @@ from queuecalc.files.tables.values import is_blank
 
 _WANTED = [*COLUMNS.values(), DATE]
 _OPENING = 20_000  # bytes
+_MOST_TURNED_ROWS = 40
 _NOTHING = (
     f"holds no table, log or summary that could be read: {NEEDED}. "
     "For a printed log, describe its lines, as in --line '{time}: job {id} {event}'"
@@ -71,9 +72,14 @@ def _ways_to_a_table(file: Source, opening: str, request: Request) -> Iterator[p
     if listings.is_omnet(opening):
         yield partial(listings.table_of_scalars, file.text, file.name, request)
         return
+    if documents.could_be_json(opening) and (parts := documents.parts_of(file.text)) is not None:
+        yield from (partial(documents.table_of_part, part, file.name, request.options) for part in parts)
+        return
     if series.has_lists(opening):
         yield partial(series.table_of_lists, file.text, file.name, request.options)
     if not is_ruled(opening):
+        if opening.count("\n") < _MOST_TURNED_ROWS:
+            yield partial(_turned_table, file, request)
         yield partial(_plain_table, file, request)
     if file.is_text:
         text = without_colours(file.text)
@@ -102,6 +108,10 @@ def _plain_table(file: Source, request: Request) -> Table:
     if has_figures or is_last_of_a_listing or (grid.delimiter in (" ", "\t") and not _is_aligned(table)):
         raise OtherForm(f"{file.name} has no plain header")
     return table
+
+
+def _turned_table(file: Source, request: Request) -> Table:
+    return turned.turned_table(file.grid(_WANTED), request.options)
 
 
 def _printed_table(text: str, name: str, request: Request) -> Table:

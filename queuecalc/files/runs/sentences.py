@@ -126,8 +126,15 @@ class _Shape:
         return [
             slot
             for slot, values in enumerate(self.columns)
-            if slot != time_slot and is_whole(values) and len(np.unique(values[:20])) >= 0.9 * len(values[:20])
+            if is_whole(values)
+            and len(np.unique(values[:20])) >= 0.9 * len(values[:20])
+            and not self._repeats(slot, time_slot)
         ]
+
+    def _repeats(self, slot: int, time_slot: int) -> bool:
+        """Whether it is the time, or the time once more."""
+        is_a_tick = self.kind is None and np.array_equal(self.columns[slot], self.columns[time_slot])
+        return slot == time_slot or is_a_tick
 
 
 def _value(text: str) -> float:
@@ -193,6 +200,8 @@ def _table_of_events(shapes: Sequence[_Shape], name: str, text: str, options: Re
         telling = {place for place, (shape, _) in enumerate(timed) if len(shape.rows) > 3 and shape.kind is kind}
         if telling and not telling & set(ids):  # it says who came but not who left, or the reverse
             ids = {}
+    if not ids:
+        timed = _without_details(timed, text.split("\n"))
     rows: list[Row] = []
     for place, (shape, time_slot) in enumerate(timed):
         event = " ".join(re.sub(r"[^\w']+", " ", " ".join(shape.texts)).split())
@@ -206,6 +215,19 @@ def _table_of_events(shapes: Sequence[_Shape], name: str, text: str, options: Re
         raise OtherForm(f"{name} has no lines with a time")
     rows.sort(key=lambda row: row[0])
     return _table(name, ["time", "event", "id"] if ids else ["time", "event"], rows, text, options)
+
+
+def _without_details(timed: Sequence[tuple[_Shape, int]], lines: Sequence[str]) -> list[tuple[_Shape, int]]:
+    """Where lines at the margin tell of arrivals and of ends, those indented under them only say more of the same."""
+
+    def is_a_detail(shape: _Shape) -> bool:
+        return all(re.match(r"\s+[^\s\d]|\s{4}", lines[number - 1]) for number, _ in shape.rows)
+
+    heads = [shape for shape, _ in timed if not is_a_detail(shape)]
+    is_whole_log = {Kind.ARRIVAL, Kind.END} <= {shape.kind for shape in heads}
+    return [
+        (shape, slot) for shape, slot in timed if not (is_whole_log and is_a_detail(shape)) or shape.kind is Kind.LOSS
+    ]
 
 
 def _is_a_recap(shape: _Shape, shapes: Sequence[_Shape]) -> bool:

@@ -5,12 +5,15 @@ from collections.abc import Mapping
 import numpy as np
 
 from queuecalc.files.runs import groups
+from queuecalc.files.runs.counts import counts_by_moves, lingers_at_zero, rests_at_zero
+from queuecalc.files.runs.glossary import in_english
 from queuecalc.files.runs.names import COLUMNS, count_hinted_by, find
 from queuecalc.files.runs.observed import Columns, Observed, OtherForm, Request
 from queuecalc.files.runs.times import Times, is_rising, is_serial, is_whole, read_times
 from queuecalc.files.tables.names import words_of
 from queuecalc.files.tables.table import Table
 
+_CLOCK_WORDS = {"time", "clock", "t", "minute", "second", "tick"}
 _COUNTS = ("in_system", "state", "in_queue")
 
 
@@ -24,9 +27,22 @@ def could_be_traced(counts: np.ndarray | None) -> bool:
 
 
 def find_count(table: Table, opening: Mapping[int, np.ndarray]) -> dict[str, int]:
-    """The column of the number present, the state or the number waiting: by its name, or else by a hint."""
-    if named := find(table, "in_system") or find(table, "state"):
+    """The column of the number present, the state or the number waiting. The last may have the number busy with it.
+
+    A name stands, even if the column does not move as it should, unless the moves show a fuller count.
+    """
+    named = _count_by_name(table, opening)
+    if set(_COUNTS) & set(table.options.columns) or not (moving := counts_by_moves(table, opening)):
         return named
+    is_fuller = "in_queue" in named and "in_system" in moving and named["in_queue"] != moving["in_system"]
+    is_part_of_it = "busy" in moving and set(named.values()) <= set(moving.values())
+    return moving if not named or is_fuller or is_part_of_it else named
+
+
+def _count_by_name(table: Table, opening: Mapping[int, np.ndarray]) -> dict[str, int]:
+    for name in ("in_system", "state"):
+        if (named := find(table, name)) and not _is_a_setting(table, name, named[name], opening):
+            return named
     whole = [index for index, values in opening.items() if is_whole(values) and not is_serial(values)]
     hinted = {
         name: [i for i in whole if count_hinted_by(table.header[i]) == name] for name in ("in_system", "in_queue")
@@ -36,9 +52,16 @@ def find_count(table: Table, opening: Mapping[int, np.ndarray]) -> dict[str, int
     return find(table, "in_queue") or ({"in_queue": hinted["in_queue"][0]} if len(hinted["in_queue"]) == 1 else {})
 
 
+def _is_a_setting(table: Table, name: str, index: int, opening: Mapping[int, np.ndarray]) -> bool:
+    """An N or a K that never changes."""
+    is_a_letter = name not in table.options.columns and len(table.header[index]) == 1
+    return is_a_letter and index in opening and len(table) > 20 and bool(np.ptp(opening[index]) == 0)
+
+
 def named_clock(table: Table) -> dict[str, int]:
     """Without its N, which may stand for "number of", N(t) would be taken for t."""
     clocks = [index for index in table.candidates(COLUMNS["time"]) if not count_hinted_by(table.header[index])]
+    clocks = [index for index in clocks if words_of(table.header[index]) != ["step"]] or clocks  # it numbers the rows
     return {"time": clocks[0]} if len(clocks) == 1 else find(table, "time")
 
 
@@ -47,9 +70,15 @@ def find_clock(table: Table, opening: Mapping[int, np.ndarray]) -> dict[str, int
     if named := named_clock(table):
         return named
     clocks = [i for i, values in opening.items() if is_rising(values) and np.mean(np.diff(values) < 0) < 0.05]
-    hinted = [index for index in clocks if {"time", "clock", "t"} & set(words_of(table.header[index]))]
+    clocks = [index for index in clocks if "next" not in in_english(table.header[index])]
+    hinted = [index for index in clocks if _CLOCK_WORDS & set(in_english(table.header[index]))]
     others = [index for index in clocks if not is_serial(opening[index])]
     return {"time": (hinted or others)[0]} if hinted or others else {}
+
+
+def is_ticking(table: Table, opening: Mapping[int, np.ndarray]) -> bool:
+    """Whether there is a row for each tick of a clock, under a name such as "minute"."""
+    return any(is_serial(x) and _CLOCK_WORDS & set(in_english(table.header[i])) for i, x in opening.items())
 
 
 def moves_by_one(opening: Mapping[int, np.ndarray]) -> dict[str, int]:
@@ -61,7 +90,14 @@ def moves_by_one(opening: Mapping[int, np.ndarray]) -> dict[str, int]:
         return bool(is_lively and is_whole(values) and values.max() > 1 and np.mean(np.abs(steps) <= 1) > 0.9)
 
     counts = [index for index, values in opening.items() if is_a_count(values)]
-    return {"state": counts[0]} if len(counts) == 1 else {}
+    if len(counts) != 1:
+        return {}
+    count = opening[counts[0]]
+    is_looked_at = any(is_rising(values) and np.ptp(np.diff(values)) < 1e-6 for values in opening.values())
+    if is_looked_at or not rests_at_zero(count):
+        return {"state": counts[0]}
+    moves_while_above_zero = np.mean(np.diff(count)[count[:-1] > 0] != 0) > 0.85
+    return {"in_queue": counts[0]} if moves_while_above_zero else {}
 
 
 def read_states(
@@ -92,15 +128,41 @@ def read_states(
         numbers |= count
     arrays |= {name: _checked(table, name, index) for name, index in numbers.items()}
     table.raise_problems()
+    table.used |= count
+    if "busy" in count:
+        arrays["in_system"] = arrays.pop("in_queue") + arrays["busy"]
+        table.notes.append("the number in the system is the sum of those waiting and those in service")
     kept, runs = groups.rows_of_node(table, request.node), groups.stated_replications(table)
     rows = Columns(arrays | {"line": table.lines}).where(kept)
+    counted = next(name for name in _COUNTS if name in rows)
+    if runs is None and clock and not is_named:
+        parts = _runs_in_turn(rows, counted, table.notes)
+    else:
+        parts = groups.parted(rows, None if runs is None else runs[kept])
+    is_unnamed = counted == "state" and not table.candidates(COLUMNS["state"])
+    if is_unnamed and clock and lingers_at_zero([(part["time"], part["state"]) for part in parts]):
+        table.used["in_queue"] = table.used.pop("state")
+        for part in parts:
+            part.arrays["in_queue"] = part.arrays.pop("state")
     observed = Observed(
         form="histogram" if weights else "trace",
-        replications=groups.parted(rows, None if runs is None else runs[kept]),
+        replications=parts,
         written=times.values,
         notes=[table.describe_columns(), *table.notes],
     )
     return times.of(observed)
+
+
+def _runs_in_turn(rows: Columns, count: str, notes: list[str]) -> list[Columns]:
+    """With no column for them, runs may follow one another, perhaps with a row of time -1 after each."""
+    if not (np.diff(rows["time"]) < 0).any():
+        return [rows]
+    events = rows.where(rows["time"] != -1)
+    parts = groups.parted(events, groups.restarts(events["time"], np.ones(len(events["time"]), bool)))
+    if len(parts) == 1 or not all(np.mean(np.abs(np.diff(part[count])) <= 1) > 0.9 for part in parts):
+        return [rows]
+    notes.append(f"the clock begins again, so {len(parts)} replications were read")
+    return parts
 
 
 def _is_a_busy_count(values: np.ndarray | None) -> bool:

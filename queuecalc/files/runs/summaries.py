@@ -13,6 +13,7 @@ from queuecalc.files.runs import groups
 from queuecalc.files.runs.names import find
 from queuecalc.files.runs.nodes import spelled
 from queuecalc.files.runs.observed import Columns, Observed, OtherForm, Unclear
+from queuecalc.files.runs.progress import clock_of_progress, without_progress
 from queuecalc.files.runs.summary_names import (
     LOOSE,
     MEASURES,
@@ -25,6 +26,7 @@ from queuecalc.files.runs.summary_names import (
 )
 from queuecalc.files.runs.sweeps import swept_column
 from queuecalc.files.runs.times import is_whole
+from queuecalc.files.tables.amounts import Numbers
 from queuecalc.files.tables.names import Column
 from queuecalc.files.tables.table import Table
 
@@ -32,6 +34,7 @@ TIMES = ("mean_wait", "mean_response_time", "run_time", "warmup", "mean_gap", "m
 RATES = ("throughput", "arrival_rate", "service_rate")
 _SHARES = ("occupancy", "blocking", "renege_probability", "all_busy_probability", "empty_probability")
 _SAMPLE_SIZE = Column("samples", synonyms=("count", "sample size", "observations"))
+_INFINITE = re.compile(r"inf(?:inity|inite)?|\N{INFINITY}", re.I)
 _SURELY_PERCENT = 5  # a share a little past 1 is more likely a fault
 
 
@@ -60,6 +63,8 @@ def _named_columns(table: Table) -> dict[str, int]:
         name = None if index in chosen.values() else name_of(header)
         if name is not None and any(re.search(r"\d", str(cell)) for cell in table.sample(index, 5)):
             found.setdefault(name, index)
+            if is_averaged(header) > is_averaged(table.header[found[name]]):
+                found[name] = index  # beside an average, a plain "queue size" is a setting
             if name == "mean_wait" and speaks_of_the_queue(header) > speaks_of_the_queue(table.header[found[name]]):
                 found[name] = index  # beside a wait in the queue, a plain wait is some other one
     if not set(found) & set(TALLIES) and (count := table.candidates(_SAMPLE_SIZE)) and set(found) & set(MEASURES):
@@ -72,6 +77,8 @@ def _named_columns(table: Table) -> dict[str, int]:
     has_losses = {"reneged", "renege_probability", "blocked", "blocking"} & set(found)
     if "patience" in found and "max" in table.header[found["patience"]].lower() and not has_losses:
         del found["patience"]  # it is the longest wait that the run had
+    if "run_time" not in found and (clock := clock_of_progress(table, found)) is not None:
+        found["run_time"] = clock
     chosen.pop("replication", None)
     return found | chosen
 
@@ -116,7 +123,7 @@ def _read(table: Table, columns: Mapping[str, int], nodes: int | None) -> Observ
     """`nodes` is the column that says which station of a network each row is of."""
     arrays: dict[str, np.ndarray] = {}
     rounding, notes = {}, []
-    numbers = {name: table.numbers(index, _unit_of(name)) for name, index in columns.items()}
+    numbers = {name: _finite_numbers(table, index, _unit_of(name)) for name, index in columns.items()}
     table.raise_problems()
     # Everything is put in the first unit of time that the file names, which its bare numbers are taken to share.
     unit = next((min(numbers[name].scales) for name in TIMES if name in numbers and numbers[name].scales), None)
@@ -144,9 +151,10 @@ def _read(table: Table, columns: Mapping[str, int], nodes: int | None) -> Observ
         raise OtherForm(f"{table.name} has no figures under their names")
     if "rho" in rows and not {"service_rate", "mean_service"} & set(arrays) and np.ptp(rows["rho"]) > 0:
         raise InputError(f"{table.name} has cases of several loads; give each row its arrival rate, in a column lambda")
-    cases = [_without_progress(case, notes) for case in groups.parted(rows, _case_numbers(rows, PARAMETERS))]
+    cases = groups.parted(rows, _case_numbers(rows, PARAMETERS))
     if (swept := swept_column(table, cases)) is not None:
         cases = [case.where(slice(row, row + 1)) for case in cases for row in range(len(case["line"]))]
+    cases = [without_progress(case, _length(case), notes) for case in cases]
     cases = [part for case in cases for part in groups.parted(case, _case_numbers(case, {}, by_length=True))]
     if any(map(_is_of_single_customers, cases)):
         raise Unclear(f"{table.name} has the waits of single customers, but not when they arrived")
@@ -159,6 +167,19 @@ def _read(table: Table, columns: Mapping[str, int], nodes: int | None) -> Observ
         labels=labels,
         unknown_parameter=swept,
     )
+
+
+def _finite_numbers(table: Table, index: int, unit: str) -> Numbers:
+    """An "inf" stands for no limit, or for a case that has no average, and is taken as missing."""
+    is_given = ~table.labels(index).where(lambda cell: _INFINITE.fullmatch(str(cell).strip()) is not None)
+    if is_given.all() or not is_given.any():
+        return table.numbers(index, unit)
+    rest = table.where(is_given)
+    given = rest.numbers(index, unit)
+    rest.raise_problems()
+    values, is_bare = np.full(len(table), np.nan), np.zeros(len(table), bool)
+    values[is_given], is_bare[is_given] = given.values, given.is_bare
+    return Numbers(values, is_bare, given.scales)
 
 
 def _is_of_single_customers(case: Columns) -> bool:
@@ -220,12 +241,3 @@ def _case_numbers(rows: Columns, parameters: Mapping[str, object], *, by_length:
 def _length(rows: Columns) -> np.ndarray | None:
     lengths = (rows[name] for name in ("run_time", "arrived", "customers", "served") if name in rows)
     return next((length for length in lengths if (length > 0).all()), None)
-
-
-def _without_progress(case: Columns, notes: list[str]) -> Columns:
-    """Averages that one run printed as it went along are no replications."""
-    length = _length(case)
-    if length is None or len(length) < 5 or not (np.diff(length) > 0).all() or length[-1] < 3 * length[0]:
-        return case
-    notes.append(f"the runs grow longer from row to row, so only the last was judged (line {case['line'][-1]})")
-    return case.where(slice(-1, None))

@@ -9,6 +9,7 @@ from difflib import get_close_matches
 from functools import cache, lru_cache
 
 from queuecalc.files.quantities import SECONDS
+from queuecalc.files.runs.glossary import in_english
 from queuecalc.files.tables.names import words_of
 
 MEASURES = {
@@ -16,6 +17,7 @@ MEASURES = {
     "mean_response_time": [
         *["ws", "response", "sojourn", "turnaround", "latency", "time system", "wait system"],
         *["delay system", "total wait system", "stay", "total time system", "total delay", "end to delay", "residence"],
+        *["mean t", "sojourn system"],
     ],
     "mean_in_queue": ["lq", "nq", "number queue", "customers queue", "number wait", "customers wait"],
     "mean_in_system": ["l", "ls", "number system", "customers system", "system", "mean n", "mean number customers"],
@@ -48,7 +50,13 @@ TALLIES = {
         *["simulation time", "total simulation time", "time simulation ended", "simulation ended"],
         *["simulation duration", "simulation length", "horizon", "simulation time limit"],
         *["clock", "simulation clock", "end time", "simulation end time", "elapsed simulation time"],
-        *["total duration", "total duration system", "simulation run time", "simulation run length"],
+        *[
+            "total duration",
+            "total duration system",
+            "simulation run time",
+            "simulation run length",
+            "final simulation time",
+        ],
     ],
     "warmup": ["warmup", "warm up", "warmup period", "warm up period"],
 }
@@ -125,9 +133,10 @@ _MAY_BE_LEFT_OUT = ("mean", "simulation", "customers", "time")  # tried in this 
 _NOT_SIMULATED = re.compile(r"th[eé]o|te[oó]ric|analy|anal[ií]tic|expect|exact|formula|predict", re.I)
 _SYMBOL_AFTER = re.compile(r"(?<=\w{4})[_ ,]+(?:[LW][qs]?|P[bBL]|rho|lambda|mu)\s*$")
 _SYMBOL_AT_AN_END = re.compile(r"^(?:[LW]_?[qs]|P_?0|[LW]|[Rr]ho)(?= ?:)|(?<=[a-z]{4} )(?:[LW]_?[qs]|W|L)$")
+_VARIABLE_AFTER = re.compile(r"(?<=[\u4e00-\u9fff])[A-Za-z_]+$")  # the name that it has in the program
 _WORKED_OUT = re.compile(r"[/+%]|diff|ratio|little|comput|calcul|law|check|\b(?:of|for|on|to) [LW]_?[qs]?$", re.I)
 _PRODUCT = re.compile(r"\w ?[*\N{MULTIPLICATION SIGN}] ?\w")
-_NOT_A_MEAN = re.compile(r"\b(max|min(?!s?\)|ute)|std|dev|var|err|diff|ci\b|conf|half|median|percentile)", re.I)
+_NOT_A_MEAN = re.compile(r"\b(max|min(?!s?\)|ute)|std|dev|var|err|diff|ci\b|conf(?!ig)|half|median|percentile)", re.I)
 
 
 @cache
@@ -156,7 +165,7 @@ def _respelled(word: str) -> str:
 
 def _plain_words(text: str) -> frozenset[str]:
     text = re.sub(r"(?i)simulated(?= time\W*$)", "simulation", text.replace("#", " number "))
-    words = words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text) if len(text) > 3 else text)
+    words = in_english(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text) if len(text) > 3 else text)
     words = [part for word in words for part in (_parted(word) if 3 < len(word) < 40 else None) or [_respelled(word)]]
     if len(words) > 1 and words[-1] in SECONDS and len(words[-1]) > 1 and words[-1] != "time":
         words = words[:-1]
@@ -176,7 +185,7 @@ def _known() -> dict[frozenset[str], str]:
 
 
 def is_theoretical(text: str) -> bool:
-    return _NOT_SIMULATED.search(text) is not None
+    return _NOT_SIMULATED.search(text) is not None or "theoretical" in in_english(text)
 
 
 def speaks_of_the_queue(text: str) -> bool:
@@ -185,7 +194,7 @@ def speaks_of_the_queue(text: str) -> bool:
 
 def is_a_spread(text: str) -> bool:
     """Whether the name is of an extreme, a deviation or an error."""
-    return _NOT_A_MEAN.search(" ".join(words_of(text))) is not None
+    return _NOT_A_MEAN.search(" ".join(in_english(text))) is not None
 
 
 def is_a_statistic(text: str) -> bool:
@@ -213,7 +222,7 @@ def name_of(text: str) -> str | None:
     found = _by_words(text) or _by_words(outside) or _by_words(_SYMBOL_AFTER.sub("", outside))
     if found is None and not _NOT_A_MEAN.search(outside.replace("_", " ")):
         found = next(filter(None, map(_by_words, inside)), None)
-        found = found or _by_symbol(outside)
+        found = found or _by_symbol(outside) or _by_words(_VARIABLE_AFTER.sub("", outside))
     if any(_NOT_A_MEAN.search(f"{part})") for part in inside):
         return None
     return found

@@ -25,11 +25,14 @@ _OF_A_REPLICATION = (
     "column",
     "time",
 )
+_OF_A_SCENARIO = ("scenario", "escenario", "cenario", "skenario", "design", "config", "policy", "discipline", "model")
 _FAR_APART = 1.5  # the greatest of a measure over its least
 
 
 def swept_column(table: Table, cases: Sequence[Columns]) -> str | None:
-    """The header of an unused column that runs through round values in order, while some figure follows it far."""
+    """The header of an unused column that names scenarios, or runs through round values while a figure follows it."""
+    if (header := _column_of_scenarios(table, cases)) is not None:
+        return header
     case = max(cases, key=lambda rows: len(rows["line"]))
     if len(case["line"]) < 3 or "node" in case:
         return None
@@ -43,6 +46,21 @@ def swept_column(table: Table, cases: Sequence[Columns]) -> str | None:
         values = table.cells(index).plain_numbers(".")[0][np.searchsorted(table.lines, case["line"])]
         if _are_settings(values) and any(_follows(case[name], values) for name in MEASURES if name in case):
             return header
+    return None
+
+
+def _column_of_scenarios(table: Table, cases: Sequence[Columns]) -> str | None:
+    """One that differs within a case, and that is headed so or makes the numbers of the runs begin again."""
+    numbering = table.candidates(COLUMNS["replication"])
+    unused = [index for index in range(len(table.header)) if index not in (*table.used.values(), *numbering)]
+    for case in (case for case in cases if "node" not in case and len(case["line"]) > 1):
+        rows = np.searchsorted(table.lines, case["line"])
+        runs = list(zip(*(table.labels(index).places[rows] for index in numbering)))
+        for index in unused:
+            names = table.labels(index).places[rows]
+            parts_the_runs = len(set(runs)) < len(runs) == len(set(zip(names, runs))) >= 2 * len(set(names))
+            if len(set(names)) > 1 and (parts_the_runs or has_stem(words_of(table.header[index]), _OF_A_SCENARIO)):
+                return table.header[index]
     return None
 
 

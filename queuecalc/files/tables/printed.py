@@ -49,6 +49,13 @@ def _at_wide_gaps(text: str) -> list[str]:
     return re.split(r"\s{2,}|\t", text.strip())
 
 
+def _before_remarks(text: str) -> list[str]:
+    """The figures that a line begins with, and as one cell what follows them, such as a list of the events to come."""
+    words = text.split()
+    count = next((place for place, word in enumerate(words) if not _FIGURE.fullmatch(word)), len(words))
+    return [*words[:count], " ".join(words[count:])] if 3 <= count < len(words) else [text]
+
+
 _Split = Callable[[str], list[str]]
 _SPLITS: list[_Split] = [
     _at_bars,
@@ -56,6 +63,7 @@ _SPLITS: list[_Split] = [
     _at_wide_gaps,
     str.split,
     lambda text: [cell.strip() for cell in text.strip(" []()").split(",")],
+    _before_remarks,
 ]
 
 
@@ -127,6 +135,8 @@ def _names(line: _Line, row: _Line, *, may_go_by_position: bool) -> list[str] | 
     for cells in (line.cells, _at_bars(line.text), _at_wide_gaps(line.text)):
         if len(cells) == width:
             return cells
+    if row.cells == _before_remarks(row.text) and len(cells := _at_wide_gaps(line.text)) > width:
+        return [*cells[: width - 1], " ".join(cells[width - 1 :])]
     words = line.text.split()
     if len(words) == width - 1 and line.text[0].isspace():  # R and pandas leave the index without a name
         return ["", *words]
