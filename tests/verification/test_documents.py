@@ -4,7 +4,7 @@ import json
 
 import pandas as pd
 import pytest
-from run_writers import QUEUE, assert_read_rightly, events_of, rows_of, written
+from run_writers import QUEUE, RUN, assert_read_rightly, events_of, rows_of, written
 
 import queuecalc as qc
 
@@ -28,6 +28,12 @@ DOCUMENTS = {
 @pytest.mark.parametrize("style", DOCUMENTS)
 def test_records_in_json(tmp_path, style):
     assert_read_rightly(lambda run: written(tmp_path, [DOCUMENTS[style](run)]))
+
+
+def test_of_several_runs_in_json_the_longest_is_read(tmp_path):
+    runs = [{"seed": 1, "jobs": customers(RUN)[:50]}, {"seed": 2, "jobs": customers(RUN)}]
+    report = qc.assert_consistent(QUEUE, written(tmp_path, [json.dumps(runs)]))
+    assert "only the longest list was read" in " ".join(report.notes)
 
 
 @pytest.mark.parametrize(("wait", "verdict"), [(1.27, "consistent"), (2.27, "inconsistent")])

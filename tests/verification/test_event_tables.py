@@ -93,10 +93,21 @@ def test_scenarios_may_number_their_runs_afresh(tmp_path):
     assert report.verdict == "consistent" and "the runs have 2, 3 servers" in " ".join(report.notes)
 
 
+@pytest.mark.parametrize(("column", "is_parted"), [("day", True), ("teller", False)])
+def test_runs_may_be_told_apart_by_the_clock_alone(tmp_path, column, is_parted):
+    lines = [f"{column},arrival,start,end"]
+    for seed in range(3):
+        run = other.plain(100, seed, arrival_rate=0.7, servers=1)
+        lines += [f"{seed},{','.join(row)}" for row in rows_of(run, ["arrival", "start", "end"])]
+    report = qc.verify(data=written(tmp_path, lines))
+    assert ("3 replications were read" in " ".join(report.notes)) == is_parted
+    assert (report.verdict == "consistent") == is_parted  # three tellers with a queue each are idle in turn
+
+
 def test_a_sweep_of_unknown_names_is_not_taken_for_customers(tmp_path):
     rows = [f"{load / 100},{1 - load / 100:.3f},{load / (100 - load):.3f}" for load in range(25, 96, 10)]
     with pytest.raises(qc.InputError, match="has the columns"):
-        qc.verify(data=written(tmp_path, ["p,idle,q", *rows, "1.2,0.000,49593.244"]))
+        qc.verify(data=written(tmp_path, ["p,idle,qCount", *rows, "1.2,0.000,49593.244"]))
 
 
 def test_indented_lines_only_say_more_of_the_event_above(tmp_path):

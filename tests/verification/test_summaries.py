@@ -190,6 +190,7 @@ def test_inf_stands_for_no_limit_and_for_no_average(tmp_path):
         ["Среднее время ожидания,Число заявок", "{},100000"],
         ["Mittlere Wartezeit;Anzahl Kunden", "{};100000"],
         ["顾客总数SimTotal=100000", "理论平均排队时间t_avg=1.0", "仿真平均排队时间t_avg={}"],
+        ["ew_teorico,ew_sim_media,customers", "1.0,{},100000"],
         ["100000 [customers served]", "{} [average wait]", "1.0 [expected wait]"],
     ],
 )

@@ -152,7 +152,7 @@ def read_customers(table: Table, layout: Layout, opening: Mapping[int, np.ndarra
     numbers = groups.stated_replications(table)
     at_first_node = arrays["node"] == arrays["node"][0] if request.keeps_nodes else True
     if numbers is None and (numbers := _numbered_again(table, opening, moments.arrival, at_first_node)) is not None:
-        notes.append(f"the customers' numbers and the clock begin again, so {numbers[-1] + 1} replications were read")
+        notes.append(f"the clock begins again, so {numbers[-1] + 1} replications were read")
     rows = Columns(arrays | {"line": table.lines}).where(kept)
     described = table.describe_columns()
     if layout.is_by_arithmetic:
@@ -252,9 +252,12 @@ def _complain_of_gaps(table: Table, arrays: Mapping[str, np.ndarray]) -> None:
 def _numbered_again(
     table: Table, opening: Mapping[int, np.ndarray], arrival: np.ndarray, may_begin: np.ndarray | bool
 ) -> np.ndarray | None:
-    """Replications that follow one another with nothing but the customers' numbers to tell them apart."""
-    index = next((index for index, values in opening.items() if is_serial(values)), None)
-    if index is None or not (arrival[1:] < arrival[:-1]).any():
+    """Replications that follow one another, with nothing but the customers' numbers or the clock to tell them apart."""
+    falls = np.r_[False, arrival[1:] < arrival[:-1]]
+    if not falls.any():
         return None
-    numbers = table.cells(index).plain_numbers(".")[0]
-    return groups.restarts(arrival, (numbers == numbers[0]) & may_begin)
+    if (index := next((index for index, values in opening.items() if is_serial(values)), None)) is not None:
+        numbers = table.cells(index).plain_numbers(".")[0]
+        if (runs := groups.restarts(arrival, (numbers == numbers[0]) & may_begin)) is not None:
+            return runs
+    return groups.by_clock_alone(table, arrival, falls)

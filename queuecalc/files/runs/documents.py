@@ -41,6 +41,7 @@ class Part(NamedTuple):
     path: _Path
     records: list[_Record]
     around: _Record  # the figures of the objects that hold it
+    runs: int = 1  # that each have such a table
 
 
 def parts_of(text: str) -> list[Part] | None:
@@ -76,6 +77,8 @@ def table_of_part(part: Part, file: str, options: ReadOptions) -> Table:
     if len(rows) > 1:
         where = f" under {'.'.join(part.path)!r}" if part.path else ""
         grid.notes.append(f"the items{where} were read as rows, so a line's number is a place among them")
+    if part.runs > 1:
+        grid.notes.append(f"the file has {part.runs} items with lists of their own, and only the longest list was read")
     return Table(grid, Header(header, -1), options)
 
 
@@ -151,7 +154,7 @@ def _parts_of_list(items: Sequence[object], path: _Path, around: _Record) -> Ite
         inner = [part for item in holders for part in _parts(item, path or ("",), around)]
         if inner:  # several runs, perhaps of different models, of which the longest stands for all
             longest = max(inner, key=lambda part: len(part.records))
-            yield longest._replace(path=tuple(filter(None, longest.path)))
+            yield longest._replace(path=tuple(filter(None, longest.path)), runs=len(holders))
         if any(records := [_record(item) for item in items]):
             yield Part(path, records, around)
     elif len(rows := [x for x in items if isinstance(x, list) and all(map(_is_plain, x))]) == len(items) > 1:

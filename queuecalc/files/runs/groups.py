@@ -6,11 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from queuecalc.errors import InputError
-from queuecalc.files.runs.names import COLUMNS, find
+from queuecalc.files.runs.glossary import in_english
+from queuecalc.files.runs.names import COLUMNS, find, has_stem
 from queuecalc.files.runs.observed import Columns
 from queuecalc.files.tables.names import squeezed, words_of
 from queuecalc.files.tables.table import Table
 
+_OF_A_RUN = ("run", "rep", "sim", "day", "dia", "corrida", "rodada", "iter", "exp", "scenario", "escenario")
 _WITHIN_A_RUN = ("node", "class", "server", "port", "outcome", "event")
 
 
@@ -77,6 +79,22 @@ def restarts(times: np.ndarray, may_restart: np.ndarray) -> np.ndarray | None:
     if not len(places) or np.diff(np.r_[0, places, len(times)]).min() < 5:
         return None
     return np.searchsorted(places, np.arange(len(times)), "right")
+
+
+def by_clock_alone(table: Table, times: np.ndarray, falls: np.ndarray) -> np.ndarray | None:
+    """A number for each row, if the clock begins again wherever it falls, and that is twice or more.
+
+    One run's rows do so too if they are sorted by server or by class, so no such column may change with the clock.
+    """
+    runs = restarts(times, falls) if 2 <= falls.sum() <= len(times) / 10 else None
+    if runs is None or runs[-1] < falls.sum():
+        return None
+    for index in range(len(table.header)):
+        places = table.cells(index).take(slice(int((runs <= 1).sum()))).labels().places
+        is_sorted_by_it = np.array_equal(places != places[0], runs[: len(places)] == 1)
+        if is_sorted_by_it and not has_stem(in_english(table.header[index]), _OF_A_RUN):
+            return None
+    return runs
 
 
 def parted(rows: Columns, numbers: np.ndarray | None) -> list[Columns]:

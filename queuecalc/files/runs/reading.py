@@ -78,7 +78,7 @@ def _ways_to_a_table(file: Source, opening: str, request: Request) -> Iterator[p
     if series.has_lists(opening):
         yield partial(series.table_of_lists, file.text, file.name, request.options)
     if not is_ruled(opening):
-        if opening.count("\n") < _MOST_TURNED_ROWS:
+        if file.is_text and opening.count("\n") < _MOST_TURNED_ROWS:
             yield partial(_turned_table, file, request)
         yield partial(_plain_table, file, request)
     if file.is_text:

@@ -134,6 +134,7 @@ _NOT_SIMULATED = re.compile(r"th[eé]o|te[oó]ric|analy|anal[ií]tic|expect|exac
 _SYMBOL_AFTER = re.compile(r"(?<=\w{4})[_ ,]+(?:[LW][qs]?|P[bBL]|rho|lambda|mu)\s*$")
 _SYMBOL_AT_AN_END = re.compile(r"^(?:[LW]_?[qs]|P_?0|[LW]|[Rr]ho)(?= ?:)|(?<=[a-z]{4} )(?:[LW]_?[qs]|W|L)$")
 _VARIABLE_AFTER = re.compile(r"(?<=[\u4e00-\u9fff])[A-Za-z_]+$")  # the name that it has in the program
+_EXPECTATION = re.compile(r"^e_?([nw])(?=$|_(?:sim|me))", re.I)  # E[N] without its brackets
 _WORKED_OUT = re.compile(r"[/+%]|diff|ratio|little|comput|calcul|law|check|\b(?:of|for|on|to) [LW]_?[qs]?$", re.I)
 _PRODUCT = re.compile(r"\w ?[*\N{MULTIPLICATION SIGN}] ?\w")
 _NOT_A_MEAN = re.compile(r"\b(max|min(?!s?\)|ute)|std|dev|var|err|diff|ci\b|conf(?!ig)|half|median|percentile)", re.I)
@@ -165,6 +166,7 @@ def _respelled(word: str) -> str:
 
 def _plain_words(text: str) -> frozenset[str]:
     text = re.sub(r"(?i)simulated(?= time\W*$)", "simulation", text.replace("#", " number "))
+    text = _EXPECTATION.sub(r"mean \1", text)
     words = in_english(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text) if len(text) > 3 else text)
     words = [part for word in words for part in (_parted(word) if 3 < len(word) < 40 else None) or [_respelled(word)]]
     if len(words) > 1 and words[-1] in SECONDS and len(words[-1]) > 1 and words[-1] != "time":
@@ -172,8 +174,9 @@ def _plain_words(text: str) -> frozenset[str]:
     if len(words) == 2 and words[0] in ("w", "l", "n", "t") and words[1] in ("q", "s"):
         words = ["".join(words)]
     words = [word for word in words if word not in _FILLERS]
-    if [word for word in words if _PLAIN.get(word, word) != "mean"] in (["q"], ["n"]):  # a symbol, not an abbreviation
-        return frozenset("mean" if word not in ("q", "n") else word for word in words)
+    subject = [word for word in words if _PLAIN.get(word, word) not in ("mean", "simulation")]
+    if subject in (["q"], ["n"]):  # a symbol, not an abbreviation
+        return frozenset([*subject, *{"mean"} & {_PLAIN.get(word, word) for word in words}])
     return frozenset(_PLAIN.get(word, word) for word in words)
 
 
