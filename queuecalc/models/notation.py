@@ -1,4 +1,4 @@
-"""Kendall's notation, read: arrivals/service/servers/capacity/population, then a discipline and a patience."""
+"""Kendall's notation, read: arrivals/service/servers/capacity/population, a discipline, and a patience."""
 
 import math
 import re
@@ -11,8 +11,13 @@ Size = int | float | str  # a number, infinity, or a letter whose value is given
 _LAW = r"M|D|GI|G|PH|[EH](?:\d{1,6}|K|R|N)"
 _FULL = re.compile(
     rf"(?P<arrivals>{_LAW})(?P<batches>\[X]|\(X\)|X)?/(?P<service>{_LAW})(?P<sizes>(?:/[^/+-]*)+?)"
-    rf"(?:[/-](?P<discipline>FCFS|FIFO|PS))?(?:\+(?P<patience>{_LAW}))?"
+    rf"(?:\+(?P<patience>{_LAW}))?"
 )
+_IN_BRACKETS = re.compile(r"\((.+)\)[:/]\((.+)\)|\((.+)\)")
+_IN_ORDER = ("FCFS", "FIFO", "GD")  # GD is "any", for which the textbooks give what holds in order of arrival
+_OTHER_ORDERS = ("LCFS", "LIFO", "FILO", "SIRO", "RSS", "RS", "RANDOM")
+_BY_PRIORITY = ("PRI", "PR", "NPRP", "PRP", "HOL", "PQ", "PNPN")
+_DISCIPLINE = re.compile(rf"[/:-]({'|'.join([*_IN_ORDER, *_OTHER_ORDERS, *_BY_PRIORITY, 'PS'])})(?=[/+]|$)")
 _SHORT = re.compile(r"([mdg]|ph|[eh]\d)([mdg]|ph|[eh]\d)(\d{1,9}|c|s|inf)(k|c)?")
 _ENDLESS = ("", "INF", "INFINITY", "∞", "OO")
 
@@ -29,27 +34,45 @@ class Notation(NamedTuple):
 
 
 def looks_like_notation(text: str) -> bool:
-    return "/" in text or _SHORT.fullmatch(text.lower()) is not None
+    return "/" in text or "|" in text or _SHORT.fullmatch(text.lower()) is not None
 
 
 def read_notation(text: object) -> Notation:
-    """Of "M/M/3/10", "E2/H2/c", "M/M/c+M", "M[X]/M/1", "M/G/1-PS", or a short form such as "mmck"."""
-    if short := _SHORT.fullmatch(str(text).lower()):
-        spelled = "/".join(filter(None, short.groups()))
-    else:
-        spelled = re.sub(r"[\s_^{}]", "", str(text))
-    match = _FULL.fullmatch(spelled.upper())
+    """Of "M/M/3/10", "E2/H2/c", "M/M/c+M", "M[X]/M/1", "M/G/1-PS", "(M/M/1):(GD/5/∞)" or a short form, "mmck"."""
+    spelled, discipline = _with_slashes(str(text)), "FCFS"
+    if named := _DISCIPLINE.search(spelled):  # some books put it before the capacity, and some last
+        spelled, discipline = spelled[: named.start()] + spelled[named.end() :], named[1]
+    match = _FULL.fullmatch(spelled)
     sizes = [_size(part) for part in match["sizes"].split("/")[1:]] if match else []
     if not match or len(sizes) > 3 or None in sizes or match["sizes"] == "/":
         raise InputError(
             f"{text!r} is not Kendall's notation; write arrivals/service/servers, then /capacity and /population if "
             "they are limited, as in M/M/3/10. Times are M, D, Ek, Hk, PH or G, and +M adds a patience"
         )
+    _check_discipline(text, discipline)
     laws = [law and law.replace("GI", "G") for law in match.group("arrivals", "service", "patience")]
     notation = Notation(laws[0], laws[1], *sizes)  # type: ignore[arg-type]
-    return notation._replace(
-        patience=laws[2], has_batches=bool(match["batches"]), is_shared=match["discipline"] == "PS"
-    )
+    return notation._replace(patience=laws[2], has_batches=bool(match["batches"]), is_shared=discipline == "PS")
+
+
+def _with_slashes(text: str) -> str:
+    """In capitals, and with the books' bars and brackets put as plain slashes."""
+    if short := _SHORT.fullmatch(text.lower()):
+        return "/".join(filter(None, short.groups())).upper()
+    spelled = re.sub(r"[\s_^{}]", "", text).replace("|", "/").upper()
+    if bracketed := _IN_BRACKETS.fullmatch(spelled):
+        return "/".join(filter(None, bracketed.groups()))
+    return spelled
+
+
+def _check_discipline(text: object, discipline: str) -> None:
+    if discipline in _BY_PRIORITY:
+        raise InputError(f"{text} has priorities, which need a rate for each class; use Priority, the command priority")
+    if discipline in _OTHER_ORDERS:
+        raise InputError(
+            f"there is no model of the order {discipline} in {text}; write FCFS in its place. If no one gives up and "
+            "no service is interrupted, the means and the number present are the same; the spread of the wait is not"
+        )
 
 
 def _size(text: str) -> Size | None:
