@@ -40,8 +40,9 @@ def of_file(observed: Observed, subject: Subject, length: Length, scale: float) 
         raise InputError("a chain's averages are its rewards; give them with --reported")
     if subject.model is not None and (header := observed.unknown_parameter) is not None:
         raise InputError(
-            f"the figures follow the column {header!r}, so the rows seem to be of different models; say what it is, as "
-            f"in --column {shlex.quote(f'servers={header}')}; choose from {', '.join(PARAMETERS)} and replication"
+            f"the figures follow the column {header!r}, so the rows seem to be of different models; say what it is "
+            f"with --column {shlex.quote(f'NAME={header}')}, where NAME is one of {', '.join(PARAMETERS)} "
+            "and replication"
         )
     factors = dict.fromkeys(TIMES, scale) | dict.fromkeys(RATES, 1 / scale)
     rounding = {name: value * factors.get(name, 1) for name, value in observed.rounding.items()}
