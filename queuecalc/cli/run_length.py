@@ -48,7 +48,7 @@ def _build(name: str) -> click.Command:
 
 command = ModelGroup(
     "run-length",
-    suits=lambda command: hasattr(command.model, "chain"),
+    suits=lambda command: command.model._has_a_chain(),
     build=_build,
     short_help="How long to simulate for a wanted precision",
     help="How long to simulate a Markov model for a wanted precision.\n\n\b\nExample:\n"

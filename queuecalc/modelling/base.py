@@ -133,6 +133,11 @@ class Model(Declared, Generic[N]):
         """A parameter for each set of alternatives of which none is given."""
         return list(cls._alternatives[:1]) if not set(cls._alternatives) & set(given) else []
 
+    @classmethod
+    def _has_a_chain(cls) -> bool:
+        """Whether the model meant is a Markov chain, and so has transient answers and a run length."""
+        return hasattr(cls, "chain")
+
     def _meant(self) -> "Model":
         """The model itself, unless it is a front for another."""
         return self

@@ -10,7 +10,7 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import queuecalc as qc
-from queuecalc.arithmetic.domains import AMOUNT, POSITIVE_COUNT, POSITIVE_RATE, POSITIVE_TIME
+from queuecalc.arithmetic.domains import AMOUNT, POSITIVE_COUNT, POSITIVE_RATE, POSITIVE_TIME, TIME
 from queuecalc.arithmetic.kinds import Number, derived
 from queuecalc.arithmetic.types import Scalar, Written
 from queuecalc.errors import ConflictError, InputError
@@ -29,12 +29,20 @@ class _Time(NamedTuple):
     rate: str
     law: str
     scv: str
+    cv: str
+    sd: str
     words: str
 
+    @property
+    def spreads(self) -> tuple[str, ...]:
+        return self.scv, self.cv, self.sd
 
-_ARRIVALS = _Time("arrival_rate", "interarrival", "arrival_scv", "time between arrivals")
-_SERVICE = _Time("service_rate", "service", "service_scv", "service time")
-_PATIENCE = _Time("renege_rate", "patience", "patience_scv", "patience")
+
+_ARRIVALS = _Time(
+    "arrival_rate", "interarrival", "arrival_scv", "arrival_cv", "interarrival_sd", "time between arrivals"
+)
+_SERVICE = _Time("service_rate", "service", "service_scv", "service_cv", "service_sd", "service time")
+_PATIENCE = _Time("renege_rate", "patience", "patience_scv", "patience_cv", "patience_sd", "patience")
 _OTHER_NAMES = {
     "service_time": "service",
     "handle_time": "service",
@@ -69,8 +77,15 @@ class _Kendall(Model):
 
     @classmethod
     def _rivals_of(cls, name: str) -> tuple[str, ...]:
-        pairs = [(time.rate, time.law) for time in cls._times()]
-        return tuple(other for pair in pairs if name in pair for other in pair if other != name)
+        sets = [names for time in cls._times() for names in ((time.rate, time.law), time.spreads)]
+        return tuple(other for names in sets if name in names for other in names if other != name)
+
+    @classmethod
+    def _has_a_chain(cls) -> bool:
+        notation = cls._notation
+        is_one_by_one = not notation.has_batches and not notation.is_shared
+        is_limited = any(size != math.inf for size in (notation.servers, notation.capacity, notation.sources))
+        return set(cls._times().values()) == {"M"} and is_one_by_one and is_limited
 
     @classmethod
     def _missing(cls, given: Collection[str]) -> list[str]:
@@ -88,16 +103,31 @@ class _Kendall(Model):
         return self._picked.solve(digits=digits)
 
     def _law(self, time: _Time) -> Distribution:
-        letter, (rate, given, scv) = self._times()[time], (getattr(self, name, None) for name in time[:3])
+        letter, rate, given = self._times()[time], getattr(self, time.rate), getattr(self, time.law)
         if rate is not None and given is not None:
             raise ConflictError(f"{time.rate} and {time.law} say the same; give only one")
         if isinstance(given, Distribution):
-            if scv is not None:
-                raise ConflictError(f"the law given as {time.law} has its own variation; leave {time.scv} out")
+            if spread := self._spread_given(time):
+                raise ConflictError(f"the law given as {time.law} has its own variation; leave {spread} out")
             if not _fits(given, letter):
                 raise InputError(f"{time.law} is {given!r}, which is not {letter}; write G for any law")
             return given
-        return _of_shape(letter, derived(lambda x: 1 / x, rate) if given is None else given, scv, time)
+        mean = derived(lambda x: 1 / x, rate) if given is None else given
+        return _of_shape(letter, mean, self._scv(time, mean), time)
+
+    def _spread_given(self, time: _Time) -> str | None:
+        names = [name for name in time.spreads if getattr(self, name, None) is not None]
+        if len(names) > 1:
+            raise ConflictError(f"{' and '.join(names)} say the same; give only one")
+        return names[0] if names else None
+
+    def _scv(self, time: _Time, mean: Number) -> Number | None:
+        if (name := self._spread_given(time)) is None:
+            return None
+        spread = getattr(self, name)
+        if name == time.sd:
+            return derived(lambda sd, mean: (sd / mean) ** 2, spread, mean)
+        return derived(lambda cv: cv**2, spread) if name == time.cv else spread
 
     def _rate(self, time: _Time) -> Number:
         rate = getattr(self, time.rate)
@@ -112,7 +142,7 @@ class _Kendall(Model):
 
     def _is_in_phases(self, time: _Time) -> bool:
         """Of G with two moments the shape is not known, whatever stands in for it."""
-        is_guessed = self._times()[time] == "G" and getattr(self, time.scv) is not None
+        is_guessed = self._times()[time] == "G" and self._spread_given(time) is not None
         return not is_guessed and self._law(time)._phase_count() is not None
 
     def _laws_in_place(self) -> dict[str, Distribution]:
@@ -227,7 +257,7 @@ def _of_shape(letter: str, mean: Number, scv: Number | None, time: _Time) -> Dis
         return qc.Erlang(mean=mean, phases=int(letter[1:]))
     takes_scv = letter == "G" or letter in ("H2", "HK") or letter[0] == "E"
     if scv is None or not takes_scv:
-        other_way = f"give {time.scv} too, or " if takes_scv else ""
+        other_way = f"give {time.scv} or {time.sd} too, or " if takes_scv else ""
         raise InputError(
             f"a mean is not enough for a {time.words} that is {letter}; {other_way}give a law as {time.law}"
         )
@@ -258,6 +288,8 @@ def _class_for(text: str) -> type[_Kendall]:
         if not _is_whole_shape(letter):
             stand_in = "; a gamma law then stands for G" if letter == "G" else ""
             fields[time.scv] = parameter(AMOUNT, f"Its variance over its squared mean{stand_in}.", default=None)
+            fields[time.cv] = parameter(AMOUNT, "Or its standard deviation over its mean.", default=None)
+            fields[time.sd] = parameter(TIME, "Or its standard deviation.", default=None)
     if notation.has_batches:
         fields["batch_sizes"] = parameter(SizesDomain(), SIZES_HELP)
     counts = {"servers": "Servers.", "capacity": "Servers and waiting places together.", "sources": "The population."}
@@ -288,7 +320,8 @@ def queue(notation: str, **quantities: object) -> Model:
     """The model that Kendall's notation stands for: exact where there is one, and else one that says it is not.
 
     The `quantities` give each time by a rate (`arrival_rate`, `service_rate`, `renege_rate`), or by a mean or a law
-    (`interarrival`, `service`, `patience`). Letters for counts are given as `servers`, `capacity` and `sources`.
+    (`interarrival`, `service`, `patience`). Where the letter leaves the spread open, add one such as `service_scv`,
+    `service_cv` or `service_sd`. Letters for counts are given as `servers`, `capacity` and `sources`.
 
     >>> queue("M/M/3/10", arrival_rate=2, service_rate=1).capacity
     10

@@ -97,7 +97,7 @@ def view_inputs(inputs: ModelInputs) -> list[Input]:
         views.append(_STATE)
     if hasattr(inputs.solution, "port_occupancy"):
         views.append(_PORT)
-    if hasattr(inputs.model, "transient"):
+    if inputs.model._has_a_chain():
         views += [_TIME, _INITIAL]
     if hasattr(inputs.solution, "service_level") and "servers" in inputs.fields:
         views.append(SHRINKAGE)

@@ -1,5 +1,6 @@
 """One vocabulary in every command, Kendall's notation as a command, units, costs and marked rows."""
 
+import math
 import re
 from pathlib import Path
 
@@ -25,6 +26,19 @@ def test_the_first_page_of_a_textbook(shell, name, terms):
 @pytest.mark.parametrize("name", ["M/D/1", "md1", "mdc --servers 1"])
 def test_a_fixed_service_time(shell, name):
     assert shell.rows(f"{name} --lambda 0.5 --service-time 1")[0]["mean_wait"] == close(0.5)
+
+
+def test_a_standard_deviation_takes_a_unit(shell):
+    (row,) = shell.rows("M/G/1 --arrival-rate 15/h --handle-time 2min --service-sd 240s --units min --show Wq")
+    assert row["Wq"] == close(0.25 * (2**2 + 4**2) / (2 * (1 - 0.5)))  # Pollaczek and Khinchine
+
+
+def test_a_markov_notation_has_transient_means_and_a_run_length(shell):
+    # One line that is seized at the rate 1 and freed at the rate 3.
+    (row,) = shell.rows("M/M/1/1 --lambda 1 --mu 3 --time 0.5")
+    assert row["mean_in_system"] == close((1 - math.exp(-4 * 0.5)) / 4, 1e-10)
+    by_notation = shell.rows("run-length M/M/3 --lambda 2 --mu 1")
+    assert by_notation == shell.rows("run-length erlang-c --arrival-rate 2 --service-rate 1 --servers 3")
 
 
 def test_a_target_or_a_cost_settles_the_servers(shell):
