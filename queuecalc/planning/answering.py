@@ -13,6 +13,7 @@ from queuecalc.planning.broadcasting import at_element, broadcast, elementwise
 _LEAST_SHARED = 8192  # fewer cases would not repay starting threads
 _LONGEST_PART = 65_536  # so that progress shows, and an interrupt is soon heard
 _MOST_THREADS = 8
+_PARTS_FOR_A_THREAD = 8  # cases differ in cost, and small parts leave no core waiting at the end
 
 
 class Lookup:
@@ -114,7 +115,7 @@ def _in_parts(fill: Callable[[slice], None], count: int) -> None:
     from queuecalc.progress import Progress
 
     threads = min(os.cpu_count() or 1, _MOST_THREADS)
-    length = min(-(-count // (2 * threads)), _LONGEST_PART)
+    length = min(-(-count // (_PARTS_FOR_A_THREAD * threads)), _LONGEST_PART)
     parts = [slice(start, start + length) for start in range(0, count, length)]
     with Progress("looking up", len(parts)) as progress, ThreadPoolExecutor(threads) as pool:
         for _ in pool.map(fill, parts):
