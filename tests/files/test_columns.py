@@ -68,6 +68,15 @@ def test_numbers_are_the_nearest_floats():
         "%m/%d/%y %I:%M:%S %p",
         "%a, %d %b %Y %H:%M:%S %z",
         "%B %d, %Y %I:%M %p",
+        "%d-%b-%Y %I.%M.%S.%f %p",
+        "%d/%b/%Y:%H:%M:%S %z",
+        "%Y-%m-%d_%H-%M-%S",
+        "%a %b %d %H:%M:%S %Y",
+        "%a %b %d %H:%M:%S UTC %Y",
+        "%H:%M:%S.%f UTC %a %b %d %Y",
+        "%H:%M:%S %m/%d/%Y",
+        "%Y%m%d%H%M%S",
+        "%Y%m%d%H%M",
     ],
 )
 def test_timestamps_are_those_that_strptime_reads(style):

@@ -1,6 +1,7 @@
 """A log's moments on one scale, across midnight and changes of the clock."""
 
 import datetime as dt
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -10,11 +11,13 @@ import numpy as np
 from queuecalc.errors import InputError
 from queuecalc.files.logs.calls import Calls, LogOptions
 from queuecalc.files.quantities import SECONDS
-from queuecalc.files.tables.moments import DAY, HALF_DAY, HOUR, SERIAL_OF_1970, Moments, is_clock
+from queuecalc.files.tables.moments import DAY, HALF_DAY, HOUR, SERIAL_OF_1970, Moments, is_clock, is_packed
 from queuecalc.files.tables.names import DATE
 from queuecalc.files.tables.table import Table
 
 _TWO_THOUSAND_YEARS = 730_485 * DAY
+_IN_UTC = re.compile(r"(?:Z|\+00:?00)$|\b(?:UTC|GMT)\b")
+_LATEST = 2e11  # seconds; a calendar ends not long after
 _QUARTER = 900  # clocks change only on a quarter hour
 
 
@@ -27,7 +30,7 @@ class Stamps(NamedTuple):
 
 def holds_moments(table: Table, index: int) -> bool:
     sample = table.sample(index, 5)
-    return table.holds_dated_moments(index) or 2 * sum(map(is_clock, sample)) > len(sample)
+    return table.holds_dated_moments(index) or 2 * sum(is_clock(x) or is_packed(x) for x in sample) > len(sample)
 
 
 def durations(table: Table, index: int, options: LogOptions) -> np.ndarray:
@@ -61,7 +64,7 @@ def read_stamps(table: Table, indices: Mapping[str, int], options: LogOptions) -
             seconds[name] = np.where(
                 (moments.seconds == 0) & (later > HOUR), np.nan, begins + later
             )  # 0:00:00 is never
-    is_universal = bool(arrival.offsets.any()) or str(table.sample(first, 1)[0]).endswith(("Z", "+00:00", "UTC"))
+    is_universal = bool(arrival.offsets.any()) or bool(_IN_UTC.search(str(table.sample(first, 1)[0])))
     seconds = {name: values + shift if shift else values for name, values in seconds.items()}
     return Stamps(seconds, arrival.offsets if arrival.offsets.any() else 0.0, has_dates, is_universal)
 
@@ -98,6 +101,11 @@ def _bare_numbers(table: Table, indices: Mapping[str, int], options: LogOptions)
         dated = {name: np.round((days - SERIAL_OF_1970) * DAY, 2) for name, days in seconds.items()}
         return Stamps(dated, 0.0, has_dates=True, is_universal=False)
     scale = next((scale for scale in (1, 1e3, 1e6, 1e9) if 3e8 < earliest / scale < 5e9), None)
+    if scale is None and earliest > _LATEST:
+        raise InputError(
+            f"{table.name}: the numbers in {table.title(next(iter(indices.values())))} are too large to be times; "
+            "name the right column with --column arrival=HEADER"
+        )
     if scale is None:
         table.notes.append(
             f"the times are counted from a midnight, in {options.time_unit or 'seconds'}; see --time-unit"

@@ -20,6 +20,7 @@ EPOCH = dt.datetime(1970, 1, 1)
 SERIAL_OF_1970 = 25_569  # in a spreadsheet's count of days
 _MOST_ODD_CELLS = 1000  # past so many that cannot be read, the rest are not tried
 _DAY_AND_MONTH = re.compile(r"(?<![\d:.-])(\d{1,2})([/.-])(\d{1,2})\2(?:\d{4}|\d{2})(?!\d)")
+_PACKED = re.compile(r"(?:19|20)\d\d[01]\d[0-3]\d ?[0-2]\d[0-5]\d(?:[0-5]\d)?")
 _LOOKS_LIKE_A_MOMENT = re.compile(r"\d:\d\d|\d[/.-]\d+[/.-]\d|\d\W*[a-z]{3}|[a-z]{3}\W*\d|\d\s*[ap]m", re.IGNORECASE)
 
 
@@ -52,6 +53,11 @@ def is_clock(cell: Cell) -> bool:
     """Whether a cell is a time of day without a date."""
     spelling = spelling_of(cell) if isinstance(cell, str) and ":" in cell else None
     return isinstance(cell, dt.time) or (spelling is not None and not spelling.has_date)
+
+
+def is_packed(cell: Cell) -> bool:
+    """Whether a cell is a date and a time in digits alone, such as 20260316080920. An id may look the same."""
+    return _PACKED.fullmatch(str(cell).strip().removesuffix(".0")) is not None
 
 
 def is_time_of_day(cell: Cell) -> bool:
@@ -194,7 +200,7 @@ def _read_bare_numbers(moments: Moments, rows: np.ndarray, cells: Cells, counts_
 
 def _as_seconds(values: np.ndarray, counts_hours: bool) -> np.ndarray | None:
     low, high = values.min(), values.max()
-    if low < 0 or high > 1e13:
+    if low < 0 or high > 2200e10:
         return None
     are_whole = (values == np.round(values)).all()
     hundredths = np.round(values % 1 * 100)
@@ -209,10 +215,21 @@ def _as_seconds(values: np.ndarray, counts_hours: bool) -> np.ndarray | None:
     if low >= 20_000 and high < 80_000:  # a spreadsheet's count of days
         return 60 * np.round((values - SERIAL_OF_1970) * DAY / 60)
     if are_whole and low >= 1900_00_00 and high < 2200_00_00:
-        return DAY * _count_days(values // 10_000, values // 100 % 100, values % 100)
+        return _unpacked(values * 1e6)
+    if are_whole and low >= 1900e8 and high < 2200e8:
+        return _unpacked(values * 100)
+    if are_whole and low >= 1900e10:
+        return _unpacked(values)
     if low >= 1e9 and high < 1e10:  # Unix time
         return values
-    return values / 1000 if low >= 1e12 else None
+    return values / 1000 if low >= 1e12 and high <= 1e13 else None
+
+
+def _unpacked(values: np.ndarray) -> np.ndarray:
+    """Of numbers written YYYYMMDDhhmmss, with NaN for a moment that does not exist."""
+    month, day, hour, minute, second = (values // 100**place % 100 for place in range(4, -1, -1))
+    clock = np.where((hour < 24) & (minute < 60) & (second <= 60), HOUR * hour + 60 * minute + second, np.nan)
+    return np.asarray(DAY * _count_days(values // 1e10, month, day) + clock)
 
 
 def _read_one_by_one(moments: Moments, rows: np.ndarray, cells: Cells, order: str) -> None:

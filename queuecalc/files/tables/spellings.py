@@ -10,7 +10,7 @@ from functools import lru_cache
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*\.?"
-_YEAR = r"(?:[-/, ]+(?P<year>0000|00)(?![0:h]))?"
+_YEAR = r"(?:[-/, ]+(?P<year>0000(?![0h])|00(?![0:h])))?"
 _WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ?")
 _DATES = [
     re.compile(r"(?P<year>0000)[-/.年] ?(?P<month>00?)[-/.月] ?(?P<day>00?)(?!0)日?"),
@@ -19,16 +19,20 @@ _DATES = [
     re.compile(rf"{_NAME}[-/ ](?P<day>00?)(?![0:])(?:st|nd|rd|th)?{_YEAR}"),
 ]
 _BEFORE_TIME = re.compile(r",? (?:at |- )?|[t_:]|(?<=日)")
+_BEFORE_DATE = (re.compile(r",? "), re.compile(r" [a-z]{3,4} "))  # or a zone's name, as Cisco writes it
+_YEAR_AFTER_TIME = re.compile(r"(?: [a-z]{3,4})? (?P<year>0000)$")  # as C's ctime and Unix's date write it
 _HALF = r"(?: ?(?P<half>[ap])\.? ?m\b\.?| ?(?P<letter>[ap])\b)"
 _SUFFIX = rf"(?:{_HALF}| ?(?:h|hrs|uhr)\b)?"
 _TIMES = [
     re.compile(rf"(?P<hour>00?):(?P<minute>00)(?::(?P<second>00)(?:[.,](?P<fraction>0+))?)?(?!0){_SUFFIX}"),
+    re.compile(rf"(?P<hour>00?)\.(?P<minute>00)\.(?P<second>00)(?:[.,](?P<fraction>0+))?(?!0){_SUFFIX}"),
+    re.compile(r"(?P<hour>00)-(?P<minute>00)-(?P<second>00)$"),
     re.compile(rf"(?P<hour>00?)(?: ?h ?|\.)(?P<minute>00)(?![0.]){_SUFFIX}"),
     re.compile(rf"(?P<hour>00?)(?:{_HALF}| ?(?:h|uhr)\b)"),
     re.compile(r"(?P<hour_and_minute>0000?)(?!0)" + _SUFFIX),
     re.compile(r"(?P<hour>00?)(?!0)"),
 ]
-_ZONE = re.compile(r" ?(?:z|utc|gmt)?(?: ?(?P<sign>[+-])(?P<zone>0000|00)(?::(?P<zone_minute>00))?)?| [a-z]{3,5}")
+_ZONE = re.compile(r" ?(?:z|utc|gmt)?(?: ?(?P<sign>[+-])(?P<zone>0000|00?)(?::(?P<zone_minute>00))?)?| [a-z]{3,5}")
 _UNTIL = re.compile(r" ?(?:-|\u2013|\u2014|~|to|bis) ?")
 _WORDS = ("name", "mark", "half", "letter", "sign")
 
@@ -80,6 +84,8 @@ def _spelling_of(shape: str) -> Spelling | None:
     start, at = _moment(shape, 0)
     if not start.runs:
         return None
+    if _takes_late_date(start, shape, at):
+        return start
     if (until := _UNTIL.match(shape, at)) and not re.search("0t0", shape[:at]):
         end, stop = _moment(shape, until.end())
         is_offset = start.has_date and ("second" in start.runs) != ("second" in end.runs)  # as in 09:00:00-05:00
@@ -89,6 +95,25 @@ def _spelling_of(shape: str) -> Spelling | None:
     if zone := _ZONE.fullmatch(shape, at):
         start.take(zone)
         return start if start.has_time or at == len(shape) else None
+    return None
+
+
+def _takes_late_date(spelling: Spelling, shape: str, at: int) -> bool:
+    """Whether the rest of the cell is the year or the whole date, written after the time."""
+    if "second" not in spelling.runs or "year" in spelling.runs:
+        return False
+    late = _YEAR_AFTER_TIME.match(shape, at) if spelling.has_date else _date_at_the_end(shape, at)
+    if late:
+        spelling.take(late)
+    return late is not None
+
+
+def _date_at_the_end(shape: str, at: int) -> re.Match[str] | None:
+    for gap in filter(None, (pattern.match(shape, at) for pattern in _BEFORE_DATE)):
+        weekday = _WEEKDAY.match(shape, gap.end())
+        date = _first_match(_DATES, shape, (weekday or gap).end())
+        if date and date.end() == len(shape):
+            return date
     return None
 
 
