@@ -81,7 +81,24 @@ DURATION = Column(
     "duration",
     "time",
     ("call duration", "holding time", "handle time", "handling time", "service time", "service length", "ser time"),
-    ("talk time", "talk duration", "session duration", "length", "call length", "seconds", "talking", "connected time"),
+    (
+        "talk time",
+        "talk duration",
+        "session duration",
+        "length",
+        "call length",
+        "seconds",
+        "talking",
+        "connected time",
+        "dauer",
+        "gesprächsdauer",
+        "anrufdauer",
+        "durée",
+        "duración",
+        "duração",
+        "durata",
+        "duur",
+    ),
 )
 OUTCOME = Column(
     "outcome", "word", ("disposition", "result", "call status", "call result", "hangup cause"), ("status",)

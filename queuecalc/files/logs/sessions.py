@@ -41,6 +41,10 @@ def read_sessions(table: Table, options: LogOptions) -> Calls:
     if end is not None and (holding is None or (wait is not None and _includes_the_wait(table))):
         holding = span(arrival if answer is None else answer, end, "end", 0)
         holding = holding if answer is not None or wait is None else np.maximum(holding - np.nan_to_num(wait), 0)
+    if holding is None:
+        notes.append(
+            "no holding times were found, so there are no loads; name their column with --column duration=HEADER"
+        )
     if wait is None and holding is not None and (outcome == ABANDONED).any():
         notes.append("the log shows no waits, so there is no patience or service level")
     table.raise_problems()

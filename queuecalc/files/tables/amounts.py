@@ -21,7 +21,9 @@ from queuecalc.files.tables.numerals import decimal_mark_in, read_numeral
 from queuecalc.files.tables.values import Cell, Percentage, refuse_unsaved
 
 _SECOND = Fraction(1)
-_DAYS_AND_CLOCK = re.compile(r"(\d{1,9}) days?,? (\d+:\d\d:\d\d.*)")
+_DAYS_AND_CLOCK = re.compile(r"(\d{1,9})(?: days?,? |\.)(\d+:\d\d:\d\d.*)")
+_MINUTES_BY_PRIME = re.compile(r"(\d{1,6})['\u2032] ?([0-5]\d)(?:\"|['\u2032]{2})?")  # 2'04"
+_SAID_TWICE = re.compile(r"(\d+ ?s) \([\dhms ]+\)")  # 111s (1m 51s)
 _LONG_CLOCK = re.compile(r"\s*[0-9]{1,6}:[0-9]{2}:[0-9]{2}(?:\.([0-9]{1,9}))?\s*")
 _PLAIN = re.compile(r"([0-9]{1,20})(?:\.([0-9]{1,30}))?")
 _MOST_SHAPES = 100
@@ -74,6 +76,10 @@ class NumberFormat:
         raise InputError(f"{cell} is not a number")
 
     def _from_text(self, text: str) -> Quantity:
+        if self.unit == "time" and (primed := _MINUTES_BY_PRIME.fullmatch(text)):
+            return Quantity(Fraction(60 * int(primed[1]) + int(primed[2])), _SECOND)
+        if self.unit == "time" and (twice := _SAID_TWICE.fullmatch(text)):
+            text = twice[1]
         if self.unit == "time" and ":" in text:
             if long := _DAYS_AND_CLOCK.fullmatch(text):
                 return Quantity(86_400 * int(long[1]) + self._from_text(long[2]).value, _SECOND)
