@@ -156,6 +156,8 @@ def test_staff_takes_a_log_or_its_intervals(shell):
         ("caller,agent\n5551234567,Kim\n", "no column of times in lines 2 to 2.*--column arrival="),
         ("start,end\n2026-03-02 10:00,2026-03-02 09:00\n", "line 2, column 'end': the end comes before the start"),
         ("start,duration\n01/02/2026 10:00,5\n03/04/2026 10:00,5\n", "--date-order.*line 2"),
+        ("who,start,duration\n" + "a,2026-03-02 10:00,5\n" * 9 + "b,5551234567,2026-03-02 10:00,5\n", "line 11: 4"),
+        ("start,duration\n55512345670123,5\n", "too large to be times"),
         ("start,duration,outcome\n2026-03-02 10:00,5,parked\n", "line 2.*--outcome"),
     ],
 )
@@ -181,3 +183,31 @@ def test_only_some_rows_and_the_trunks_that_one_has(shell):
         assert row["blocking"] == pytest.approx(0.2)
     assert "ringing, which adds 15%" in shell("traffic pbx.csv --only 2=bound --blocking 1%").stderr
     assert "no row with" in shell.error("traffic pbx.csv --only Direction=fax")
+
+
+@pytest.mark.parametrize(
+    ("stamp", "hour"),
+    [
+        ("20260316090000", 9),
+        ("20260316 090000", 9),
+        ("Mon Mar 16 09:00:00 2026", 9),
+        ("09:00:00.000 UTC Mon Mar 16 2026", 10),
+        ("16/Mar/2026:09:00:00 +0000", 10),
+        ("Mon, 16 Mar 2026 09:00:00 GMT", 10),
+        ("2026-03-16 09:00:00 UTC+3", 7),
+    ],
+)
+def test_stamps_come_out_on_the_local_clock(stamp, hour):
+    traffic = qc.traffic({"start": [stamp], "duration": [3600]}, timezone="Europe/Berlin")
+    assert traffic.worst_hour == dt.datetime(2026, 3, 16, hour)
+
+
+@pytest.mark.parametrize("length", ["2'04", "2'04\"", "124s (2m 4s)", "0.00:02:04"])
+@pytest.mark.parametrize("header", ["Duration", "Dauer", "Durée"])
+def test_lengths_as_switches_write_them(header, length):
+    assert qc.traffic({"start": ["2026-03-16 09:00"], header: [length]}).holding_time == 124
+
+
+def test_a_log_without_lengths_says_how_to_name_them():
+    traffic = qc.traffic({"start": ["2026-03-16 09:00"], "x": [124]})
+    assert traffic.holding_time is None and any("--column duration=" in note for note in traffic.notes)

@@ -26,6 +26,7 @@ _Read = TypeVar("_Read")
 _MOST_PROBLEMS_SHOWN = 20
 _MOST_PROBLEMS_SOUGHT = 1000  # of one kind in one column
 _MOST_UNUSED_SHOWN = 12
+_WHOLE_ROW = -1  # in place of a column's index
 _LEAST_DOUBTFUL_CLOCK = 600  # seconds; a typed 0:10
 
 
@@ -297,7 +298,10 @@ class Table:
         column = "" if index is None else f", column {self.title(index).removeprefix('column ')}"
         for row in places[:_MOST_PROBLEMS_SOUGHT].tolist():
             line, words = int(self.lines[row]), problem if isinstance(problem, str) else problem(row)
-            self._problems.setdefault((line, -1 if index is None else index), f"line {line}{column}: {words}")
+            if (line, _WHOLE_ROW) not in self._problems:  # its cells may have slipped, and hold what is private
+                self._problems.setdefault(
+                    (line, _WHOLE_ROW if index is None else index), f"line {line}{column}: {words}"
+                )
 
     def raise_problems(self, *, are_all_found: bool = True) -> None:
         """Report every bad cell so far, in the order of the file."""
