@@ -20,6 +20,7 @@ EPOCH = dt.datetime(1970, 1, 1)
 SERIAL_OF_1970 = 25_569  # in a spreadsheet's count of days
 _MOST_ODD_CELLS = 1000  # past so many that cannot be read, the rest are not tried
 _DAY_AND_MONTH = re.compile(r"(?<![\d:.-])(\d{1,2})([/.-])(\d{1,2})\2(?:\d{4}|\d{2})(?!\d)")
+_FIRST_PACKED, _LAST_PACKED = 1900e10, 2200e10  # those years, as YYYYMMDDhhmmss
 _PACKED = re.compile(r"(?:19|20)\d\d[01]\d[0-3]\d ?[0-2]\d[0-5]\d(?:[0-5]\d)?")
 _LOOKS_LIKE_A_MOMENT = re.compile(r"\d:\d\d|\d[/.-]\d+[/.-]\d|\d\W*[a-z]{3}|[a-z]{3}\W*\d|\d\s*[ap]m", re.IGNORECASE)
 
@@ -200,7 +201,7 @@ def _read_bare_numbers(moments: Moments, rows: np.ndarray, cells: Cells, counts_
 
 def _as_seconds(values: np.ndarray, counts_hours: bool) -> np.ndarray | None:
     low, high = values.min(), values.max()
-    if low < 0 or high > 2200e10:
+    if low < 0 or high > _LAST_PACKED:
         return None
     are_whole = (values == np.round(values)).all()
     hundredths = np.round(values % 1 * 100)
@@ -214,12 +215,9 @@ def _as_seconds(values: np.ndarray, counts_hours: bool) -> np.ndarray | None:
         return HOUR * (values // 100) + 60 * (values % 100)
     if low >= 20_000 and high < 80_000:  # a spreadsheet's count of days
         return 60 * np.round((values - SERIAL_OF_1970) * DAY / 60)
-    if are_whole and low >= 1900_00_00 and high < 2200_00_00:
-        return _unpacked(values * 1e6)
-    if are_whole and low >= 1900e8 and high < 2200e8:
-        return _unpacked(values * 100)
-    if are_whole and low >= 1900e10:
-        return _unpacked(values)
+    for padding in (1e6, 100, 1):  # a date alone, with hhmm, or with hhmmss
+        if are_whole and low * padding >= _FIRST_PACKED and high * padding < _LAST_PACKED:
+            return _unpacked(values * padding)
     if low >= 1e9 and high < 1e10:  # Unix time
         return values
     return values / 1000 if low >= 1e12 and high <= 1e13 else None
