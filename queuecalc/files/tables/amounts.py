@@ -76,11 +76,13 @@ class NumberFormat:
         raise InputError(f"{cell} is not a number")
 
     def _from_text(self, text: str) -> Quantity:
-        if self.unit == "time" and (primed := _MINUTES_BY_PRIME.fullmatch(text)):
+        if self.unit != "time":
+            return read_quantity(text, self.unit, self._numeral)
+        if primed := _MINUTES_BY_PRIME.fullmatch(text):
             return Quantity(Fraction(60 * int(primed[1]) + int(primed[2])), _SECOND)
-        if self.unit == "time" and (twice := _SAID_TWICE.fullmatch(text)):
+        if twice := _SAID_TWICE.fullmatch(text):
             text = twice[1]
-        if self.unit == "time" and ":" in text:
+        if ":" in text:
             if long := _DAYS_AND_CLOCK.fullmatch(text):
                 return Quantity(86_400 * int(long[1]) + self._from_text(long[2]).value, _SECOND)
             if text.startswith(":"):
