@@ -67,7 +67,7 @@ def test_what_a_tab_offers(line, offered, tmp_path, monkeypatch):
     assert ["a file" if item.type == "file" else item.value for item in items] == offered
 
 
-@pytest.mark.skipif(not shutil.which("bash") or sys.platform != "linux", reason="needs a recent bash")
+@pytest.mark.skipif(not shutil.which("bash") or sys.platform != "linux", reason="needs Linux's bash, 4.4 or later")
 def test_a_tab_in_bash(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "forecast.csv").touch()
